@@ -1,0 +1,1 @@
+//! Counts the queries that skyline planners spend on simulated sites.

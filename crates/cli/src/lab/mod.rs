@@ -1,0 +1,12 @@
+//! The commands that simulate a site.
+
+use crate::{Assets, Exit};
+
+#[derive(clap::Subcommand)]
+pub enum Command {}
+
+impl Command {
+    pub fn run(self, _assets: &Assets) -> anyhow::Result<Exit> {
+        match self {}
+    }
+}

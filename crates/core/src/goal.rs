@@ -1,0 +1,176 @@
+//! What a crawl is to find, and with which algorithm.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::ops::{Bound, RangeInclusive};
+use std::str::FromStr;
+
+use crate::{Level, Scale, UnknownAttribute, Value, ValueError};
+
+/// Which rows a crawl looks for. The default is the whole skyline, with every tie.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Goal {
+    /// *K*: find the rows that fewer than this many rows dominate.
+    pub band: NonZeroUsize,
+    /// How many of the rows that tie on every attribute.
+    pub ties: Ties,
+    /// The attributes to rank by. Empty means all.
+    pub only: Vec<String>,
+    /// Only rows that meet all of these take part.
+    pub conditions: Vec<Condition>,
+}
+
+impl Default for Goal {
+    fn default() -> Self {
+        Self { band: NonZeroUsize::MIN, ties: Ties::All, only: Vec::new(), conditions: Vec::new() }
+    }
+}
+
+/// Why a goal does not fit a site.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages describe the fields")]
+pub enum GoalError {
+    #[error("{given:?} is not a choice: use {choices}")]
+    Choice { given: String, choices: String },
+    #[error(
+        "{0:?} is not a condition: write a name, one of < <= = >= >, and a value, as in price<=5000"
+    )]
+    Condition(String),
+    #[error(transparent)]
+    Unknown(#[from] UnknownAttribute),
+    #[error("the bound on {attribute} cannot be read")]
+    Value { attribute: String, source: ValueError },
+    #[error("no value of {0} meets the conditions: loosen them")]
+    Impossible(String),
+    #[error(
+        "the algorithm {algorithm} needs {needs} attributes, and {attribute} is not one: use {instead}"
+    )]
+    Unsupported { algorithm: Algorithm, needs: &'static str, attribute: String, instead: Algorithm },
+}
+
+/// Defines an enum that users choose from by name.
+macro_rules! choice {
+    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal,)+ }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        pub enum $name { $($(#[$doc])* $variant,)+ }
+
+        impl $name {
+            /// Every choice.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// The word that users write for it.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $text,)+ }
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self.name())
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = GoalError;
+
+            fn from_str(given: &str) -> Result<Self, GoalError> {
+                Self::ALL.iter().copied().find(|choice| choice.name() == given).ok_or_else(|| {
+                    GoalError::Choice { given: given.to_owned(), choices: [$($text),+].join(", ") }
+                })
+            }
+        }
+    };
+}
+
+choice! {
+    /// How many of the rows that tie on every attribute a crawl promises.
+    Ties {
+        /// Every one.
+        #[default]
+        All = "all",
+        /// At least one of each group, which saves queries.
+        One = "one",
+    }
+}
+
+choice! {
+    /// The planner that picks the queries.
+    #[non_exhaustive]
+    Algorithm {
+        /// The default planner, which uses every row of every answer.
+        #[default]
+        Auto = "auto",
+        /// The paper's SQ-DB-SKY.
+        Sq = "sq",
+        /// The paper's RQ-DB-SKY.
+        Rq = "rq",
+        /// The paper's PQ-2D-SKY and PQ-DB-SKY.
+        Pq = "pq",
+        /// The paper's MQ-DB-SKY.
+        Mq = "mq",
+        /// Downloads every row by range splitting.
+        Baseline = "baseline",
+    }
+}
+
+/// A condition on one attribute in the site's units, such as `price<=5000` or `color>=G`.
+///
+/// A better grade counts as larger.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Condition {
+    attribute: String,
+    sign: &'static str,
+    value: Value,
+}
+
+/// Longest first, so that `<=` is not read as `<`.
+const SIGNS: [&str; 6] = ["<=", ">=", "==", "<", ">", "="];
+
+impl Condition {
+    /// The attribute's name.
+    pub fn attribute(&self) -> &str {
+        &self.attribute
+    }
+
+    /// The levels that meet the condition. May be empty.
+    pub fn levels(&self, scale: &Scale) -> Result<RangeInclusive<Level>, GoalError> {
+        let value = &self.value;
+        let (min, max) = match self.sign {
+            "<=" => (Bound::Unbounded, Bound::Included(value)),
+            "<" => (Bound::Unbounded, Bound::Excluded(value)),
+            ">=" => (Bound::Included(value), Bound::Unbounded),
+            ">" => (Bound::Excluded(value), Bound::Unbounded),
+            _ => (Bound::Included(value), Bound::Included(value)),
+        };
+        let unreadable = |source| GoalError::Value { attribute: self.attribute.clone(), source };
+        scale.between(min, max).map_err(unreadable)
+    }
+}
+
+impl FromStr for Condition {
+    type Err = GoalError;
+
+    fn from_str(text: &str) -> Result<Self, GoalError> {
+        let parse = || {
+            let (attribute, rest) = text.split_at(text.find(['<', '>', '=', '!'])?);
+            let (sign, value) = SIGNS.iter().find_map(|&s| Some((s, rest.strip_prefix(s)?)))?;
+            let (attribute, value) = (attribute.trim(), value.trim());
+            (!attribute.is_empty() && !value.is_empty()).then(|| Self {
+                attribute: attribute.to_owned(),
+                sign,
+                value: value.into(),
+            })
+        };
+        parse().ok_or_else(|| GoalError::Condition(text.to_owned()))
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Without the space, `<` and a grade that starts with `=` would read back as `<=`.
+        let space = if self.value.to_string().starts_with('=') { " " } else { "" };
+        write!(f, "{}{}{space}{}", self.attribute, self.sign, self.value)
+    }
+}

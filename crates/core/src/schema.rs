@@ -1,0 +1,190 @@
+//! What a site declares about its search interface.
+
+use std::num::NonZeroUsize;
+
+use crate::Scale;
+
+/// The most attributes that a site may declare.
+pub const MAX_ATTRIBUTES: usize = 32;
+
+/// What a site can filter an attribute by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Filter {
+    /// Both bounds: the paper's RQ.
+    TwoEnded,
+    /// Only "this good or better": the paper's SQ.
+    OneEnded,
+    /// Only one value: the paper's PQ.
+    Point,
+    /// Nothing. The site shows the attribute, and it still counts in the skyline.
+    None,
+}
+
+/// A column with a better direction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Attribute {
+    /// Its name in conditions and output.
+    pub name: String,
+    /// Its values.
+    pub scale: Scale,
+    /// What its numbers measure, such as `USD` or `mi`, if the site's description says.
+    pub unit: Option<String>,
+    /// What the site can filter it by.
+    pub filter: Filter,
+    /// Whether the site needs its range bounds in every query, needed or not.
+    pub always_bounded: bool,
+}
+
+impl Attribute {
+    /// An attribute whose bounds are sent only when a query needs them.
+    pub fn new(name: impl Into<String>, scale: Scale, filter: Filter) -> Self {
+        Self { name: name.into(), scale, unit: None, filter, always_bounded: false }
+    }
+}
+
+/// How a site gives the rows after the first page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Paging {
+    /// Whether an offset must be a whole number of pages.
+    pub whole_pages: bool,
+    /// The most rows that the pages of one query reach, if the site has such a cap.
+    pub max_rows: Option<usize>,
+}
+
+/// A parameter whose values divide the rows between them, each row to one value.
+///
+/// It lists a group of tied rows that is larger than a page.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Split {
+    /// The parameter's name.
+    pub parameter: String,
+    /// Every value that a row can have.
+    pub values: Vec<String>,
+}
+
+/// A site's search interface. Proofs rest on what is declared here and on nothing else.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Schema {
+    attributes: Vec<Attribute>,
+    page_size: NonZeroUsize,
+    order_by: Option<usize>,
+    consistent: bool,
+    paging: Option<Paging>,
+    split: Option<Split>,
+}
+
+/// Why a schema cannot be built.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SchemaError {
+    /// There are no attributes, or too many.
+    #[error("a site needs from 1 to {MAX_ATTRIBUTES} attributes, and this one has {0}")]
+    AttributeCount(usize),
+    /// Two attributes share a name.
+    #[error("two attributes are named {0:?}: rename one")]
+    RepeatedName(String),
+    /// A point attribute has unknown ends.
+    #[error("{0:?} is asked for one value at a time, so it needs both `min` and `max`")]
+    PointWithoutEnds(String),
+    /// A name is not that of an attribute.
+    #[error(transparent)]
+    Unknown(#[from] UnknownAttribute),
+}
+
+/// A name that is not that of an attribute.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("there is no attribute {name:?}: choose from {}", known.join(", "))]
+pub struct UnknownAttribute {
+    /// The name that was given.
+    pub name: String,
+    /// The names that exist.
+    pub known: Vec<String>,
+}
+
+impl Schema {
+    /// A site with no declared order and no paging, whose answers hold at most `page_size` rows.
+    pub fn new(attributes: Vec<Attribute>, page_size: NonZeroUsize) -> Result<Self, SchemaError> {
+        if !(1..=MAX_ATTRIBUTES).contains(&attributes.len()) {
+            return Err(SchemaError::AttributeCount(attributes.len()));
+        }
+        for (index, attribute) in attributes.iter().enumerate() {
+            if attributes[..index].iter().any(|other| other.name == attribute.name) {
+                return Err(SchemaError::RepeatedName(attribute.name.clone()));
+            }
+            if attribute.filter == Filter::Point && !attribute.scale.has_ends() {
+                return Err(SchemaError::PointWithoutEnds(attribute.name.clone()));
+            }
+        }
+        Ok(Self {
+            attributes,
+            page_size,
+            order_by: None,
+            consistent: false,
+            paging: None,
+            split: None,
+        })
+    }
+
+    /// Declares that rows come best first by this attribute, with ties in any order.
+    pub fn with_order_by(self, attribute: &str) -> Result<Self, SchemaError> {
+        Ok(Self { order_by: Some(self.position(attribute)?), ..self })
+    }
+
+    /// Declares that a row always comes before the rows that it dominates.
+    #[must_use]
+    pub fn with_consistent_order(self) -> Self {
+        Self { consistent: true, ..self }
+    }
+
+    /// Declares that the site gives further pages.
+    #[must_use]
+    pub fn with_paging(self, paging: Paging) -> Self {
+        Self { paging: Some(paging), ..self }
+    }
+
+    /// Declares a parameter that divides the rows. One with no values divides nothing.
+    #[must_use]
+    pub fn with_split(self, split: Split) -> Self {
+        Self { split: Some(split).filter(|split| !split.values.is_empty()), ..self }
+    }
+
+    /// The attributes, in the order that queries and rows follow.
+    pub fn attributes(&self) -> &[Attribute] {
+        &self.attributes
+    }
+
+    /// Where the attribute with this name stands.
+    pub fn position(&self, name: &str) -> Result<usize, UnknownAttribute> {
+        let names = self.attributes.iter().map(|attribute| &attribute.name);
+        names.clone().position(|known| known == name).ok_or_else(|| UnknownAttribute {
+            name: name.to_owned(),
+            known: names.cloned().collect(),
+        })
+    }
+
+    /// *k*: the most rows that one answer holds.
+    pub fn page_size(&self) -> usize {
+        self.page_size.get()
+    }
+
+    /// The position of the attribute that the site sorts by, if it declares one.
+    pub fn order_by(&self) -> Option<usize> {
+        self.order_by
+    }
+
+    /// Whether a row always comes before the rows that it dominates.
+    pub fn is_consistent(&self) -> bool {
+        self.consistent
+    }
+
+    /// How the site pages, if it does.
+    pub fn paging(&self) -> Option<Paging> {
+        self.paging
+    }
+
+    /// The parameter that divides the rows, if there is one.
+    pub fn split(&self) -> Option<&Split> {
+        self.split.as_ref()
+    }
+}

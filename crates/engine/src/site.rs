@@ -1,0 +1,140 @@
+//! The interface between the engine and a search site.
+
+use jiff::Timestamp;
+use skycrawl_core::{Schema, Search, Value};
+
+/// A search site that shows the top *k* rows of a query.
+///
+/// Fetching and reading are apart, so that the engine can store an answer as it came and read it
+/// again after the site's description is corrected. Nothing that a site returns may hold a secret.
+pub trait Site: Send + Sync + 'static {
+    /// The site's interface.
+    fn schema(&self) -> &Schema;
+
+    /// Sends one search. The engine has paced and charged one request for it: do not retry.
+    ///
+    /// Before each further search request, such as a redirect, await [`Meter::charge`].
+    fn fetch(
+        &self,
+        search: &Search,
+        meter: &impl Meter,
+    ) -> impl Future<Output = Result<Reply, SiteError>> + Send;
+
+    /// Reads the body of a [`Reply`]. It sends nothing, and gives the same page every time.
+    fn read(&self, body: &str) -> Result<Page, ReadError>;
+
+    /// Whatever must happen once in a run before the first search, free of the budget.
+    fn prepare(&self) -> impl Future<Output = Result<Prepared, SiteError>> + Send {
+        async { Ok(Prepared::default()) }
+    }
+
+    /// The request that a search becomes, without secrets or the site's address.
+    ///
+    /// A stored answer proves something only while this stays the same for its search.
+    fn describe(&self, search: &Search) -> String {
+        search.to_string()
+    }
+
+    /// Where the user can change an attribute's declaration, such as `gems.toml:14`.
+    fn declared_at(&self, _attribute: &str) -> Option<String> {
+        None
+    }
+}
+
+/// The pace and the budget, as a [`Site`] sees them.
+pub trait Meter: Sync {
+    /// Waits for the pace and charges one request. On an error, send nothing and pass it on.
+    fn charge(&self) -> impl Future<Output = Result<(), SiteError>> + Send;
+}
+
+/// What [`Site::prepare`] found out.
+#[derive(Clone, Debug, Default)]
+pub struct Prepared {
+    /// The least time between two requests, such as the crawl delay of a robots.txt.
+    pub delay: Option<std::time::Duration>,
+}
+
+/// An answer as it came, which the journal stores.
+#[derive(Clone, Debug)]
+pub struct Reply {
+    /// Whatever [`Site::read`] needs.
+    pub body: String,
+    /// When the site allows the next request, if it says that none is left for now.
+    pub not_before: Option<Timestamp>,
+}
+
+/// The rows of one answer.
+#[derive(Clone, Debug, Default)]
+pub struct Page {
+    /// The rows, in the site's order.
+    pub records: Vec<Record>,
+    /// How many rows match over all pages, if the site says.
+    pub total: Option<u64>,
+    /// Whether the site admits that it may have left rows out.
+    pub incomplete: bool,
+}
+
+/// One row, in the site's units.
+#[derive(Clone, Debug)]
+pub struct Record {
+    /// Its identity, the same in every answer.
+    pub id: String,
+    /// One entry for each attribute of the schema: `None` where the row lacks the value.
+    pub values: Vec<Option<Value>>,
+    /// The address of its listing.
+    pub link: Option<String>,
+    /// The site's whole record.
+    pub row: serde_json::Value,
+}
+
+/// Why a body gives no page. It is never taken for "no rows".
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadError {
+    /// The body is no answer: a challenge page, an error object, half a document. It is retried.
+    #[error("{0}")]
+    NotAnAnswer(String),
+    /// The body is an answer, but a row does not fit the site's description. It is stored, and
+    /// the crawl stops until the description is corrected.
+    #[error("{0}")]
+    Mismatch(String),
+}
+
+/// Why a search gave no reply.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SiteError {
+    /// No connection was made, so the site counted nothing. It is retried.
+    #[error("{0}")]
+    Unreachable(String),
+    /// A timeout, a reset or a server error. It is retried.
+    #[error("{reason}")]
+    Transient {
+        /// What happened.
+        reason: String,
+        /// When to try again, if the site says.
+        retry_at: Option<Timestamp>,
+    },
+    /// The site says "too fast". With no time it is retried, and a pause if it persists.
+    #[error("{reason}")]
+    Limited {
+        /// What the site said.
+        reason: String,
+        /// When to come back, if the site says.
+        until: Option<Timestamp>,
+    },
+    /// The quota is spent: a pause at once.
+    #[error("{reason}")]
+    QuotaSpent {
+        /// What the site said.
+        reason: String,
+        /// When to come back. Without it, the next reset of the declared quota.
+        until: Option<Timestamp>,
+    },
+    /// The site will not answer this search, but may answer others.
+    #[error("{0}")]
+    Rejected(String),
+    /// No search can succeed: a bad key, a refusal, a wrong address.
+    #[error("{0}")]
+    Fatal(String),
+}

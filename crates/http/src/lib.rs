@@ -1,0 +1,1 @@
+//! A skycrawl site from a connector file.

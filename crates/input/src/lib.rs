@@ -1,0 +1,1 @@
+//! Reads text, TOML and CSV files as people save them.

@@ -1,0 +1,1 @@
+//! Ranks, exports and reports the rows that skycrawl found.

@@ -1,0 +1,1 @@
+//! A table behind a top-k interface, in memory or on loopback.
