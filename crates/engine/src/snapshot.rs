@@ -1,0 +1,167 @@
+//! A read-only view of one crawl.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use skycrawl_core::{Goal, Level, Schema, Term, Value};
+
+/// Where a crawl stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum State {
+    /// A process is working on it now.
+    Running,
+    /// The result is proven whole, apart from any ties cut short.
+    Complete,
+    /// A budget, the site or the user said stop.
+    Paused,
+    /// Nothing more can be asked, yet there is no proof.
+    Unproven,
+    /// Something went wrong. What was paid for is kept.
+    Failed,
+}
+
+impl fmt::Display for State {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Running => "running",
+            Self::Complete => "complete",
+            Self::Paused => "paused",
+            Self::Unproven => "unproven",
+            Self::Failed => "failed",
+        })
+    }
+}
+
+/// What one crawl folder holds at one moment. Taking it needs no secret and no network.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// What to call this crawl beside others, such as the name of its folder.
+    pub label: String,
+    /// The site's name.
+    pub site: String,
+    /// The parameters that were added to every query.
+    pub params: BTreeMap<String, String>,
+    /// The site's interface.
+    pub schema: Schema,
+    /// What the crawl looks for.
+    pub goal: Goal,
+    /// The positions in the schema of the attributes that rank.
+    pub ranked: Vec<usize>,
+    /// Where the crawl stands.
+    pub state: State,
+    /// Why it is paused, unproven or failed.
+    pub reason: Option<String>,
+    /// When a pause ends, if it has an end.
+    pub resume_at: Option<Timestamp>,
+    /// How many queries were answered. They are numbered from 1.
+    pub queries: u64,
+    /// How many different rows were seen.
+    pub seen: usize,
+    /// How many rows were left out because they lack a ranking value.
+    pub missing_values: usize,
+    /// How many groups of tied rows could not be listed whole.
+    pub ties_cut_short: usize,
+    /// When the first answer came.
+    pub first_answer_at: Option<Timestamp>,
+    /// When the latest answer came.
+    pub last_answer_at: Option<Timestamp>,
+    /// The confirmed rows, in order of confirmation.
+    pub confirmed: Vec<Listing>,
+    /// The candidates that are not confirmed yet.
+    pub candidates: Vec<Listing>,
+    /// The levels of the other rows seen, one for each attribute of the schema.
+    pub dominated: Vec<Vec<Option<Level>>>,
+    /// What is not proven, in the site's units.
+    pub open_regions: Vec<Vec<Term>>,
+    /// Where the site's answers disagreed with each other or with its declared order.
+    pub contradictions: Vec<String>,
+}
+
+impl Snapshot {
+    /// A paused crawl for the whole skyline that has asked nothing yet.
+    pub fn new(site: impl Into<String>, schema: Schema) -> Self {
+        let site = site.into();
+        Self {
+            label: site.clone(),
+            site,
+            params: BTreeMap::new(),
+            ranked: (0..schema.attributes().len()).collect(),
+            schema,
+            goal: Goal::default(),
+            state: State::Paused,
+            reason: None,
+            resume_at: None,
+            queries: 0,
+            seen: 0,
+            missing_values: 0,
+            ties_cut_short: 0,
+            first_answer_at: None,
+            last_answer_at: None,
+            confirmed: Vec::new(),
+            candidates: Vec::new(),
+            dominated: Vec::new(),
+            open_regions: Vec::new(),
+            contradictions: Vec::new(),
+        }
+    }
+}
+
+/// A confirmed row or a candidate. Its JSON is a line of `skyline.jsonl`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Listing {
+    /// Its identity.
+    pub id: String,
+    /// Every attribute by name, in the site's units and the schema's order. Null if it is missing.
+    pub values: serde_json::Map<String, serde_json::Value>,
+    /// The number of the query that first showed it.
+    pub query: u64,
+    /// How many rows dominate it: zero on the skyline.
+    pub dominators: usize,
+    /// The address of its listing, as the site gave it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub link: Option<String>,
+    /// The site's whole record.
+    pub row: serde_json::Value,
+    /// One entry for each attribute of the schema.
+    #[serde(skip)]
+    pub levels: Vec<Option<Level>>,
+    /// The number of the query whose answer confirmed it. `None` for a candidate.
+    #[serde(skip)]
+    pub confirmed_at: Option<u64>,
+}
+
+impl Listing {
+    /// An undominated, unconfirmed row of the first query, with no link and no record.
+    pub fn new(schema: &Schema, id: impl Into<String>, levels: Vec<Option<Level>>) -> Self {
+        let values = schema.attributes().iter().zip(&levels).map(|(attribute, level)| {
+            let value = level.map(|level| json(attribute.scale.value(level)));
+            (attribute.name.clone(), value.unwrap_or_default())
+        });
+        Self {
+            id: id.into(),
+            values: values.collect(),
+            query: 1,
+            dominators: 0,
+            link: None,
+            row: serde_json::Value::Null,
+            levels,
+            confirmed_at: None,
+        }
+    }
+}
+
+/// A number goes through its digits, never through a float.
+fn json(value: Value) -> serde_json::Value {
+    match value {
+        Value::Number(number) => {
+            let digits = number.normalize().to_string();
+            digits.parse().map_or(serde_json::Value::String(digits), serde_json::Value::Number)
+        }
+        Value::Text(text) => text.into(),
+    }
+}
