@@ -1,1 +1,10 @@
 //! Reads text, TOML and CSV files as people save them.
+
+mod decode;
+mod error;
+mod source;
+mod suggest;
+
+pub use error::Error;
+pub use source::Source;
+pub use suggest::nearest;
