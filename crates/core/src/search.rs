@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::scale::inclusive;
-use crate::{Bounds, GoalError, Part, Query, Schema, Value};
+use crate::{Attribute, Bounds, GoalError, Part, Query, Schema, Value};
 
 /// The inclusive bounds on one attribute. At least one is there.
 ///
@@ -31,6 +31,18 @@ pub struct Search {
     pub limit: usize,
 }
 
+impl Term {
+    pub(crate) fn new(attribute: &Attribute, bounds: Bounds) -> Self {
+        let scale = &attribute.scale;
+        let (at_least, at_most) = scale.site_order(bounds.best, bounds.worst);
+        Self {
+            attribute: attribute.name.clone(),
+            at_least: at_least.map(|level| scale.value(level)),
+            at_most: at_most.map(|level| scale.value(level)),
+        }
+    }
+}
+
 impl Search {
     /// The bounds on an attribute, if it has any.
     pub fn term(&self, attribute: &str) -> Option<&Term> {
@@ -42,15 +54,7 @@ impl Schema {
     /// A query in the site's units.
     pub fn search(&self, query: &Query) -> Search {
         let bounded = self.attributes().iter().zip(&query.bounds).filter(|(_, b)| !b.is_free());
-        let terms = bounded.map(|(attribute, bounds)| {
-            let scale = &attribute.scale;
-            let (at_least, at_most) = scale.site_order(bounds.best, bounds.worst);
-            Term {
-                attribute: attribute.name.clone(),
-                at_least: at_least.map(|level| scale.value(level)),
-                at_most: at_most.map(|level| scale.value(level)),
-            }
-        });
+        let terms = bounded.map(|(attribute, bounds)| Term::new(attribute, *bounds));
         Search {
             terms: terms.collect(),
             part: query.part.clone(),

@@ -1,0 +1,8 @@
+//! Every planner against brute force, on small random tables.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod case;
+mod check;
+mod departures;
+mod honest;
