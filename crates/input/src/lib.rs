@@ -2,9 +2,11 @@
 
 mod decode;
 mod error;
+mod sheet;
 mod source;
 mod suggest;
 
 pub use error::Error;
+pub use sheet::Sheet;
 pub use source::Source;
 pub use suggest::nearest;

@@ -1,0 +1,153 @@
+//! A table behind a top-k interface, in memory.
+
+use std::sync::Arc;
+
+use skycrawl_core::{Answer, Attribute, Bounds, Filter, Part, Query, Schema, UnknownAttribute};
+
+use crate::index::Index;
+use crate::{Ranking, Table};
+
+/// A simulated site. It offers what its schema declares and refuses the rest. Clones are cheap.
+#[derive(Clone, Debug)]
+pub struct Site {
+    table: Arc<Table>,
+    schema: Schema,
+    /// The position in the table of the row at each rank.
+    order: Arc<[usize]>,
+    index: Arc<Index>,
+    counts: bool,
+}
+
+/// Why a site cannot be built.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SiteError {
+    /// The ranking names no attribute of the table.
+    #[error("cannot rank the rows: {0}, or sum, random or listed")]
+    Ranking(#[from] UnknownAttribute),
+    /// The schema describes another table.
+    #[error("the schema's attributes are not the table's: build it with `Table::schema`")]
+    ForeignSchema,
+}
+
+/// Why a site does not answer a query: its interface does not offer what was asked.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Refusal(pub(crate) String);
+
+/// An answer, with each row as its position in the table.
+pub(crate) struct Page {
+    pub rows: Vec<usize>,
+    pub total: Option<u64>,
+}
+
+impl Site {
+    /// A site that gives no match count. It pages if the schema says so.
+    ///
+    /// The seed fixes the order of ties. The order that the schema declares is not held against
+    /// the ranking, so that a test can build a site that breaks its word.
+    pub fn new(
+        table: impl Into<Arc<Table>>,
+        schema: Schema,
+        ranking: &Ranking,
+        seed: u64,
+    ) -> Result<Self, SiteError> {
+        let table: Arc<Table> = table.into();
+        let name = |attribute: &Attribute| attribute.name.clone();
+        if !table.attributes().iter().map(name).eq(schema.attributes().iter().map(name)) {
+            return Err(SiteError::ForeignSchema);
+        }
+        let order = ranking.order(&table, seed)?;
+        let rows = order.iter().map(|&position| &table.rows()[position]);
+        let index = Arc::new(Index::new(table.attributes().len(), rows));
+        Ok(Self { table, schema, order: order.into(), index, counts: false })
+    }
+
+    /// Sets whether each answer says how many rows match.
+    #[must_use]
+    pub fn with_count(self, counts: bool) -> Self {
+        Self { counts, ..self }
+    }
+
+    /// The site's interface.
+    pub fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    /// The site's rows.
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// The first rows that match. A limit above the page size gives one page.
+    pub fn answer(&self, query: &Query) -> Result<Answer, Refusal> {
+        let Page { rows, total } = self.page(query, query.part.as_slice())?;
+        let rows = rows.into_iter().map(|position| self.table.rows()[position].clone());
+        Ok(Answer { rows: rows.collect(), total, incomplete: false })
+    }
+
+    /// Answers a query under these parameters, which stand in for its own part.
+    pub(crate) fn page(&self, query: &Query, parameters: &[Part]) -> Result<Page, Refusal> {
+        self.check_bounds(&query.bounds)?;
+        let length = self.page_length(query)?;
+        let matches = || self.matches(&query.bounds, parameters);
+        let total = match (self.counts, parameters) {
+            (false, _) => None,
+            (true, []) => Some(self.index.count(&query.bounds) as u64),
+            (true, _) => Some(matches()?.count() as u64),
+        };
+        Ok(Page { rows: matches()?.skip(query.offset).take(length).collect(), total })
+    }
+
+    /// The positions of all the rows that match, in the site's order.
+    pub(crate) fn matches(
+        &self,
+        bounds: &[Bounds],
+        parameters: &[Part],
+    ) -> Result<impl Iterator<Item = usize>, Refusal> {
+        let mut wanted = Vec::new();
+        for Part { parameter, value } in parameters {
+            let unknown = || Refusal(format!("there is no parameter {parameter:?}"));
+            wanted.push((&self.table.detail(parameter).ok_or_else(unknown)?.cells, value));
+        }
+        let positions = self.index.matches(bounds).map(|rank| self.order[rank]);
+        Ok(positions.filter(move |&row| wanted.iter().all(|(cells, value)| cells[row] == **value)))
+    }
+
+    fn check_bounds(&self, bounds: &[Bounds]) -> Result<(), Refusal> {
+        let attributes = self.schema.attributes();
+        if bounds.len() != attributes.len() {
+            return Err(Refusal("a query needs one entry for each attribute".to_owned()));
+        }
+        for (Attribute { name, filter, .. }, bounds) in attributes.iter().zip(bounds) {
+            // A value between two steps gives a range that is empty, yet asks for one value.
+            let one_value = bounds.best.zip(bounds.worst).is_some_and(|(a, b)| a >= b);
+            let offer = match filter {
+                Filter::OneEnded if bounds.best.is_some() => "only \"this good or better\"",
+                Filter::Point if !bounds.is_free() && !one_value => "only one value",
+                Filter::None if !bounds.is_free() => "no filter",
+                _ => continue,
+            };
+            return Err(Refusal(format!("{name:?} takes {offer}")));
+        }
+        Ok(())
+    }
+
+    /// The most rows that the answer to this query may hold.
+    fn page_length(&self, Query { offset, limit, .. }: &Query) -> Result<usize, Refusal> {
+        let length = self.schema.page_size().min(*limit);
+        let fault = match self.schema.paging() {
+            None if *offset == 0 => return Ok(length),
+            None => "this site shows only the first page".to_owned(),
+            Some(paging) if paging.whole_pages && !offset.is_multiple_of(length) => {
+                format!("the offset must be a multiple of {length}")
+            }
+            Some(paging) => match paging.max_rows {
+                Some(end) if *offset >= end => format!("paging ends at {end} rows"),
+                Some(end) => return Ok(length.min(end - offset)),
+                None => return Ok(length),
+            },
+        };
+        Err(Refusal(fault))
+    }
+}

@@ -1,0 +1,4 @@
+//! The simulator against definitions that are too plain to be wrong.
+#![allow(clippy::unwrap_used)]
+
+mod memory;
