@@ -1,39 +1,13 @@
 //! A read-only view of one crawl.
 
 use std::collections::BTreeMap;
-use std::fmt;
+use std::path::Path;
 
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
-use skycrawl_core::{Goal, Level, Schema, Term, Value};
+use serde::Serialize;
+use skycrawl_core::{Found, Goal, Level, Schema, Term, Value};
 
-/// Where a crawl stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum State {
-    /// A process is working on it now.
-    Running,
-    /// The result is proven whole, apart from any ties cut short.
-    Complete,
-    /// A budget, the site or the user said stop.
-    Paused,
-    /// Nothing more can be asked, yet there is no proof.
-    Unproven,
-    /// Something went wrong. What was paid for is kept.
-    Failed,
-}
-
-impl fmt::Display for State {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Running => "running",
-            Self::Complete => "complete",
-            Self::Paused => "paused",
-            Self::Unproven => "unproven",
-            Self::Failed => "failed",
-        })
-    }
-}
+use crate::{Error, Site, State, status};
 
 /// What one crawl folder holds at one moment. Taking it needs no secret and no network.
 #[derive(Clone, Debug)]
@@ -107,6 +81,35 @@ impl Snapshot {
             open_regions: Vec::new(),
             contradictions: Vec::new(),
         }
+    }
+
+    /// Reads a crawl folder, also while it runs. It changes nothing, sends nothing, and blocks.
+    ///
+    /// `name` becomes the site and the label. The parameters are left empty.
+    pub fn read(folder: &Path, name: &str, site: &impl Site, goal: &Goal) -> Result<Self, Error> {
+        let (facts, status) = status::read(folder, site, goal)?;
+        let listings = |rows: Vec<Found>| -> Result<Vec<Listing>, Error> {
+            rows.into_iter().map(|found| facts.listing(found)).collect()
+        };
+        Ok(Self {
+            goal: goal.clone(),
+            ranked: facts.crawl.ranked().to_vec(),
+            state: status.state,
+            reason: status.reason,
+            resume_at: status.resume_at,
+            queries: status.queries,
+            seen: status.tally.seen,
+            missing_values: status.tally.missing_values,
+            ties_cut_short: status.tally.ties_cut_short,
+            first_answer_at: status.first_answer_at,
+            last_answer_at: status.last_answer_at,
+            confirmed: listings(facts.crawl.confirmed())?,
+            candidates: listings(facts.crawl.candidates())?,
+            dominated: facts.crawl.dominated().into_iter().map(|row| row.levels).collect(),
+            open_regions: status.open_regions,
+            contradictions: status.contradictions,
+            ..Self::new(name, site.schema().clone())
+        })
     }
 }
 

@@ -1,0 +1,271 @@
+//! Single searches: paced, charged and retried.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use jiff::Timestamp;
+use skycrawl_core::Search;
+use tokio::sync::OnceCell;
+use tokio_util::sync::CancellationToken;
+
+use crate::gate::{unless_halted, whole_second};
+use crate::{Error, Gate, Meter, Page, ReadError, Site, SiteError, blocking, lock};
+
+/// After this many failed requests in a row, one search at a time tries the site.
+const SUSPECT_AFTER: u32 = 3;
+/// After this many failed searches in a row, the site counts as down.
+const DOWN_AFTER: u32 = 3;
+const LONGEST_BACKOFF: Duration = Duration::from_secs(3600);
+
+/// Sends searches to one site through a [`Gate`], with no journal.
+pub struct Client<S> {
+    site: Arc<S>,
+    gate: Gate,
+    /// Ends every wait. A request that is already charged goes on.
+    halt: CancellationToken,
+    prepared: OnceCell<()>,
+    health: Mutex<Health>,
+    probe: tokio::sync::Mutex<()>,
+}
+
+/// How the site has done lately. It keeps an outage from burning the budget.
+#[derive(Clone, Copy, Default)]
+struct Health {
+    answers: u64,
+    /// Since the last answer.
+    failed_requests: u32,
+    /// Since the last answer.
+    failed_searches: u32,
+}
+
+/// What a site answered.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Answered {
+    /// The body as it came.
+    pub body: String,
+    /// Its rows, or the [`ReadError::Mismatch`] that keeps them from being read.
+    pub page: Result<Page, ReadError>,
+}
+
+/// Why a search has no answer, after all retries.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SearchError {
+    /// A budget, the site or the user said stop.
+    #[error("{reason}")]
+    Paused {
+        /// Who said so.
+        reason: String,
+        /// When to come back, if that is known.
+        until: Option<Timestamp>,
+    },
+    /// The site rejected this search. Others may succeed.
+    #[error("{0}")]
+    Rejected(String),
+    /// This search failed every time. Others may succeed.
+    #[error("{0}")]
+    Failed(String),
+    /// No search can succeed for now.
+    #[error("{0}")]
+    Down(String),
+    /// The ledger cannot be used, so nothing may be sent.
+    #[error(transparent)]
+    Ledger(#[from] Error),
+}
+
+impl SearchError {
+    pub(crate) fn interrupted() -> Self {
+        Self::Paused { reason: "interrupted".to_owned(), until: None }
+    }
+}
+
+impl<S: Site> Client<S> {
+    /// A client that has sent nothing yet.
+    pub fn new(site: Arc<S>, gate: &Gate) -> Self {
+        Self {
+            site,
+            gate: gate.clone(),
+            halt: gate.interrupted().child_token(),
+            prepared: OnceCell::new(),
+            health: Mutex::default(),
+            probe: tokio::sync::Mutex::default(),
+        }
+    }
+
+    /// Sends a search until it is answered, or the gate's [`Limits`](crate::Limits) say no more.
+    pub async fn search(&self, search: &Search) -> Result<Answered, SearchError> {
+        // A search that failed just before this one has already given the site time to recover.
+        let is_hopeful = || self.health().failed_searches == 0;
+        match self.send(search, is_hopeful).await {
+            Err(error @ (SearchError::Rejected(_) | SearchError::Failed(_))) => {
+                Err(self.count_failure(error))
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// A brief last try for a search that failed before, which says nothing about the site.
+    pub(crate) async fn search_again(&self, search: &Search) -> Result<Answered, SearchError> {
+        self.send(search, || false).await
+    }
+
+    pub(crate) fn halt(&self) -> &CancellationToken {
+        &self.halt
+    }
+
+    /// With hope, a search gets every retry. Without, it gets one.
+    async fn send(
+        &self,
+        search: &Search,
+        is_hopeful: impl Fn() -> bool,
+    ) -> Result<Answered, SearchError> {
+        let mut probing = None;
+        let mut failures = 0_u32;
+        loop {
+            if self.health().failed_requests >= SUSPECT_AFTER && probing.is_none() {
+                probing = Some(unless_halted(&self.halt, self.probe.lock()).await?);
+            }
+            let before = self.health();
+            if before.failed_requests < SUSPECT_AFTER {
+                probing = None;
+            }
+            let error = match self.attempt(search).await? {
+                Ok(answered) => return Ok(answered),
+                Err(error) => error,
+            };
+            let retries = self.gate.limits().retries;
+            let retries = if is_hopeful() { retries } else { retries.min(1) };
+            self.judge(&error, failures >= retries).await?;
+            tracing::warn!("{search}: {error}; trying again");
+            unless_halted(&self.halt, tokio::time::sleep(self.backoff(failures))).await?;
+            // Losing a race for a busy site's attention is not a failure of this search.
+            let outrun = matches!(error, SiteError::Limited { .. })
+                && self.health().answers > before.answers;
+            failures = failures.saturating_add((!outrun).into());
+        }
+    }
+
+    /// One request. The inner error is the site's, and may be worth a retry.
+    async fn attempt(&self, search: &Search) -> Result<Result<Answered, SiteError>, SearchError> {
+        let outcome = self.fetch(search).await?;
+        let mut health = lock(&self.health);
+        match outcome {
+            Ok(_) => *health = Health { answers: health.answers + 1, ..Health::default() },
+            Err(_) => health.failed_requests = health.failed_requests.saturating_add(1),
+        }
+        Ok(outcome)
+    }
+
+    async fn fetch(&self, search: &Search) -> Result<Result<Answered, SiteError>, SearchError> {
+        if !self.prepared.initialized() {
+            self.gate.until_open(&self.halt).await?;
+            let prepared = self.prepared.get_or_try_init(|| self.prepare());
+            if let Err(error) = unless_halted(&self.halt, prepared).await? {
+                return Ok(Err(error));
+            }
+        }
+        let charged = self.gate.pass(&self.halt).await?;
+        let meter = Tab { gate: &self.gate, halt: &self.halt, last: Mutex::new(Ok(charged)) };
+        tracing::debug!("asking for {search}");
+        let reply = match self.site.fetch(search, &meter).await {
+            Ok(reply) => reply,
+            Err(error) => {
+                let charged = meter.into_last()?;
+                if matches!(error, SiteError::Unreachable(_)) {
+                    self.gate.refund(charged).await?;
+                }
+                return Ok(Err(error));
+            }
+        };
+        // The answer is paid for: a ledger that fails now stops the next request instead.
+        if let Some(until) = reply.not_before
+            && let Err(error) = self.gate.hold(until).await
+        {
+            tracing::warn!("{error}");
+        }
+        let site = Arc::clone(&self.site);
+        Ok(blocking(move || match site.read(&reply.body) {
+            Err(ReadError::NotAnAnswer(reason)) => {
+                Err(SiteError::Transient { reason, retry_at: None })
+            }
+            page => Ok(Answered { body: reply.body, page }),
+        })
+        .await)
+    }
+
+    async fn prepare(&self) -> Result<(), SiteError> {
+        self.gate.slow_to(self.site.prepare().await?.delay.unwrap_or_default());
+        Ok(())
+    }
+
+    /// Notes the time that the site named, and says whether the error ends the search.
+    async fn judge(&self, error: &SiteError, was_last_try: bool) -> Result<(), SearchError> {
+        let until = match *error {
+            SiteError::Transient { retry_at: until, .. } | SiteError::Limited { until, .. } => {
+                until
+            }
+            SiteError::QuotaSpent { until, .. } => until.or_else(|| self.gate.next_reset()),
+            _ => None,
+        };
+        let until = match until {
+            Some(named) => Some(self.gate.hold(named).await?),
+            None => None,
+        };
+        let (reason, wait) = (error.to_string(), self.gate.limits().wait);
+        let is_far = until.is_some_and(|until| self.gate.is_far(until));
+        let pause = SearchError::Paused { reason: reason.clone(), until: until.map(whole_second) };
+        match error {
+            SiteError::Fatal(_) => Err(SearchError::Down(reason)),
+            SiteError::Rejected(_) => Err(SearchError::Rejected(reason)),
+            SiteError::Limited { .. } | SiteError::QuotaSpent { .. } if wait => Ok(()),
+            SiteError::QuotaSpent { .. } => Err(pause),
+            _ if is_far && wait => Ok(()),
+            _ if is_far => Err(pause),
+            _ if !was_last_try => Ok(()),
+            SiteError::Limited { .. } => Err(pause),
+            SiteError::Unreachable(_) => Err(SearchError::Down(reason)),
+            SiteError::Transient { .. } => Err(SearchError::Failed(reason)),
+        }
+    }
+
+    fn count_failure(&self, error: SearchError) -> SearchError {
+        let mut health = lock(&self.health);
+        health.failed_searches = health.failed_searches.saturating_add(1);
+        if health.failed_searches < DOWN_AFTER {
+            return error;
+        }
+        SearchError::Down(format!("{DOWN_AFTER} queries failed in a row, the last with: {error}"))
+    }
+
+    fn backoff(&self, failures: u32) -> Duration {
+        let full = self.gate.limits().backoff.saturating_mul(2_u32.saturating_pow(failures));
+        full.min(LONGEST_BACKOFF).mul_f64(1.0 - fastrand::f64() / 2.0)
+    }
+
+    fn health(&self) -> Health {
+        *lock(&self.health)
+    }
+}
+
+/// The [`Meter`] of one attempt. It keeps the latest charge, or the reason that one was refused.
+struct Tab<'a> {
+    gate: &'a Gate,
+    halt: &'a CancellationToken,
+    last: Mutex<Result<Timestamp, SearchError>>,
+}
+
+impl Tab<'_> {
+    fn into_last(self) -> Result<Timestamp, SearchError> {
+        self.last.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner)
+    }
+}
+
+impl Meter for Tab<'_> {
+    async fn charge(&self) -> Result<(), SiteError> {
+        let charged = self.gate.pass(self.halt).await;
+        let refusal = charged.as_ref().err().map(|error| SiteError::Fatal(error.to_string()));
+        *lock(&self.last) = charged;
+        refusal.map_or(Ok(()), Err)
+    }
+}

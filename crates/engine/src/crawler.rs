@@ -1,0 +1,89 @@
+//! A crawl in a folder, ready to run.
+
+use std::num::NonZeroUsize;
+use std::sync::{Arc, Mutex};
+
+use skycrawl_core::{Algorithm, Goal, Tally};
+
+use crate::driver::Driver;
+use crate::facts::Facts;
+use crate::journal::Journal;
+use crate::{Error, Folder, Gate, Listing, Site, Status, blocking};
+
+/// What a crawl looks for, and how. All of it may change from one run to the next.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Which rows to find.
+    pub goal: Goal,
+    /// The planner.
+    pub algorithm: Algorithm,
+    /// The most queries in flight.
+    pub concurrency: NonZeroUsize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { goal: Goal::default(), algorithm: Algorithm::Auto, concurrency: NonZeroUsize::MIN }
+    }
+}
+
+/// What a running crawl tells its observer.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A row is confirmed. A run begins with those that earlier runs confirmed.
+    Confirmed(&'a Listing),
+    /// The site contradicted itself: forget the rows so far. Those that still stand come again.
+    Withdrawn,
+    /// The figures, at the start and after each answer.
+    Progress {
+        /// How many queries are answered, over all runs.
+        queries: u64,
+        /// The rows, counted.
+        tally: Tally,
+    },
+}
+
+/// A crawl that has read its journal. A new crawl and a resumed one are the same thing.
+pub struct Crawler<S> {
+    pub(crate) site: Arc<S>,
+    pub(crate) facts: Facts,
+    pub(crate) concurrency: usize,
+    // Closed before the folder is unlocked.
+    pub(crate) journal: Arc<Mutex<Journal>>,
+    pub(crate) folder: Folder,
+}
+
+impl<S: Site> Crawler<S> {
+    /// Learns the answers that the folder holds, if any. It sends nothing.
+    ///
+    /// The site must be the one that gave them, with the same parameters. Its description may
+    /// have been corrected since.
+    pub async fn open(folder: Folder, site: Arc<S>, options: &Options) -> Result<Self, Error> {
+        let Options { goal, algorithm, concurrency } = options.clone();
+        blocking(move || {
+            let mut facts = Facts::new(&*site, &goal, algorithm)?;
+            let journal = folder.journal()?;
+            facts.replay(&journal, &*site)?;
+            let journal = Arc::new(Mutex::new(journal));
+            Ok(Self { site, facts, concurrency: concurrency.get(), journal, folder })
+        })
+        .await
+    }
+
+    /// Crawls until the result is complete or unproven, or the run is paused or fails.
+    ///
+    /// `observe` is called on the planning thread, so it may block. An error means that the folder
+    /// or the ledger could not be written. To stop early and lose nothing, call
+    /// [`Gate::interrupt`] and go on awaiting.
+    pub async fn run(
+        self,
+        gate: &Gate,
+        observe: impl FnMut(Event<'_>) + Send + 'static,
+    ) -> Result<Status, Error> {
+        let driver = Driver::new(self, gate, observe);
+        let _halt_if_dropped = driver.halt().clone().drop_guard();
+        blocking(|| driver.run()).await
+    }
+}

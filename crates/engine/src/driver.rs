@@ -1,0 +1,236 @@
+//! The planning thread: it learns what has landed, writes what is confirmed, and launches more.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use skycrawl_core::{Changes, Query};
+use tokio_util::sync::CancellationToken;
+
+use crate::flight::{Flights, Landing, Ticket};
+use crate::journal::Ending;
+use crate::{Crawler, Error, Event, Gate, SearchError, Site, State, Status, lock, output};
+
+/// How often a thread with nothing to do looks whether the run was halted.
+const TICK: Duration = Duration::from_millis(250);
+/// How long a halted run waits for a task that says nothing, as when the runtime has shut down.
+const SILENCE: Duration = Duration::from_secs(600);
+
+pub(crate) struct Driver<S: Site, F> {
+    flights: Flights<S>,
+    crawler: Crawler<S>,
+    gate: Gate,
+    observe: F,
+    last_plan: Instant,
+    /// Queries that failed, each with the number of answers at the time. To the planner they are
+    /// still in flight, so it works around them.
+    set_aside: VecDeque<(Query, u64, Failure)>,
+    given_up: Vec<Failure>,
+    /// The first reason to end the run early.
+    stop: Option<Ending>,
+    error: Option<Error>,
+}
+
+struct Failure {
+    text: String,
+    was_rejected: bool,
+}
+
+impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
+    pub fn new(crawler: Crawler<S>, gate: &Gate, observe: F) -> Self {
+        Self {
+            flights: Flights::new(Arc::clone(&crawler.site), gate, Arc::clone(&crawler.journal)),
+            crawler,
+            gate: gate.clone(),
+            observe,
+            last_plan: Instant::now(),
+            set_aside: VecDeque::new(),
+            given_up: Vec::new(),
+            stop: None,
+            error: None,
+        }
+    }
+
+    pub fn halt(&self) -> &CancellationToken {
+        self.flights.client().halt()
+    }
+
+    pub fn run(mut self) -> Result<Status, Error> {
+        // With a misfit in the journal, the rows on disk are left as the last run wrote them.
+        if self.crawler.facts.misfit.is_none() {
+            lock(&self.crawler.journal).set_ending(&Ending::new(State::Running))?;
+            self.crawler.facts.crawl.take_changes();
+            output::replace(&self.crawler.folder, &self.crawler.facts, &mut self.observe)?;
+            self.report_progress();
+            self.crawl();
+            self.drain();
+        }
+        let ending = self.ending();
+        let saved = lock(&self.crawler.journal).set_ending(&ending);
+        self.error.take().map_or(saved, Err)?;
+        Ok(Status::new(&self.crawler.facts, ending))
+    }
+
+    fn crawl(&mut self) {
+        while !self.halt().is_cancelled() {
+            // Whatever has landed is learnt first, so that each plan knows all there is to know.
+            if let Some(landing) = self.flights.next(self.time_to_next_plan().min(TICK)) {
+                self.take(landing);
+            } else if self.time_to_next_plan().is_zero() && !self.launch() {
+                if self.flights.count() > 0 {
+                    self.await_landing();
+                } else if !self.revisit() {
+                    return;
+                }
+            }
+        }
+    }
+
+    /// A query that would only stand waiting for the pace is better planned later.
+    fn time_to_next_plan(&self) -> Duration {
+        match self.flights.count() {
+            0 => Duration::ZERO,
+            count if count >= self.crawler.concurrency => Duration::MAX,
+            _ => self.gate.gap().saturating_sub(self.last_plan.elapsed()),
+        }
+    }
+
+    fn launch(&mut self) -> bool {
+        self.last_plan = Instant::now();
+        let query = self.crawler.facts.crawl.next_query();
+        query.map(|query| self.flights.launch(Ticket { query, is_second_try: false })).is_some()
+    }
+
+    /// With nothing else to ask, a query that failed is tried again if the site has answered
+    /// since, and given up if not.
+    fn revisit(&mut self) -> bool {
+        let Some((query, answers, failure)) = self.set_aside.pop_front() else { return false };
+        if answers < self.crawler.facts.queries {
+            self.flights.launch(Ticket { query, is_second_try: true });
+        } else {
+            self.give_up(&query, failure);
+        }
+        true
+    }
+
+    fn await_landing(&mut self) {
+        while !self.halt().is_cancelled() {
+            if let Some(landing) = self.flights.next(TICK) {
+                return self.take(landing);
+            }
+        }
+    }
+
+    /// What is paid for still lands after a halt.
+    fn drain(&mut self) {
+        while self.flights.count() > 0
+            && let Some(landing) = self.flights.next(SILENCE)
+        {
+            self.take(landing);
+        }
+    }
+
+    fn take(&mut self, landing: Landing) {
+        let outcome = match landing {
+            Landing::Answered(stored) => {
+                let Crawler { facts, site, .. } = &mut self.crawler;
+                facts.learn(stored, &**site).and_then(|()| self.publish())
+            }
+            Landing::Unanswered(ticket, error) => self.take_failure(ticket, error),
+            Landing::NotStored(error) => Err(error),
+        };
+        self.error = self.error.take().or(outcome.err());
+        if self.error.is_some() || self.stop.is_some() || self.crawler.facts.misfit.is_some() {
+            self.halt().cancel();
+        }
+    }
+
+    fn take_failure(&mut self, ticket: Ticket, error: SearchError) -> Result<(), Error> {
+        let stop = match error {
+            SearchError::Ledger(error) => return Err(error),
+            SearchError::Paused { reason, until } => {
+                Ending { resume_at: until, ..Ending::because(State::Paused, reason) }
+            }
+            SearchError::Down(reason) => {
+                Ending { site_down: true, ..Ending::because(State::Failed, reason) }
+            }
+            SearchError::Rejected(_) | SearchError::Failed(_) => {
+                let search = self.crawler.site.schema().search(&ticket.query);
+                let failure = Failure {
+                    text: format!("the query for {search} failed: {error}"),
+                    was_rejected: matches!(error, SearchError::Rejected(_)),
+                };
+                tracing::warn!("{}", failure.text);
+                if ticket.is_second_try || failure.was_rejected {
+                    self.give_up(&ticket.query, failure);
+                } else {
+                    self.set_aside.push_back((ticket.query, self.crawler.facts.queries, failure));
+                }
+                return Ok(());
+            }
+        };
+        // Of several pauses, the one that ends last says when to come back.
+        let outlasts =
+            |first: &Ending| first.state == State::Paused && stop.resume_at > first.resume_at;
+        if self.stop.as_ref().is_none_or(outlasts) {
+            self.stop = Some(stop);
+        }
+        Ok(())
+    }
+
+    fn give_up(&mut self, query: &Query, failure: Failure) {
+        self.crawler.facts.crawl.give_up(query);
+        self.given_up.push(failure);
+    }
+
+    fn publish(&mut self) -> Result<(), Error> {
+        let Crawler { facts, folder, .. } = &mut self.crawler;
+        match facts.crawl.take_changes() {
+            Changes::Added(rows) if rows.is_empty() => {}
+            Changes::Added(rows) => output::append(folder, facts, rows, &mut self.observe)?,
+            Changes::Replaced => {
+                (self.observe)(Event::Withdrawn);
+                output::replace(folder, facts, &mut self.observe)?;
+            }
+        }
+        self.report_progress();
+        Ok(())
+    }
+
+    fn report_progress(&mut self) {
+        let facts = &self.crawler.facts;
+        (self.observe)(Event::Progress { queries: facts.queries, tally: facts.crawl.tally() });
+    }
+
+    fn ending(&mut self) -> Ending {
+        let facts = &self.crawler.facts;
+        if let Some(error) = &self.error {
+            return Ending::because(State::Failed, error);
+        }
+        if let Some(misfit) = &facts.misfit {
+            return Ending::because(State::Failed, misfit);
+        }
+        if facts.crawl.is_complete() {
+            return Ending::new(State::Complete);
+        }
+        if let Some(stop) = self.stop.take() {
+            return stop;
+        }
+        if self.halt().is_cancelled() {
+            return Ending::because(State::Paused, SearchError::interrupted());
+        }
+        match self.given_up.as_slice() {
+            [] => Ending::because(State::Unproven, "the site's interface allows no proof"),
+            // With no answer at all, nothing shows that the site works.
+            [first, ..] if facts.queries == 0 => Ending {
+                site_down: !first.was_rejected,
+                ..Ending::because(State::Failed, &first.text)
+            },
+            [only] => Ending::because(State::Unproven, &only.text),
+            [first, others @ ..] => {
+                let reason = format!("{}; so did {} more", first.text, others.len());
+                Ending::because(State::Unproven, reason)
+            }
+        }
+    }
+}

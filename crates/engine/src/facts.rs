@@ -1,0 +1,121 @@
+//! What the stored answers add up to. Live answers and replayed ones take the same path.
+
+use jiff::Timestamp;
+use skycrawl_core::{Algorithm, Answer, Crawl, Departure, Found, Goal, Query, Row, Search};
+
+use crate::journal::Journal;
+use crate::shelf::Shelf;
+use crate::{Error, Listing, Misfit, Page, ReadError, Record, Site};
+
+pub(crate) struct Facts {
+    pub crawl: Crawl,
+    shelf: Shelf,
+    pub queries: u64,
+    pub first_answer_at: Option<Timestamp>,
+    pub last_answer_at: Option<Timestamp>,
+    /// The first answer that does not fit the site's description. Nothing is learnt from it.
+    pub misfit: Option<Misfit>,
+}
+
+/// An answer that the journal holds.
+pub(crate) struct Stored {
+    pub number: u64,
+    pub at: Timestamp,
+    pub search: Search,
+    /// `None` if the search would now be sent differently, so that the answer covers nothing.
+    pub query: Option<Query>,
+    pub page: Result<Page, ReadError>,
+}
+
+impl Facts {
+    pub fn new(site: &impl Site, goal: &Goal, algorithm: Algorithm) -> Result<Self, Error> {
+        Ok(Self {
+            crawl: Crawl::new(site.schema().clone(), goal, algorithm)?,
+            shelf: Shelf::new()?,
+            queries: 0,
+            first_answer_at: None,
+            last_answer_at: None,
+            misfit: None,
+        })
+    }
+
+    pub fn replay(&mut self, journal: &Journal, site: &impl Site) -> Result<(), Error> {
+        let count = journal.count()?;
+        for number in 1..=count {
+            let Some(entry) = journal.entry(number)? else { continue };
+            let query = site.schema().query(&entry.search).ok();
+            let query = query.filter(|_| site.describe(&entry.search) == entry.request);
+            let page = site.read(&entry.body);
+            self.learn(Stored { number, at: entry.at, search: entry.search, query, page }, site)?;
+        }
+        self.queries = count;
+        Ok(())
+    }
+
+    pub fn learn(&mut self, stored: Stored, site: &impl Site) -> Result<(), Error> {
+        let Stored { number, at, search, query, page } = stored;
+        self.queries = number;
+        self.first_answer_at.get_or_insert(at);
+        self.last_answer_at = Some(at);
+
+        let learnt = page.map_err(|error| error.to_string()).and_then(|page| {
+            let rows = page.records.iter().map(|record| row(record, site));
+            let rows = rows.collect::<Result<_, _>>()?;
+            match &query {
+                Some(query) => {
+                    let answer = Answer { rows, total: page.total, incomplete: page.incomplete };
+                    self.crawl.learn(number, query, answer).map_err(|d| explain(&d, site))?;
+                }
+                None => self.crawl.learn_rows(number, rows),
+            }
+            Ok(page.records)
+        });
+        match learnt {
+            Ok(records) => self.shelf.put(&records),
+            Err(problem) => {
+                let search = search.to_string();
+                self.misfit.get_or_insert(Misfit { query: number, search, problem });
+                Ok(())
+            }
+        }
+    }
+
+    pub fn listing(&self, found: Found) -> Result<Listing, Error> {
+        let (link, row) = self.shelf.get(&found.row.id)?;
+        Ok(Listing {
+            query: found.first_shown,
+            dominators: found.dominators,
+            confirmed_at: found.confirmed_at,
+            link,
+            row,
+            ..Listing::new(self.crawl.schema(), found.row.id, found.row.levels)
+        })
+    }
+}
+
+/// A record in levels, or why it has none.
+fn row(record: &Record, site: &impl Site) -> Result<Row, String> {
+    let (id, attributes) = (&record.id, site.schema().attributes());
+    if record.values.len() != attributes.len() {
+        return Err(format!("row {id:?} does not have exactly one value for each attribute"));
+    }
+    let levels = attributes.iter().zip(&record.values).map(|(attribute, value)| {
+        let level = value.as_ref().map(|value| attribute.scale.level(value)).transpose();
+        let name = &attribute.name;
+        level.map_err(|error| format!("the {name} of row {id:?}: {error}{}", place(name, site)))
+    });
+    Ok(Row { id: id.clone(), levels: levels.collect::<Result<_, _>>()? })
+}
+
+fn explain(departure: &Departure, site: &impl Site) -> String {
+    match departure {
+        Departure::OutsideQuery { term, .. } => {
+            format!("{departure}{}", place(&term.attribute, site))
+        }
+        _ => departure.to_string(),
+    }
+}
+
+fn place(attribute: &str, site: &impl Site) -> String {
+    site.declared_at(attribute).map(|place| format!(" (see {place})")).unwrap_or_default()
+}

@@ -1,0 +1,130 @@
+//! The queries in flight. Each is a task that ends by committing its answer to the journal.
+
+use std::panic::{AssertUnwindSafe, resume_unwind};
+use std::sync::{Arc, Mutex, mpsc};
+use std::time::Duration;
+
+use futures_util::FutureExt;
+use jiff::Timestamp;
+use skycrawl_core::Query;
+use tokio::runtime::Handle;
+
+use crate::facts::Stored;
+use crate::journal::{Entry, Journal};
+use crate::{Client, Error, Gate, SearchError, Site, blocking, lock};
+
+/// How long an interrupted run waits for the answers that it has paid for.
+const GRACE: Duration = Duration::from_secs(3);
+
+/// How a query's flight ended.
+pub(crate) enum Landing {
+    Answered(Stored),
+    Unanswered(Ticket, SearchError),
+    NotStored(Error),
+}
+
+/// A query to send.
+pub(crate) struct Ticket {
+    pub query: Query,
+    /// Whether it has failed once in this run.
+    pub is_second_try: bool,
+}
+
+/// The planning thread's handle on the tasks. Dropping it ends their waits.
+pub(crate) struct Flights<S: Site> {
+    shared: Arc<Shared<S>>,
+    runtime: Handle,
+    landings: mpsc::Receiver<std::thread::Result<Landing>>,
+    count: usize,
+}
+
+struct Shared<S> {
+    site: Arc<S>,
+    client: Client<S>,
+    gate: Gate,
+    journal: Arc<Mutex<Journal>>,
+    landings: mpsc::Sender<std::thread::Result<Landing>>,
+}
+
+impl<S: Site> Flights<S> {
+    pub fn new(site: Arc<S>, gate: &Gate, journal: Arc<Mutex<Journal>>) -> Self {
+        let (sender, landings) = mpsc::channel();
+        let client = Client::new(Arc::clone(&site), gate);
+        let shared = Shared { site, client, gate: gate.clone(), journal, landings: sender };
+        Self { shared: Arc::new(shared), runtime: Handle::current(), landings, count: 0 }
+    }
+
+    pub fn client(&self) -> &Client<S> {
+        &self.shared.client
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn launch(&mut self, ticket: Ticket) {
+        self.count += 1;
+        let (shared, landings) = (Arc::clone(&self.shared), self.shared.landings.clone());
+        self.runtime.spawn(async move {
+            // A `Site` that panics must not leave the planning thread waiting.
+            if let Err(panic) = AssertUnwindSafe(shared.fly(ticket)).catch_unwind().await {
+                let _ = landings.send(Err(panic));
+            }
+        });
+    }
+
+    /// Waits for the next landing. Answers land in the order of their numbers.
+    pub fn next(&mut self, patience: Duration) -> Option<Landing> {
+        let landing = self.landings.recv_timeout(patience).ok()?;
+        self.count -= 1;
+        Some(landing.unwrap_or_else(|panic| resume_unwind(panic)))
+    }
+}
+
+impl<S: Site> Drop for Flights<S> {
+    fn drop(&mut self) {
+        self.client().halt().cancel();
+    }
+}
+
+impl<S: Site> Shared<S> {
+    async fn fly(self: Arc<Self>, ticket: Ticket) {
+        let search = self.site.schema().search(&ticket.query);
+        let out_of_grace = async {
+            self.gate.interrupted().cancelled().await;
+            tokio::time::sleep(GRACE).await;
+        };
+        let outcome = tokio::select! {
+            outcome = self.client.search(&search), if !ticket.is_second_try => outcome,
+            outcome = self.client.search_again(&search), if ticket.is_second_try => outcome,
+            () = out_of_grace => Err(SearchError::interrupted()),
+        };
+        let answered = match outcome {
+            Ok(answered) => answered,
+            Err(error) => {
+                let ends_run = !matches!(error, SearchError::Rejected(_) | SearchError::Failed(_));
+                self.land(Landing::Unanswered(ticket, error));
+                if ends_run {
+                    // At once, as the planning thread may be busy while the others spend.
+                    self.client.halt().cancel();
+                }
+                return;
+            }
+        };
+        blocking(move || {
+            let (at, request) = (Timestamp::now(), self.site.describe(&search));
+            let entry = Entry { at, search, request, body: answered.body };
+            // Held until it has landed, which keeps the landings in order.
+            let journal = lock(&self.journal);
+            self.land(journal.append(&entry).map_or_else(Landing::NotStored, |number| {
+                let (search, query) = (entry.search, Some(ticket.query));
+                Landing::Answered(Stored { number, at, search, query, page: answered.page })
+            }));
+        })
+        .await;
+    }
+
+    fn land(&self, landing: Landing) {
+        let _ = self.landings.send(Ok(landing));
+    }
+}

@@ -1,0 +1,263 @@
+//! The one place where a request gets leave to go: the pace, then the budget.
+
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use governor::clock::MonotonicClock;
+use jiff::{RoundMode, SignedDuration, Timestamp, TimestampRound, Unit};
+use tokio_util::sync::CancellationToken;
+
+use crate::pace::Pace;
+use crate::{Error, Ledger, Quota, Rate, SearchError, Verdict, blocking, lock};
+
+/// A site that names a later time is asked again after this long. No quota lasts longer.
+const LONGEST_HOLD: SignedDuration = SignedDuration::from_hours(32 * 24);
+/// Timers stand still while a machine is suspended, so a long sleep looks at the clock this often.
+const NAP: Duration = Duration::from_secs(30);
+
+/// How fast to send, how much in this run, and how patient to be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The pace.
+    pub rate: Rate,
+    /// Pause after this many search requests.
+    pub max_requests: Option<u64>,
+    /// Sleep through a pause that the budget or the site calls for, however long.
+    pub wait: bool,
+    /// The longest wait for the site that is slept. A longer one is a pause.
+    pub longest_wait: Duration,
+    /// How many times a failed request is sent again.
+    pub retries: u32,
+    /// The wait before the first retry. It doubles each time, less up to half at random.
+    pub backoff: Duration,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            rate: Rate::default(),
+            max_requests: None,
+            wait: false,
+            longest_wait: Duration::from_secs(60),
+            retries: 4,
+            backoff: Duration::from_millis(500),
+        }
+    }
+}
+
+/// The pace and the budget of a run. Clones share them, so many crawls can pass through one gate.
+#[derive(Clone)]
+pub struct Gate {
+    run: Arc<Run>,
+    budget: Option<Arc<Budget>>,
+}
+
+struct Run {
+    limits: Limits,
+    /// Requests pass one at a time, in the order that they came.
+    queue: tokio::sync::Mutex<()>,
+    pace: Mutex<Pace>,
+    requests: AtomicU64,
+    /// The site's "not before", which the ledger also keeps if there is one.
+    held_until: Mutex<Timestamp>,
+    interrupted: CancellationToken,
+}
+
+struct Budget {
+    ledger: Box<dyn Ledger>,
+    quotas: Vec<Quota>,
+    left: Mutex<Option<u64>>,
+}
+
+impl Gate {
+    /// A gate with no budget, which remembers nothing after the run.
+    pub fn new(limits: Limits) -> Self {
+        let run = Run {
+            pace: Mutex::new(Pace::new(limits.rate.gap(), MonotonicClock)),
+            limits,
+            queue: tokio::sync::Mutex::default(),
+            requests: AtomicU64::new(0),
+            held_until: Mutex::new(Timestamp::MIN),
+            interrupted: CancellationToken::new(),
+        };
+        Self { run: Arc::new(run), budget: None }
+    }
+
+    /// A gate of the same run that charges each request to a ledger, within these quotas.
+    #[must_use]
+    pub fn with_budget(&self, ledger: impl Ledger, quotas: Vec<Quota>) -> Self {
+        let budget = Budget { ledger: Box::new(ledger), quotas, left: Mutex::new(None) };
+        Self { run: Arc::clone(&self.run), budget: Some(Arc::new(budget)) }
+    }
+
+    /// Pauses every crawl of the run. Answers in flight get a few seconds to land.
+    pub fn interrupt(&self) {
+        self.run.interrupted.cancel();
+    }
+
+    /// How many search requests have passed in this run, retries and redirects included.
+    pub fn requests(&self) -> u64 {
+        self.run.requests.load(SeqCst)
+    }
+
+    /// How many requests the tightest quota still allowed when the ledger was last asked.
+    pub fn budget_left(&self) -> Option<u64> {
+        self.budget.as_ref().and_then(|budget| *lock(&budget.left))
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.run.limits
+    }
+
+    pub(crate) fn interrupted(&self) -> &CancellationToken {
+        &self.run.interrupted
+    }
+
+    pub(crate) fn gap(&self) -> Duration {
+        lock(&self.run.pace).gap()
+    }
+
+    pub(crate) fn slow_to(&self, gap: Duration) {
+        lock(&self.run.pace).slow_to(gap);
+    }
+
+    /// The next time that any quota resets.
+    pub(crate) fn next_reset(&self) -> Option<Timestamp> {
+        let quotas = self.budget.iter().flat_map(|budget| &budget.quotas);
+        quotas.map(|quota| quota.period(Timestamp::now()).end).min()
+    }
+
+    /// Whether a wait until this time is a pause rather than a sleep.
+    pub(crate) fn is_far(&self, until: Timestamp) -> bool {
+        time_until(until) > self.limits().longest_wait
+    }
+
+    /// Waits until a request could pass, but for the pace. It charges nothing.
+    pub(crate) async fn until_open(&self, halt: &CancellationToken) -> Result<(), SearchError> {
+        loop {
+            if let Some(most) = self.limits().max_requests.filter(|&most| self.requests() >= most) {
+                let reason = format!("this run has reached its limit of {most} requests");
+                return Err(SearchError::Paused { reason, until: None });
+            }
+            if self.heed(self.ask(Ledger::check).await?, halt).await?.is_some() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Waits for a turn and charges one request. Gives the time that it was counted at.
+    pub(crate) async fn pass(&self, halt: &CancellationToken) -> Result<Timestamp, SearchError> {
+        let _first = unless_halted(halt, self.run.queue.lock()).await?;
+        loop {
+            // Nobody waits for the pace only to hear that the budget is spent.
+            self.until_open(halt).await?;
+            while let Err(wait) = self.take_turn() {
+                unless_halted(halt, tokio::time::sleep(wait)).await?;
+            }
+            unless_halted(halt, async {}).await?;
+            if let Some(at) = self.heed(self.ask(Ledger::charge).await?, halt).await? {
+                self.run.requests.fetch_add(1, SeqCst);
+                return Ok(at);
+            }
+        }
+    }
+
+    /// Takes back a request that passed but never left.
+    pub(crate) async fn refund(&self, at: Timestamp) -> Result<(), Error> {
+        self.run.requests.fetch_sub(1, SeqCst);
+        let Some(budget) = self.budget.clone() else { return Ok(()) };
+        blocking(move || budget.ledger.refund(at)).await
+    }
+
+    /// Lets nothing pass before the time that the site named. Gives the time that was kept.
+    pub(crate) async fn hold(&self, until: Timestamp) -> Result<Timestamp, Error> {
+        let until = until.min(Timestamp::now().checked_add(LONGEST_HOLD).unwrap_or(until));
+        {
+            let mut held_until = lock(&self.run.held_until);
+            *held_until = until.max(*held_until);
+        }
+        if let Some(budget) = self.budget.clone() {
+            blocking(move || budget.ledger.hold(until)).await?;
+        }
+        Ok(until)
+    }
+
+    fn take_turn(&self) -> Result<(), Duration> {
+        lock(&self.run.pace).take_turn()
+    }
+
+    async fn ask(
+        &self,
+        question: fn(&dyn Ledger, &[Quota], Timestamp) -> Result<Verdict, Error>,
+    ) -> Result<Verdict, Error> {
+        let (now, until) = (Timestamp::now(), *lock(&self.run.held_until));
+        match self.budget.clone() {
+            _ if now < until => Ok(Verdict::Held { until }),
+            None => Ok(Verdict::Allowed { at: now, left: None }),
+            Some(budget) => {
+                blocking(move || question(&*budget.ledger, &budget.quotas, Timestamp::now())).await
+            }
+        }
+    }
+
+    /// Turns a refusal into a pause, or sleeps it out and gives `None`: ask again.
+    async fn heed(
+        &self,
+        verdict: Verdict,
+        halt: &CancellationToken,
+    ) -> Result<Option<Timestamp>, SearchError> {
+        let (reason, until, is_short) = match verdict {
+            Verdict::Allowed { at, left } => {
+                self.note_left(left);
+                return Ok(Some(at));
+            }
+            Verdict::Spent { quota, until } => {
+                self.note_left(Some(0));
+                (format!("the budget of {quota} is spent"), until, false)
+            }
+            Verdict::Held { until } => {
+                ("the site asked for a rest".to_owned(), until, !self.is_far(until))
+            }
+        };
+        if !is_short && !self.limits().wait {
+            return Err(SearchError::Paused { reason, until: Some(whole_second(until)) });
+        }
+        tracing::info!("{reason}: waiting until {}", whole_second(until));
+        while Timestamp::now() < until {
+            if unless_halted(halt, tokio::time::sleep(time_until(until).min(NAP))).await.is_err() {
+                let reason = format!("interrupted while waiting: {reason}");
+                return Err(SearchError::Paused { reason, until: Some(whole_second(until)) });
+            }
+        }
+        Ok(None)
+    }
+
+    fn note_left(&self, left: Option<u64>) {
+        if let Some(budget) = &self.budget {
+            *lock(&budget.left) = left;
+        }
+    }
+}
+
+/// Does the work, unless the crawl halts first. Only for work that has cost nothing yet.
+pub(crate) async fn unless_halted<T>(
+    halt: &CancellationToken,
+    work: impl Future<Output = T>,
+) -> Result<T, SearchError> {
+    tokio::select! {
+        biased;
+        () = halt.cancelled() => Err(SearchError::interrupted()),
+        done = work => Ok(done),
+    }
+}
+
+fn time_until(time: Timestamp) -> Duration {
+    Timestamp::now().duration_until(time).try_into().unwrap_or_default()
+}
+
+/// Rounded up, so that whoever comes back then is not early.
+pub(crate) fn whole_second(time: Timestamp) -> Timestamp {
+    time.round(TimestampRound::new().smallest(Unit::Second).mode(RoundMode::Ceil)).unwrap_or(time)
+}

@@ -1,0 +1,117 @@
+//! Where a crawl stands, in figures.
+
+use std::fmt;
+use std::path::Path;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use skycrawl_core::{Algorithm, Goal, Tally, Term};
+
+use crate::facts::Facts;
+use crate::folder::read_journal;
+use crate::journal::Ending;
+use crate::{Error, Folder, Misfit, Site};
+
+/// Where a crawl stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum State {
+    /// A process is working on it now.
+    Running,
+    /// The result is proven whole, apart from any ties cut short.
+    Complete,
+    /// A budget, the site or the user said stop.
+    Paused,
+    /// Nothing more can be asked, yet there is no proof.
+    Unproven,
+    /// Something went wrong. What was paid for is kept.
+    Failed,
+}
+
+impl fmt::Display for State {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Running => "running",
+            Self::Complete => "complete",
+            Self::Paused => "paused",
+            Self::Unproven => "unproven",
+            Self::Failed => "failed",
+        })
+    }
+}
+
+/// Where a crawl stands, without its rows.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Status {
+    /// The state.
+    pub state: State,
+    /// Why it is paused, unproven or failed.
+    pub reason: Option<String>,
+    /// When a pause ends, if it has an end.
+    pub resume_at: Option<Timestamp>,
+    /// The stored answer that keeps the crawl from going on, if there is one.
+    pub misfit: Option<Misfit>,
+    /// Whether it failed in a way that other crawls of the site would too, such as an outage.
+    pub site_down: bool,
+    /// How many queries were answered.
+    pub queries: u64,
+    /// The rows, counted.
+    pub tally: Tally,
+    /// When the first answer came.
+    pub first_answer_at: Option<Timestamp>,
+    /// When the latest answer came.
+    pub last_answer_at: Option<Timestamp>,
+    /// What is not proven, in the site's units.
+    pub open_regions: Vec<Vec<Term>>,
+    /// Where the site's answers disagreed with each other or with its declared order.
+    pub contradictions: Vec<String>,
+}
+
+impl Status {
+    /// Reads a crawl folder, also while it runs. It changes nothing, sends nothing, and blocks.
+    pub fn read(folder: &Path, site: &impl Site, goal: &Goal) -> Result<Self, Error> {
+        read(folder, site, goal).map(|(_, status)| status)
+    }
+
+    pub(crate) fn new(facts: &Facts, ending: Ending) -> Self {
+        Self {
+            state: ending.state,
+            reason: ending.reason,
+            resume_at: ending.resume_at,
+            misfit: facts.misfit.clone(),
+            site_down: ending.site_down,
+            queries: facts.queries,
+            tally: facts.crawl.tally(),
+            first_answer_at: facts.first_answer_at,
+            last_answer_at: facts.last_answer_at,
+            open_regions: facts.crawl.open_regions(),
+            contradictions: facts.crawl.contradictions().iter().map(ToString::to_string).collect(),
+        }
+    }
+}
+
+pub(crate) fn read(folder: &Path, site: &impl Site, goal: &Goal) -> Result<(Facts, Status), Error> {
+    let mut facts = Facts::new(site, goal, Algorithm::Auto)?;
+    // In this order, a run that ends meanwhile is still "running", not complete with rows missing.
+    let is_running = Folder::is_running(folder);
+    let mut stored = None;
+    if let Some(journal) = read_journal(folder)? {
+        stored = journal.ending()?;
+        facts.replay(&journal, site)?;
+    }
+    let paused = |reason| Ending::because(State::Paused, reason);
+    let ending = match (stored, &facts.misfit) {
+        _ if is_running => Ending::new(State::Running),
+        (_, Some(misfit)) => Ending::because(State::Failed, misfit),
+        (None, _) => paused("not started yet"),
+        (Some(ending), _) => match ending.state {
+            State::Running => paused("its process was killed"),
+            // "Complete" is never taken on trust.
+            State::Complete if !facts.crawl.is_complete() => paused("its settings have changed"),
+            _ => ending,
+        },
+    };
+    let status = Status::new(&facts, ending);
+    Ok((facts, status))
+}
