@@ -15,7 +15,7 @@ use crate::region::{Point, Region};
 pub(super) struct Baseline {
     two_ended: Vec<usize>,
     point: Vec<usize>,
-    /// Disjoint regions, the next one last, each with the point axis to take value by value.
+    /// Disjoint regions, the next one last, each with any point axis to take value by value.
     stack: Vec<(Region, Option<usize>)>,
 }
 

@@ -24,8 +24,8 @@ pub(super) struct Mq {
     /// The paper's *S*, for as long as the first search runs.
     range_skyline: Option<Front>,
     skyline: Front,
-    /// Disjoint subspaces, the next one last, each with the point axis to take value by value.
-    subspaces: Vec<(Region, usize)>,
+    /// Disjoint subspaces, the next one last, each with any point axis to take value by value.
+    subspaces: Vec<(Region, Option<usize>)>,
     in_flight: InFlight<Region>,
 }
 
@@ -47,13 +47,13 @@ impl Mq {
             mq.searches.start(range_search(mq.whole.clone(), &mq.axes, band, &[]));
         } else {
             // One dominator rules nothing out of a band, so MIXED-DB-SKY gets the whole space.
-            mq.partition(mq.whole.clone());
+            mq.subspaces.push((mq.whole.clone(), None));
         }
         mq
     }
 
     /// Where the rows lie that a search of the range attributes, with this result, may miss.
-    fn missed_by(&self, skyline: &[Point]) -> Option<Vec<(Region, usize)>> {
+    fn missed_by(&self, skyline: &[Point]) -> Option<Vec<(Region, Option<usize>)>> {
         let levels = |axis: usize| skyline.iter().map(move |row| row[axis]);
         // The paper's predicate P.
         let mut rest = self.whole.clone();
@@ -63,7 +63,7 @@ impl Mq {
         let mut subspaces = Vec::new();
         for &axis in &self.axes.point {
             let worst = levels(axis).max()?;
-            subspaces.extend(better_than(&rest, axis, worst).map(|better| (better, axis)));
+            subspaces.extend(better_than(&rest, axis, worst).map(|better| (better, Some(axis))));
             rest = no_better_than(&rest, axis, worst)?;
         }
         subspaces.reverse();
@@ -73,7 +73,7 @@ impl Mq {
     /// Goes on with a subspace whose answer was full.
     fn partition(&mut self, subspace: Region) {
         if let Some(axis) = first_unfixed(&subspace, &self.axes.point) {
-            self.subspaces.push((subspace, axis));
+            self.subspaces.push((subspace, Some(axis)));
             return;
         }
         let mut pivots = self.skyline.rows().to_vec();
@@ -107,7 +107,8 @@ impl Planner for Mq {
         loop {
             let (mut subspace, axis) = self.subspaces.pop()?;
             if !self.is_dominated(&subspace) {
-                self.subspaces.extend(peel(&mut subspace, axis).map(|rest| (rest, axis)));
+                let rest = axis.and_then(|axis| peel(&mut subspace, axis));
+                self.subspaces.extend(rest.map(|rest| (rest, axis)));
                 return Some(self.in_flight.send(self.query(&subspace), subspace));
             }
         }
