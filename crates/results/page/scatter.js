@@ -1,0 +1,150 @@
+// A scatter plot of two attributes.
+
+import { WHOLE_STEPS, colour, plainAxis, sizeOf } from "./chart.js";
+import { showCost, titleOf } from "./values.js";
+
+/** @typedef {import("uplot")} Plot */
+/** @typedef {{ colour: string, radius: number, points: Cost[][] }} Layer */
+/** @typedef {ReturnType<typeof dimension>} Dimension */
+
+/** How far the rows of one grade are spread out, in grades. */
+const SPREAD = 0.6;
+/** The room around the outermost points, as a part of the axis. */
+const MARGIN = 0.03;
+/** A log scale helps only where the largest value is this many times the smallest. */
+const WIDE = 10;
+const TIME_STEPS = [1, 10, 60, 300, 900, 1800, 3600, 7200, 10_800, 21_600];
+
+/**
+ * One attribute as an axis that has room for the points.
+ * @param {Attribute} attribute
+ * @param {number} column
+ * @param {Cost[][]} points
+ * @param {boolean} logWanted
+ */
+export function dimension(attribute, column, points, logWanted) {
+  /** @param {Cost[]} costs */
+  const place = (costs) =>
+    (costs[column] ?? NaN) * attribute.sign +
+    (attribute.kind === "grade" ? jitter(costs, column) : 0);
+  const places = points.map(place).filter(Number.isFinite);
+  const low = places.reduce((a, b) => Math.min(a, b), places[0] ?? 0);
+  const high = places.reduce((a, b) => Math.max(a, b), low);
+  const log = logWanted && attribute.kind === "number" && low > 0 && high >= WIDE * low;
+  const room = log
+    ? (high / low) ** MARGIN
+    : (high - low) * MARGIN || Math.max(1, Math.abs(low) * 1e-6);
+  /** @type {[number, number]} */
+  const range = log ? [low / room, high * room] : [low - room, high + room];
+  return { attribute, place, log, range };
+}
+
+/**
+ * An offset that looks random and is always the same for a row.
+ * @param {Cost[]} costs
+ * @param {number} column
+ */
+function jitter(costs, column) {
+  let mixed = column;
+  for (const cost of costs) mixed = (Math.sin(mixed * 97 + (cost ?? 0)) * 9973) % 1;
+  return (Math.abs(mixed) - 0.5) * SPREAD;
+}
+
+/**
+ * @param {HTMLElement} box
+ * @param {[Dimension, Dimension]} dimensions
+ * @param {Layer[]} layers from the bottom up
+ * @param {import("uplot").Hooks.Arrays} hooks
+ */
+export function scatter(box, dimensions, layers, hooks) {
+  const [x, y] = dimensions.map(({ log, range }) => ({
+    time: false,
+    distr: log ? 3 : 1,
+    range: () => range,
+  }));
+  const facets = [{ scale: "x" }, { scale: "y" }];
+  const data = layers.map(({ points }) => dimensions.map(({ place }) => points.map(place)));
+  const series = layers.map((layer, index) => ({
+    facets,
+    /** @param {Plot} plot */
+    paths: (plot) => drawDots(plot, layer, data[index]),
+  }));
+  /** @type {import("uplot").Options} */
+  const options = {
+    ...sizeOf(box),
+    mode: 2,
+    legend: { show: false },
+    cursor: { x: false, y: false, points: { show: false }, dataIdx: () => null, drag: { dist: 8 } },
+    scales: { x, y },
+    axes: dimensions.map(axisFor),
+    series: [{}, ...series],
+    hooks,
+  };
+  // uPlot's types do not describe the data of its scatter mode.
+  const faceted = /** @type {import("uplot").AlignedData} */ (
+    /** @type {unknown} */ ([null, ...data])
+  );
+  return new uPlot(options, faceted, box);
+}
+
+/**
+ * @param {Dimension} dimension
+ * @returns {import("uplot").Axis}
+ */
+function axisFor({ attribute, log }) {
+  /** @param {number | null} amount */
+  const text = (amount) => (amount === null ? null : showCost(attribute, amount * attribute.sign));
+  /** @type {import("uplot").Axis} */
+  const axis = { ...plainAxis(titleOf(attribute)), values: (_, ticks) => ticks.map(text) };
+  if (log) return { ...axis, splits: logTicks, filter: (_, ticks) => ticks };
+  if (attribute.kind === "number") return axis;
+  const incrs = attribute.kind === "time" ? TIME_STEPS : WHOLE_STEPS;
+  return {
+    ...axis,
+    incrs,
+    space: (_, index) => (index > 0 ? 20 : attribute.kind === "date" ? 80 : 36),
+  };
+}
+
+/**
+ * Round values, as many as have room for their labels.
+ * @param {Plot} plot
+ * @param {number} index
+ * @param {number} low
+ * @param {number} high
+ */
+function logTicks(plot, index, low, high) {
+  const room = index === 0 ? plot.width / 80 : plot.height / 40;
+  const first = Math.floor(Math.log10(low));
+  const powers = Array.from({ length: Math.ceil(Math.log10(high)) - first }, (_, n) => first + n);
+  const tenths = Array.from({ length: 90 }, (_, n) => 1 + n / 10);
+  const choices = [tenths, [1, 2, 3, 4, 5, 6, 7, 8, 9], [1, 2, 5], [1]].map((digits) =>
+    powers
+      .flatMap((power) => digits.map((digit) => Number(`${digit}e${power}`)))
+      .filter((tick) => low <= tick && tick <= high),
+  );
+  return choices.find((ticks) => ticks.length <= room) ?? choices[choices.length - 1];
+}
+
+/**
+ * Draws straight onto the canvas: one path of many thousand dots is far slower to fill.
+ * @param {Plot} plot
+ * @param {Layer} layer
+ * @param {number[][]} places
+ */
+function drawDots(plot, layer, [xs, ys]) {
+  const { ctx, bbox } = plot;
+  const radius = layer.radius * uPlot.pxRatio;
+  ctx.save();
+  ctx.fillStyle = colour(layer.colour);
+  xs.forEach((x, index) => {
+    const [left, top] = [plot.valToPos(x, "x", true), plot.valToPos(ys[index], "y", true)];
+    const [across, down] = [left - bbox.left, top - bbox.top];
+    if (!(0 <= across && across <= bbox.width && 0 <= down && down <= bbox.height)) return;
+    ctx.beginPath();
+    ctx.arc(left, top, radius, 0, 2 * Math.PI);
+    ctx.fill();
+  });
+  ctx.restore();
+  return null;
+}

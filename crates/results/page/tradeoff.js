@@ -1,0 +1,165 @@
+// The trade-off plot: the skyline against the other rows seen, with the best rows pinned on it.
+
+import { follow, legendItem } from "./chart.js";
+import { element, fill, find } from "./dom.js";
+import { isChosen, meets, passes } from "./ranking.js";
+import { dimension, scatter } from "./scatter.js";
+import { counted, showCost, titleOf } from "./values.js";
+
+/** How many of the best rows get a pin. */
+const PINS = 3;
+/** How near the pointer must come to a row, in pixels. */
+const REACH = 16;
+
+export class Tradeoff {
+  #box = find("scatter", HTMLElement);
+  #axes = [find("x", HTMLSelectElement), find("y", HTMLSelectElement)];
+  #log = find("log", HTMLInputElement);
+  // These lie over the canvas, so that a slider or the pointer repaints no dot.
+  #pins = element("div", {});
+  #tip = element("div", { className: "tip", hidden: true });
+  #report;
+  #choices;
+  #view;
+  /** @type {Scored[]} */
+  #best = [];
+
+  /**
+   * @param {Report} report
+   * @param {Choices} choices
+   */
+  constructor(report, choices) {
+    this.#report = report;
+    this.#choices = choices;
+    const { attributes } = report;
+    this.#axes.forEach((select) =>
+      select.append(...attributes.map(({ name }) => new Option(name))),
+    );
+    // The first attribute is most often a price, which reads best upwards.
+    this.#axes[0].selectedIndex = Math.min(1, attributes.length - 1);
+    for (const field of [...this.#axes, this.#log])
+      field.addEventListener("change", () => this.#rebuild());
+    this.#view = this.#build();
+    follow(this.#box, () => this.#view.plot);
+  }
+
+  /**
+   * @param {Choices} choices
+   * @param {Scored[]} ranking
+   */
+  update(choices, ranking) {
+    const filters = (/** @type {Choices} */ { limits, source }) => JSON.stringify([limits, source]);
+    const changed = filters(choices) !== filters(this.#choices);
+    this.#choices = choices;
+    this.#best = ranking.slice(0, PINS);
+    if (changed) this.#rebuild();
+    else this.#pin();
+  }
+
+  #rebuild() {
+    this.#view.plot.destroy();
+    this.#view = this.#build();
+  }
+
+  #build() {
+    const rows = this.#report.rows.filter((row) => passes(row, this.#choices));
+    const layers = layersOf(this.#report, rows, this.#choices);
+    const points = layers.flatMap((layer) => layer.points);
+    const [x, y] = this.#axes.map(({ selectedIndex: column }) =>
+      dimension(this.#report.attributes[column], column, points, this.#log.checked),
+    );
+    const hooks = { draw: [() => this.#pin()], setCursor: [() => this.#point()] };
+    const plot = scatter(this.#box, [x, y], layers, hooks);
+    plot.over.append(this.#pins, this.#tip);
+
+    const shown = layers.filter((layer) => layer.points.length > 0).reverse();
+    const pins = legendItem("pin", `your top ${PINS}`);
+    fill("scatter-legend", pins, ...shown.map((layer) => legendItem(layer.colour, layer.name)));
+    return { plot, rows, x, y };
+  }
+
+  /**
+   * Where a row is, in pixels from the corner of the plot.
+   * @param {Row} row
+   */
+  #locate({ costs }) {
+    const { plot, x, y } = this.#view;
+    return { left: plot.valToPos(x.place(costs), "x"), top: plot.valToPos(y.place(costs), "y") };
+  }
+
+  #pin() {
+    const { clientWidth, clientHeight } = this.#view.plot.over;
+    const pins = this.#best.map(({ row }, index) => {
+      const { left, top } = this.#locate(row);
+      const inside = 0 <= left && left <= clientWidth && 0 <= top && top <= clientHeight;
+      const pin = element("span", { className: "place pin", hidden: !inside }, String(index + 1));
+      Object.assign(pin.style, { left: `${left}px`, top: `${top}px` });
+      return pin;
+    });
+    this.#pins.replaceChildren(...pins.reverse());
+  }
+
+  /** Describes the confirmed row that is nearest to the pointer. */
+  #point() {
+    const { plot, rows } = this.#view;
+    const { left = -1, top = -1 } = plot.cursor;
+    let [nearest, reach] = [/** @type {Row | null} */ (null), REACH];
+    for (const row of left < 0 ? [] : rows) {
+      const at = this.#locate(row);
+      const distance = Math.hypot(at.left - left, at.top - top);
+      if (distance < reach) [nearest, reach] = [row, distance];
+    }
+    this.#tip.hidden = !nearest;
+    if (!nearest) return;
+    const at = this.#locate(nearest);
+    this.#tip.replaceChildren(describeRow(this.#report, nearest));
+    this.#tip.classList.toggle("leftwards", at.left > plot.over.clientWidth / 2);
+    this.#tip.classList.toggle("upwards", at.top > plot.over.clientHeight / 2);
+    Object.assign(this.#tip.style, { left: `${at.left}px`, top: `${at.top}px` });
+  }
+}
+
+/**
+ * @param {Report} report
+ * @param {Row[]} rows the confirmed rows that pass the filters
+ * @param {Choices} choices
+ */
+function layersOf(report, rows, choices) {
+  const crawls = report.crawls.filter((_, source) => isChosen(source, choices));
+  /** @param {"dominated" | "candidates"} kind */
+  const seen = (kind) =>
+    crawls.flatMap((crawl) => crawl[kind]).filter((costs) => meets(costs, choices.limits));
+  const skyline = rows.filter((row) => row.skyline).map((row) => row.costs);
+  const band = rows.filter((row) => !row.skyline).map((row) => row.costs);
+  const radius = rows.length > 1000 ? 2 : 3;
+  return [
+    { name: "other rows seen", colour: "seen", radius: radius - 0.6, points: seen("dominated") },
+    { name: "candidates", colour: "candidate", radius, points: seen("candidates") },
+    { name: "confirmed, but dominated", colour: "band", radius, points: band },
+    {
+      name: `skyline (${counted(skyline.length, "row")})`,
+      colour: "skyline",
+      radius,
+      points: skyline,
+    },
+  ];
+}
+
+/**
+ * @param {Report} report
+ * @param {Row} row
+ */
+function describeRow({ attributes, crawls }, row) {
+  const facts = attributes.map((a, column) => [titleOf(a), showCost(a, row.costs[column])]);
+  if (crawls.length > 1) facts.push(["source", crawls[row.sources[0]].label]);
+  const terms = facts.flatMap(([name, value]) => [
+    element("dt", {}, name),
+    element("dd", {}, value),
+  ]);
+  return element(
+    "div",
+    {},
+    element("strong", { className: "id" }, row.id),
+    element("dl", {}, ...terms),
+  );
+}

@@ -1,0 +1,103 @@
+//! Attributes of several crawls, matched by name and put on one scale.
+
+use skycrawl_core::{Attribute, Level, Notation, Prefer, Scale};
+use skycrawl_engine::Snapshot;
+
+use crate::Error;
+
+/// A value in the attribute's units (days, seconds, grades), with the sign that makes lower better.
+///
+/// Unlike a level, it does not depend on a site's step.
+pub type Cost = f64;
+
+/// One attribute name, over all crawls.
+#[derive(Debug)]
+pub struct Column<'a> {
+    /// A declaration that all the others agree with.
+    pub attribute: &'a Attribute,
+    /// Its position in each crawl's schema.
+    pub positions: Vec<Option<usize>>,
+}
+
+impl Column<'_> {
+    /// Whether every crawl has it.
+    pub fn is_shared(&self) -> bool {
+        self.positions.iter().all(Option::is_some)
+    }
+
+    /// Whether this crawl ranks by it.
+    pub fn ranks(&self, source: usize, crawl: &Snapshot) -> bool {
+        self.positions[source].is_some_and(|position| crawl.ranked.contains(&position))
+    }
+
+    /// The cost of one of this crawl's rows, if it has the value.
+    pub fn cost(&self, source: usize, crawl: &Snapshot, levels: &[Option<Level>]) -> Option<Cost> {
+        let position = self.positions[source]?;
+        cost(&crawl.schema.attributes()[position].scale, (*levels.get(position)?)?)
+    }
+}
+
+/// The double nearest to the exact value. So equal values have equal costs whatever the step, and
+/// as a level has at most fifteen digits, different levels have different costs.
+fn cost(scale: &Scale, level: Level) -> Option<Cost> {
+    let (step, decimals) = match scale.notation() {
+        Notation::Number { step } => (step.mantissa(), step.scale()),
+        Notation::Time { step } => (i128::from(*step), 0),
+        _ => (1, 0),
+    };
+    format!("{}e-{decimals}", step.checked_mul(level.into())?).parse().ok()
+}
+
+/// Every attribute name, in order of first appearance.
+pub fn columns(crawls: &[Snapshot]) -> Result<Vec<Column<'_>>, Error> {
+    let mut chosen: Vec<(&Snapshot, &Attribute)> = Vec::new();
+    for crawl in crawls {
+        for attribute in crawl.schema.attributes() {
+            let Some(known) = chosen.iter_mut().find(|known| known.1.name == attribute.name) else {
+                chosen.push((crawl, attribute));
+                continue;
+            };
+            agree(*known, (crawl, attribute))?;
+            // No unit agrees with any, so later crawls must be held against a declared one.
+            if known.1.unit.is_none() && attribute.unit.is_some() {
+                *known = (crawl, attribute);
+            }
+        }
+    }
+    let columns = chosen.into_iter().map(|(_, attribute)| Column {
+        attribute,
+        positions: crawls.iter().map(|crawl| crawl.schema.position(&attribute.name).ok()).collect(),
+    });
+    Ok(columns.collect())
+}
+
+fn agree(first: (&Snapshot, &Attribute), second: (&Snapshot, &Attribute)) -> Result<(), Error> {
+    for pair in claims(first.1).into_iter().zip(claims(second.1)) {
+        if let (Some(one), Some(other)) = pair
+            && one != other
+        {
+            return Err(Error::Disagreement {
+                attribute: first.1.name.clone(),
+                first: format!("{one} in {}", first.0.label),
+                second: format!("{other} in {}", second.0.label),
+            });
+        }
+    }
+    Ok(())
+}
+
+/// What must be the same wherever a name is used. The step and the ends may differ.
+fn claims(attribute: &Attribute) -> [Option<String>; 3] {
+    let kind = match attribute.scale.notation() {
+        Notation::Grades(grades) => format!("has the grades {grades:?}"),
+        Notation::Date => "is a date".to_owned(),
+        Notation::Time { .. } => "is a time of day".to_owned(),
+        _ => "is a number".to_owned(),
+    };
+    let direction = match attribute.scale.prefer() {
+        Prefer::Low => "is better low",
+        Prefer::High => "is better high",
+    };
+    let unit = attribute.unit.as_ref().map(|unit| format!("has the unit {unit}"));
+    [Some(kind), Some(direction.to_owned()), unit]
+}
