@@ -1,7 +1,7 @@
 //! A table behind a top-k interface, in memory or on loopback.
 //!
 //! A [`Table`] holds the rows and knows their true skyline. A [`Site`] ranks them and answers
-//! queries.
+//! queries. A [`Server`] puts a site on loopback, with a [`Fault`] wherever a test wants one.
 //!
 //! ```
 //! use std::num::NonZeroUsize;
@@ -24,14 +24,18 @@ mod index;
 mod load;
 mod oracle;
 mod ranking;
+mod server;
 mod site;
 mod spec;
 mod synthetic;
 mod table;
+mod wire;
 
 pub use ranking::Ranking;
+pub use server::{Fault, KEY_VARIABLE, Quota, Request, Server, Settings};
 pub use site::{Refusal, Site, SiteError};
 pub use skycrawl_input::Sheet;
 pub use spec::{AttributeSpec, Better, SpecError};
 pub use synthetic::{Distribution, Synthetic};
 pub use table::Table;
+pub use wire::Wire;

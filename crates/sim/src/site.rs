@@ -79,6 +79,10 @@ impl Site {
         &self.table
     }
 
+    pub(crate) fn counts(&self) -> bool {
+        self.counts
+    }
+
     /// The first rows that match. A limit above the page size gives one page.
     pub fn answer(&self, query: &Query) -> Result<Answer, Refusal> {
         let Page { rows, total } = self.page(query, query.part.as_slice())?;

@@ -125,6 +125,10 @@ impl Table {
         names.clone().position(|known| known == name).ok_or_else(unknown)
     }
 
+    pub(crate) fn details(&self) -> &[Detail] {
+        &self.details
+    }
+
     pub(crate) fn detail(&self, name: &str) -> Option<&Detail> {
         self.details.iter().find(|detail| detail.name == name)
     }

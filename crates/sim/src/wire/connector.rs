@@ -1,0 +1,115 @@
+//! Writes the connector file that describes a site in the simulator's own wire format.
+
+use std::fmt::Write;
+
+use skycrawl_core::{Attribute, Filter, Notation, Prefer, Value};
+use toml::{Table, Value as Toml};
+
+use super::KEY;
+use super::plain::{self, Filters};
+use crate::{KEY_VARIABLE, Site};
+
+pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) -> String {
+    let schema = site.schema();
+    let mut query = Table::from_iter([(plain::LIMIT.into(), "{{ page_size }}".into())]);
+    let mut file = File::default();
+    file.set("name", name);
+    file.set("base_url", base_url);
+    file.set("page_size", integer(schema.page_size()));
+    if keyed {
+        file.section("[secrets]");
+        file.set("key", KEY_VARIABLE);
+        query.insert(KEY.into(), "{{ secrets.key }}".into());
+    }
+
+    file.section("[request]");
+    file.set("path", plain::PATH);
+    file.set("query", query);
+
+    file.section("[response]");
+    file.set("rows", "$.results");
+    file.set("id", field(&plain::id_key(site.table())));
+    file.set_some("total", site.counts().then_some("$.count"));
+
+    if schema.order_by().is_some() || schema.is_consistent() {
+        file.section("[order]");
+        file.set_some("by", schema.order_by().map(|by| schema.attributes()[by].name.as_str()));
+        file.set_some("consistent", schema.is_consistent().then_some(true));
+    }
+    if let Some(paging) = schema.paging() {
+        file.section("[paging]");
+        file.set("offset", plain::OFFSET);
+        file.set_some("max_rows", paging.max_rows.map(integer));
+    }
+    for attribute in schema.attributes() {
+        describe(&mut file, attribute);
+    }
+    file.0
+}
+
+fn describe(file: &mut File, attribute: &Attribute) {
+    let Attribute { name, scale, filter, .. } = attribute;
+    file.section("[[attribute]]");
+    file.set("name", name.as_str());
+    file.set("field", field(name));
+    if let Notation::Grades(grades) = scale.notation() {
+        file.set("values", grades.clone());
+    } else {
+        let (prefer, min, max) = match scale.prefer() {
+            Prefer::Low => ("low", scale.best(), scale.worst()),
+            Prefer::High => ("high", scale.worst(), scale.best()),
+        };
+        file.set("prefer", prefer);
+        if let Notation::Number { step } = scale.notation() {
+            file.set("step", step.to_string());
+        }
+        if scale.has_ends() || *filter == Filter::Point {
+            file.set("min", end(&scale.value(min)));
+            file.set("max", end(&scale.value(max)));
+        }
+    }
+    let Filters { at_least, at_most, equals } = Filters::of(attribute);
+    file.set_some("at_least", at_least);
+    file.set_some("at_most", at_most);
+    file.set_some("equals", equals);
+}
+
+/// The JSONPath of a key.
+fn field(key: &str) -> String {
+    let is_word = key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if is_word && key.starts_with(|c: char| !c.is_ascii_digit()) {
+        format!("$.{key}")
+    } else {
+        format!("$[{}]", serde_json::Value::from(key))
+    }
+}
+
+/// A whole number as it is, and anything else as text, which TOML would hold as a float.
+fn end(value: &Value) -> Toml {
+    let text = value.to_string();
+    text.parse().map_or(Toml::String(text), Toml::Integer)
+}
+
+fn integer(count: usize) -> i64 {
+    count.try_into().unwrap_or(i64::MAX)
+}
+
+/// TOML laid out as a person would write it. The `toml` crate spells each value.
+#[derive(Default)]
+struct File(String);
+
+impl File {
+    fn section(&mut self, header: &str) {
+        let _ = writeln!(self.0, "\n{header}");
+    }
+
+    fn set(&mut self, key: &str, value: impl Into<Toml>) {
+        let _ = writeln!(self.0, "{key} = {}", value.into());
+    }
+
+    fn set_some(&mut self, key: &str, value: Option<impl Into<Toml>>) {
+        if let Some(value) = value {
+            self.set(key, value);
+        }
+    }
+}
