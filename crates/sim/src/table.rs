@@ -60,6 +60,11 @@ impl Table {
         &self.rows
     }
 
+    /// The names of the columns that do not rank.
+    pub fn detail_names(&self) -> impl Iterator<Item = &str> {
+        self.details.iter().map(|detail| detail.name.as_str())
+    }
+
     /// An interface to this table, with no declared order and no paging.
     ///
     /// It tells the ends of point attributes, which need them, and of no others.
