@@ -1,5 +1,9 @@
 //! The commands that write and test connector files.
 
+mod load;
+
+pub use load::{load, parse};
+
 use crate::{Assets, Exit};
 
 #[derive(clap::Subcommand)]

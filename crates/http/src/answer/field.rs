@@ -1,0 +1,195 @@
+//! Where a value stands in an answer: a JSONPath, a CSS selector, or a template.
+
+use std::ops::Range;
+
+use minijinja::Value;
+use scraper::{ElementRef, Selector};
+use serde_json::Value as Json;
+use serde_json_path::JsonPath;
+use skycrawl_input::Error;
+use toml::Spanned;
+
+use super::document::{Node, text_of};
+use crate::file::{Format, Layers, Texts};
+use crate::limits;
+use crate::template::{Scope, Template, Within};
+
+/// A JSONPath, or a CSS selector that may end in `@attribute`.
+pub enum Path {
+    Json(JsonPath),
+    /// With no selector it is the node itself, and with no attribute its text.
+    Css(Option<Selector>, Option<String>),
+}
+
+impl Path {
+    pub fn compile(
+        layers: &Layers,
+        format: Format,
+        text: &str,
+        span: Range<usize>,
+    ) -> Result<Self, Error> {
+        let path = check_size(text).and_then(|()| match format {
+            Format::Json => Self::json(text),
+            Format::Html => Self::css(text.trim()),
+        });
+        path.map_err(|why| layers.error(span, why))
+    }
+
+    pub fn compile_all(
+        layers: &Layers,
+        format: Format,
+        texts: &Spanned<Texts>,
+    ) -> Result<Vec<Self>, Error> {
+        let compile = |text: &String| Self::compile(layers, format, text, texts.span());
+        texts.get_ref().0.iter().map(compile).collect()
+    }
+
+    fn json(text: &str) -> Result<Self, String> {
+        JsonPath::parse(text).map(Self::Json).map_err(|error| {
+            let example = "write one such as \"$.price\", or \"$['list price']\" for an odd name";
+            format!("{text:?} is not a JSONPath ({error}): {example}")
+        })
+    }
+
+    fn css(text: &str) -> Result<Self, String> {
+        let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "-_:".contains(c));
+        let (selector, attribute) = match text.rsplit_once('@') {
+            Some((selector, name)) if is_name(name) => (selector.trim(), Some(name.to_lowercase())),
+            _ => (text, None),
+        };
+        if selector.is_empty() && attribute.is_some() {
+            return Ok(Self::Css(None, attribute));
+        }
+        let selector = Selector::parse(selector).map_err(|_| {
+            format!("{text:?} is not a CSS selector: write one such as \".price\" or \"a @href\"")
+        })?;
+        Ok(Self::Css(Some(selector), attribute))
+    }
+
+    pub fn nodes<'a>(&self, within: Node<'a>) -> Vec<Node<'a>> {
+        match (self, within) {
+            (Self::Json(path), Node::Json(json)) => {
+                path.query(json).into_iter().map(Node::Json).collect()
+            }
+            (Self::Css(Some(selector), _), Node::Html(element)) => {
+                element.select(selector).map(Node::Html).collect()
+            }
+            (Self::Css(None, _), Node::Html(_)) => vec![within],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Every match, as JSON.
+    pub fn values(&self, within: Node<'_>) -> Vec<Json> {
+        let read = |element: ElementRef<'_>| match self {
+            Self::Css(_, Some(attribute)) => element.attr(attribute).map(Json::from),
+            _ => Some(text_of(element).into()),
+        };
+        let values = self.nodes(within).into_iter().filter_map(|node| match node {
+            Node::Json(json) => Some(json.clone()),
+            Node::Html(element) => read(element),
+        });
+        values.collect()
+    }
+}
+
+fn check_size(text: &str) -> Result<(), String> {
+    let mut depth = 0_usize;
+    let too_deep = text.bytes().any(|byte| {
+        depth += usize::from(matches!(byte, b'(' | b'['));
+        depth = depth.saturating_sub(matches!(byte, b')' | b']').into());
+        depth > limits::BRACKET_DEPTH
+    });
+    if too_deep || text.len() > limits::SOURCE_BYTES {
+        let (bytes, depth) = (limits::SOURCE_BYTES, limits::BRACKET_DEPTH);
+        return Err(format!("keep a path to {bytes} bytes, and its brackets to {depth} levels"));
+    }
+    Ok(())
+}
+
+/// One or more paths and templates under one key.
+pub struct Field {
+    sources: Vec<Source>,
+    /// Where it was written, as `file:line`.
+    pub place: String,
+}
+
+enum Source {
+    Path(Path),
+    Template(Template),
+}
+
+/// Gives the variables of templates, which cost too much to make for a field that has none.
+pub type Variables<'a> = &'a dyn Fn() -> Value;
+
+impl Field {
+    pub fn compile(
+        scope: &Scope<'_>,
+        format: Format,
+        texts: &Spanned<Texts>,
+    ) -> Result<Self, Error> {
+        let compile = |text: &String| match Template::is_one(text) {
+            true => {
+                Template::compile(scope, text, texts.span(), Within::Data).map(Source::Template)
+            }
+            false => Path::compile(scope.layers, format, text, texts.span()).map(Source::Path),
+        };
+        let sources = texts.get_ref().0.iter().map(compile).collect::<Result<_, _>>()?;
+        Ok(Self { sources, place: scope.layers.place(texts.span()) })
+    }
+
+    /// What each source finds. An array gives its items, and a null or a blank gives nothing.
+    pub fn each<'a>(
+        &'a self,
+        node: Node<'a>,
+        variables: Variables<'a>,
+    ) -> impl Iterator<Item = Result<Vec<Json>, String>> + 'a {
+        self.sources.iter().map(move |source| {
+            let found = match source {
+                Source::Path(path) => path.values(node),
+                Source::Template(template) => Vec::from_iter(template.json(&variables())?),
+            };
+            let items = found.into_iter().flat_map(|json| match json {
+                Json::Array(items) => items,
+                other => vec![other],
+            });
+            let blank = |json: &Json| json.as_str().is_some_and(|text| text.trim().is_empty());
+            Ok(items.filter(|json| !json.is_null() && !blank(json)).collect())
+        })
+    }
+
+    /// What the first source that finds anything finds.
+    pub fn first(&self, node: Node<'_>, variables: Variables<'_>) -> Result<Vec<Json>, String> {
+        let found =
+            self.each(node, variables).find(|found| !found.as_ref().is_ok_and(Vec::is_empty));
+        found.unwrap_or(Ok(Vec::new()))
+    }
+
+    /// The field's one value, if it has any, and that value as text.
+    pub fn one(
+        &self,
+        node: Node<'_>,
+        variables: Variables<'_>,
+    ) -> Result<Option<(Json, String)>, String> {
+        let mut found = self.first(node, variables)?;
+        found.dedup();
+        if let [first, second, ..] = found.as_slice() {
+            let (first, second) =
+                (super::excerpt(&first.to_string()), super::excerpt(&second.to_string()));
+            return Err(format!("{}: this finds both {first} and {second}: narrow it", self.place));
+        }
+        found.pop().map(|json| self.text(&json).map(|text| (json, text))).transpose()
+    }
+
+    pub fn text(&self, json: &Json) -> Result<String, String> {
+        match json {
+            Json::String(text) => Ok(text.trim().to_owned()),
+            Json::Array(_) | Json::Object(_) => Err(format!(
+                "{}: this finds {}, not one value: name the part that holds it",
+                self.place,
+                super::excerpt(&json.to_string())
+            )),
+            plain => Ok(plain.to_string()),
+        }
+    }
+}

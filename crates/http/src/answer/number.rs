@@ -1,0 +1,109 @@
+//! Numbers as sites write them: `$2,473`, `USD301.20`, `1.234,50 €`, `12,000 mi`.
+//!
+//! Whatever could be read two ways is refused: `1,5`, `12k`, `10 - 20`.
+
+use rust_decimal::Decimal;
+use skycrawl_core::Value;
+
+use crate::file::Mark;
+
+const MINUS_SIGNS: [char; 2] = ['-', '\u{2212}'];
+/// What groups digits, besides the one of `.` and `,` that is not the decimal mark.
+const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
+const CURRENCY_SIGNS: &str = "$€£¥₹₩₽₺₴₪₫₱฿￥";
+
+/// Reads a number that may have groups, and a currency or `unit` on either side.
+pub fn read(text: &str, mark: Mark, unit: Option<&str>) -> Result<Decimal, String> {
+    let text = text.trim();
+    if let Some(plain) = Value::from(text).as_number().filter(|_| mark == Mark::Point) {
+        return Ok(plain);
+    }
+    let (point, group) = if mark == Mark::Point { ('.', ',') } else { (',', '.') };
+    let not_a_number = || format!("{text:?} is not a number");
+    // A unit may hold a digit, as `m2` does.
+    let bare = unit.and_then(|unit| text.strip_suffix(unit)).unwrap_or(text);
+    let start = bare.find(|c: char| c.is_ascii_digit()).ok_or_else(not_a_number)?;
+    let (before, rest) = bare.split_at(start);
+    let digits = rest.trim_end_matches(|c: char| !c.is_ascii_digit());
+    let after = rest.strip_prefix(digits).unwrap_or_default();
+
+    let before = before.trim();
+    let signed = before.strip_prefix(MINUS_SIGNS).or_else(|| before.strip_suffix(MINUS_SIGNS));
+    for affix in [signed.unwrap_or(before).trim(), after.trim()] {
+        check_affix(affix, unit).map_err(|why| format!("{text:?} {why}"))?;
+    }
+    let (whole, fraction) = digits.split_once(point).unwrap_or((digits, ""));
+    let groups: Vec<&str> = whole.split(|c| c == group || GROUP_MARKS.contains(&c)).collect();
+    if !is_grouped(&groups) || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(format!(
+            "{text:?} is not one number with `{point}` as its decimal mark: \
+             if the site's mark is `{group}`, set decimal = \"{group}\""
+        ));
+    }
+    let sign = if signed.is_some() { "-" } else { "" };
+    let plain = format!("{sign}{}.{fraction}", groups.concat());
+    let number = Decimal::from_str_exact(plain.trim_end_matches('.'));
+    number.map_err(|_| format!("{text:?} has too many digits"))
+}
+
+/// Groups have three digits, or two before the last as in India.
+fn is_grouped(groups: &[&str]) -> bool {
+    let digits = groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()));
+    match groups {
+        [first, middle @ .., last] => {
+            let leads = (1..=3).contains(&first.len()) && !first.starts_with('0');
+            let follows = middle.iter().all(|group| (2..=3).contains(&group.len()));
+            digits && leads && follows && last.len() == 3
+        }
+        _ => digits,
+    }
+}
+
+fn check_affix(affix: &str, unit: Option<&str>) -> Result<(), String> {
+    let capitals = |text: &str| text.bytes().all(|byte| byte.is_ascii_uppercase());
+    // `$`, and `US$` or `R$`; but `M€` and `K$` are millions and thousands.
+    let is_sign = affix.strip_suffix(|c| CURRENCY_SIGNS.contains(c)).is_some_and(|country| {
+        country.len() <= 2 && capitals(country) && !matches!(country, "K" | "M" | "B")
+    });
+    match unit {
+        _ if affix.is_empty() || is_sign => Ok(()),
+        Some(unit) if affix == unit => Ok(()),
+        Some(unit) => Err(format!("is in {affix:?}, but the unit is {unit:?}")),
+        None if affix.len() == 3 && capitals(affix) => Ok(()),
+        None => Err(format!("has {affix:?} by its number: if every row has, set unit = {affix:?}")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_numbers_as_sites_write_them() {
+        for (text, mark, unit, expected) in [
+            ("$2,473", Mark::Point, None, "2473"),
+            ("USD301.20", Mark::Point, None, "301.20"),
+            ("USD301.20", Mark::Point, Some("USD"), "301.20"),
+            ("1.234,50\u{a0}€", Mark::Comma, None, "1234.50"),
+            ("1.234", Mark::Comma, None, "1234"),
+            ("12,000 mi", Mark::Point, Some("mi"), "12000"),
+            ("85 m2", Mark::Point, Some("m2"), "85"),
+            ("-$5.10", Mark::Point, None, "-5.10"),
+            ("CHF \u{2212}1'200.5", Mark::Point, None, "-1200.5"),
+            ("₹12,34,567", Mark::Point, None, "1234567"),
+            ("1.5e3", Mark::Point, None, "1500"),
+        ] {
+            assert_eq!(read(text, mark, unit).unwrap().to_string(), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn refuses_what_it_would_have_to_guess() {
+        let texts = ["1,5", "0,125", "1.234,50", "$12k", "1.2 M€", "10 - 20", "$.99", "(5)", "5-"];
+        for text in texts.into_iter().chain(["100+", "12 mi", "Call us", "1.2.3", "1,,000", ""]) {
+            assert!(read(text, Mark::Point, None).is_err(), "{text}");
+        }
+        assert!(read("CNY1821", Mark::Point, Some("USD")).is_err());
+        assert!(read("12.5", Mark::Comma, None).is_err());
+    }
+}

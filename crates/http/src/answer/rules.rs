@@ -1,0 +1,118 @@
+//! Rules: what an answer means, by its status, a header or its body.
+
+use minijinja::Value;
+use regex::Regex;
+use serde_json::Value as Json;
+use skycrawl_input::Error;
+use toml::Spanned;
+
+use super::field::Field;
+use super::{Answer, Document};
+use crate::file::{self, Format, Layers, Meaning, Texts};
+use crate::template::Scope;
+
+pub struct Rule {
+    /// Empty for any status.
+    statuses: Vec<u16>,
+    subject: Subject,
+    matches: Option<Regex>,
+    pub means: Meaning,
+    pub message: Option<String>,
+    pub ask_twice: bool,
+}
+
+/// What must be there, and what `matches` looks in.
+enum Subject {
+    Body,
+    Header(String),
+    Field(Field),
+}
+
+impl Rule {
+    pub fn compile(
+        scope: &Scope<'_>,
+        format: Format,
+        declared: &Spanned<file::Rule>,
+    ) -> Result<Self, Error> {
+        let (raw, layers) = (declared.get_ref(), scope.layers);
+        let refuse = |message| Err(layers.error(declared.span(), message));
+        let subject = match (&raw.header, &raw.field) {
+            (Some(_), Some(_)) => {
+                return refuse("a rule looks at a `header` or a `field`: keep one");
+            }
+            (Some(name), None) => Subject::Header(name.get_ref().to_ascii_lowercase()),
+            (None, Some(field)) => Subject::Field(Field::compile(scope, format, field)?),
+            (None, None) if raw.status.is_none() && raw.matches.is_none() => {
+                return refuse(
+                    "say when this rule holds: add `status`, `header`, `field` or `matches`",
+                );
+            }
+            (None, None) => Subject::Body,
+        };
+        if raw.ask_twice && raw.means != Meaning::Empty {
+            return refuse("`ask_twice` goes with means = \"empty\": remove it");
+        }
+        let matches = raw.matches.as_ref().map(|text| layers.regex(text.get_ref(), text.span()));
+        Ok(Self {
+            statuses: raw.status.as_ref().map_or(Ok(Vec::new()), |list| statuses(layers, list))?,
+            subject,
+            matches: matches.transpose()?,
+            means: raw.means,
+            message: raw.message.clone(),
+            ask_twice: raw.ask_twice,
+        })
+    }
+
+    /// The header that the rule looks at, which must be stored with the answer.
+    pub fn header(&self) -> Option<&str> {
+        match &self.subject {
+            Subject::Header(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// Whether the rule can hold for a body that is no document.
+    pub fn ignores_document(&self) -> bool {
+        !self.statuses.is_empty() && !self.statuses.contains(&200) || self.names_text()
+    }
+
+    fn names_text(&self) -> bool {
+        matches!(self.subject, Subject::Body) && self.matches.is_some()
+    }
+
+    pub fn holds(
+        &self,
+        answer: &Answer<'_>,
+        document: Option<&Document>,
+        variables: &dyn Fn() -> Value,
+    ) -> Result<bool, String> {
+        let status_fits = match self.means {
+            _ if !self.statuses.is_empty() => self.statuses.contains(&answer.status),
+            // An error is taken for an answer only by a rule that names its status.
+            Meaning::Empty | Meaning::Incomplete => answer.is_success(),
+            _ => true,
+        };
+        let fits = |text: &str| self.matches.as_ref().is_none_or(|regex| regex.is_match(text));
+        Ok(match (&self.subject, document) {
+            _ if !status_fits => false,
+            (Subject::Body, _) => fits(answer.body),
+            (Subject::Header(name), _) => answer.header(name).is_some_and(fits),
+            (Subject::Field(_), None) => false,
+            (Subject::Field(field), Some(document)) => {
+                field.first(document.root(), variables)?.iter().any(|found| match found {
+                    Json::String(text) => fits(text),
+                    Json::Bool(truth) if self.matches.is_none() => *truth,
+                    other => fits(&other.to_string()),
+                })
+            }
+        })
+    }
+}
+
+fn statuses(layers: &Layers, list: &Spanned<Texts>) -> Result<Vec<u16>, Error> {
+    let status = |text: &String| {
+        let status = text.parse().ok().filter(|status| (200..600).contains(status));
+        status.ok_or_else(|| layers.error(list.span(), "write a status from 200 to 599, or a list"))
+    };
+    list.get_ref().0.iter().map(status).collect()
+}

@@ -1,0 +1,141 @@
+//! What a response's headers say about when to come back.
+
+use jiff::fmt::rfc2822::DateTimeParser;
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp, civil};
+
+use crate::request::Pairs;
+
+/// A reset above this is a moment, in seconds from 1970, and not a number of seconds to wait.
+const EPOCH_SECONDS: f64 = 1e9;
+const EPOCH_MILLISECONDS: f64 = 1e12;
+/// No quota lasts longer, so a later time is the site's mistake, and must not end a crawl for good.
+const LONGEST_WAIT: SignedDuration = SignedDuration::from_hours(32 * 24);
+/// Clocks that differ by less are taken to agree, as `Date` has no fractions and takes time to come.
+const CLOCK_SLACK: SignedDuration = SignedDuration::from_secs(5);
+const FAMILIES: [&str; 5] = ["ratelimit", "x-ratelimit", "x-rate-limit", "quota", "x-quota"];
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Waits {
+    /// Whether the site asks for a wait, or says that no request is left.
+    pub limited: bool,
+    /// Whether what has run out is a quota, rather than a rate.
+    pub quota_spent: bool,
+    /// The latest time that it names, by this machine's clock.
+    pub until: Option<Timestamp>,
+}
+
+impl Waits {
+    pub fn read(headers: &Pairs, now: Timestamp) -> Self {
+        let get = |name: &str| {
+            headers.iter().find(|(known, _)| known == name).map(|(_, value)| value.trim())
+        };
+        let theirs = get("date").and_then(date);
+        let skewed = theirs.filter(|theirs| theirs.duration_until(now).abs() > CLOCK_SLACK);
+        let site_now = skewed.unwrap_or(now);
+
+        let mut waits = Self::default();
+        let mut wait_for = |time: Option<&str>| {
+            let wait = time.and_then(|time| wait(time, site_now));
+            let until = wait.and_then(|wait| now.checked_add(wait.min(LONGEST_WAIT)).ok());
+            (waits.limited, waits.until) = (true, waits.until.max(until));
+        };
+        let mut quota_spent = false;
+        get("retry-after").into_iter().for_each(|time| wait_for(Some(time)));
+        for family in FAMILIES {
+            let member = |name| get(&format!("{family}-{name}"));
+            if member("remaining").is_some_and(is_none_left) {
+                quota_spent |= family.ends_with("quota");
+                wait_for(["reset-after", "reset", "reset-time"].into_iter().find_map(member));
+            }
+        }
+        // `limit=10, remaining=0, reset=30`, or a list of policies such as `"hour";r=0;t=30`.
+        let combined = get("ratelimit").unwrap_or_default();
+        let policies = combined.split(',').map(|policy| (policy, "r", "t"));
+        for (policy, remaining, reset) in policies.chain([(combined, "remaining", "reset")]) {
+            if parameter(policy, remaining).is_some_and(is_none_left) {
+                wait_for(parameter(policy, reset));
+            }
+        }
+        Self { quota_spent, ..waits }
+    }
+}
+
+fn is_none_left(remaining: &str) -> bool {
+    remaining.parse::<f64>().is_ok_and(|count| count < 1.0)
+}
+
+fn parameter<'a>(list: &'a str, name: &str) -> Option<&'a str> {
+    list.split([',', ';']).find_map(|item| item.trim().strip_prefix(name)?.strip_prefix('='))
+}
+
+/// How long until a time that is written as seconds, as a moment from 1970, or as a date.
+fn wait(time: &str, now: Timestamp) -> Option<SignedDuration> {
+    let seconds = |seconds| SignedDuration::try_from_secs_f64(seconds).ok();
+    let wait = match time.parse::<f64>() {
+        Ok(number) if number.is_nan() || number < EPOCH_SECONDS => seconds(number)?,
+        Ok(number) => {
+            let since = if number < EPOCH_MILLISECONDS { number } else { number / 1000.0 };
+            seconds(since).map_or(LONGEST_WAIT, |since| since.saturating_sub(now.as_duration()))
+        }
+        Err(_) => now.duration_until(date(time)?),
+    };
+    Some(wait).filter(|wait| !wait.is_negative())
+}
+
+/// A date in any of HTTP's three forms, or in RFC 3339.
+fn date(text: &str) -> Option<Timestamp> {
+    let in_utc =
+        |format| TimeZone::UTC.to_timestamp(civil::DateTime::strptime(format, text).ok()?).ok();
+    let usual = DateTimeParser::new().relaxed_weekday(true).parse_timestamp(text).ok();
+    usual.or_else(|| text.parse().ok()).or_else(|| {
+        ["%A, %d-%b-%y %T GMT", "%a %b %e %T %Y", "%F %T UTC"].into_iter().find_map(in_utc)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The seconds to wait at 2027-01-15 08:00 UTC, which is 1800000000.
+    fn seconds(headers: &[(&str, &str)]) -> Option<i64> {
+        let now = Timestamp::from_second(1_800_000_000).unwrap();
+        let headers = headers.iter().map(|(name, value)| (name.to_string(), value.to_string()));
+        Waits::read(&headers.collect(), now).until.map(|until| now.duration_until(until).as_secs())
+    }
+
+    #[test]
+    fn reads_retry_after_in_every_form() {
+        for time in [
+            "90",
+            "Fri, 15 Jan 2027 08:01:30 GMT",
+            "Friday, 15-Jan-27 08:01:30 GMT",
+            "Fri Jan 15 08:01:30 2027",
+            "2027-01-15T08:01:30Z",
+        ] {
+            assert_eq!(seconds(&[("retry-after", time)]), Some(90), "{time}");
+        }
+        for time in ["soon", "-5", "NaN", "", "Fri, 15 Jan 2021 08:01:30 GMT"] {
+            assert_eq!(seconds(&[("retry-after", time)]), None, "{time}");
+        }
+        assert_eq!(seconds(&[("retry-after", "1e300")]), Some(LONGEST_WAIT.as_secs()));
+    }
+
+    #[test]
+    fn a_reset_counts_only_when_nothing_is_left() {
+        for reset in ["30", "1800000030", "1800000030000"] {
+            let with = |left| [("x-ratelimit-remaining", left), ("x-ratelimit-reset", reset)];
+            assert_eq!((seconds(&with("0")), seconds(&with("1"))), (Some(30), None));
+        }
+        assert_eq!(seconds(&[("ratelimit", "limit=10, remaining=0, reset=30")]), Some(30));
+        assert_eq!(seconds(&[("ratelimit", r#""day";r=7;t=900, "hour";r=0;t=30"#)]), Some(30));
+    }
+
+    #[test]
+    fn the_latest_time_holds_by_the_sites_own_clock() {
+        let spent = [("retry-after", "1"), ("quota-remaining", "0"), ("quota-reset", "600")];
+        assert_eq!(seconds(&spent), Some(600));
+        let (now, then) = ("Fri, 15 Jan 2027 07:00:00 GMT", "Fri, 15 Jan 2027 07:02:00 GMT");
+        assert_eq!(seconds(&[("date", now), ("retry-after", then)]), Some(120));
+    }
+}

@@ -1,0 +1,167 @@
+//! How an attribute's bounds go into a request.
+
+use std::collections::BTreeMap;
+
+use minijinja::{Value as Variable, context};
+use serde_json::Value as Json;
+use skycrawl_core::{Filter, Notation, Prefer, Scale, Term, Value};
+use skycrawl_input::Error;
+use toml::Spanned;
+
+use super::{Draft, Slot};
+use crate::file::{self, Key, Short};
+use crate::template::{self, Scope};
+
+/// The slots that an attribute names.
+pub struct Bounds {
+    at_least: Option<Slot>,
+    at_most: Option<Slot>,
+    between: Option<Slot>,
+    equals: Option<Slot>,
+    /// What to send for each grade, if not its name.
+    codes: BTreeMap<String, String>,
+    pub filter: Filter,
+    pub always: bool,
+}
+
+impl Bounds {
+    pub fn compile(
+        scope: &Scope<'_>,
+        request: &file::Request,
+        declared: &Spanned<file::Attribute>,
+        prefer: Prefer,
+    ) -> Result<Self, Error> {
+        let raw = declared.get_ref();
+        let slot = |key: &Key<Short<file::Slot>>, variables: &[&str]| {
+            let scope = scope.with(&["column"]).with(variables);
+            key.as_ref().map(|slot| Slot::compile(&scope, request, slot)).transpose()
+        };
+        let codes = file::get(&raw.codes).into_iter().flatten();
+        let bounds = Self {
+            at_least: slot(&raw.at_least, &["value"])?,
+            at_most: slot(&raw.at_most, &["value"])?,
+            between: slot(&raw.between, &["min", "max", "values"])?,
+            equals: slot(&raw.equals, &["value"])?,
+            codes: codes.map(|(grade, code)| (grade.clone(), code.0.clone())).collect(),
+            filter: filter(raw, prefer).map_err(|why| scope.layers.error(declared.span(), why))?,
+            always: file::get(&raw.always_bounded) == Some(&true),
+        };
+        match (&raw.between, &raw.always_bounded) {
+            (Some(key), _) if !bounds.between.as_ref().is_some_and(Slot::has_template) => {
+                let example = r#"{ query = "price", value = "{{ min }}..{{ max }}" }"#;
+                Err(scope.layers.error(key.span(), format!("say how to write both: {example}")))
+            }
+            (_, Some(key)) if bounds.always && !bounds.is_range() => {
+                let message = "this needs a range to send: add `at_least`, `at_most` or `between`";
+                Err(scope.layers.error(key.span(), message))
+            }
+            _ => Ok(bounds),
+        }
+    }
+
+    fn is_range(&self) -> bool {
+        matches!(self.filter, Filter::TwoEnded | Filter::OneEnded)
+    }
+
+    /// Adds a term to a request. Where the site needs an end that it lacks, the scale's is sent.
+    pub fn fill(
+        &self,
+        draft: &mut Draft<'_>,
+        scale: &Scale,
+        term: Option<&Term>,
+        variables: &Variable,
+    ) -> Result<(), String> {
+        let (lowest, highest) = ends(scale);
+        let mut min = term.and_then(|term| term.at_least.as_ref());
+        let mut max = term.and_then(|term| term.at_most.as_ref());
+        let (has_min, has_max) = (self.at_least.is_some(), self.at_most.is_some());
+        let lacks_slot = (min.is_some() && !has_min) || (max.is_some() && !has_max);
+        if self.between.is_some() && (self.always || lacks_slot) {
+            (min, max) = (min.or(Some(&lowest)), max.or(Some(&highest)));
+        } else if self.always {
+            (min, max) = (min.or(has_min.then_some(&lowest)), max.or(has_max.then_some(&highest)));
+        }
+        match (min, max, &self.equals, &self.between) {
+            (Some(min), Some(max), Some(_), _) if min == max => {
+                self.fill_one(draft, &self.equals, min, variables)
+            }
+            (Some(min), Some(max), _, Some(between)) => {
+                let values = self.grades_between(scale, min, max);
+                let (min, max) = (self.variable(min), self.variable(max));
+                between.fill(draft, Json::Null, &context! { min, max, values, ..variables.clone() })
+            }
+            _ => [(&self.at_least, min), (&self.at_most, max)]
+                .into_iter()
+                .filter_map(|(slot, bound)| Some((slot, bound?)))
+                .try_for_each(|(slot, bound)| self.fill_one(draft, slot, bound, variables)),
+        }
+    }
+
+    fn fill_one(
+        &self,
+        draft: &mut Draft<'_>,
+        slot: &Option<Slot>,
+        bound: &Value,
+        variables: &Variable,
+    ) -> Result<(), String> {
+        let slot = slot.as_ref().ok_or_else(|| format!("the connector cannot send {bound}"))?;
+        let plain = match bound {
+            Value::Number(number) => number.to_string().parse().map_or(Json::Null, Json::Number),
+            Value::Text(text) => self.code(text).into(),
+        };
+        slot.fill(draft, plain, &context! { value => self.variable(bound), ..variables.clone() })
+    }
+
+    fn code<'a>(&'a self, grade: &'a str) -> &'a str {
+        self.codes.get(grade).map_or(grade, String::as_str)
+    }
+
+    /// A fraction is text, so that it keeps its places and never meets floating point.
+    fn variable(&self, bound: &Value) -> Variable {
+        match bound {
+            Value::Number(number) if number.scale() == 0 => template::from_number(*number),
+            other => Variable::from_safe_string(self.code(&other.to_string()).to_owned()),
+        }
+    }
+
+    /// The grades within two bounds, best first.
+    fn grades_between(&self, scale: &Scale, min: &Value, max: &Value) -> Variable {
+        match (scale.notation(), scale.level(max), scale.level(min)) {
+            (Notation::Grades(_), Ok(best), Ok(worst)) => {
+                (best..=worst).map(|level| self.variable(&scale.value(level))).collect()
+            }
+            _ => Variable::UNDEFINED,
+        }
+    }
+}
+
+/// The lowest and the highest value of a scale.
+fn ends(scale: &Scale) -> (Value, Value) {
+    let (best, worst) = (scale.value(scale.best()), scale.value(scale.worst()));
+    if scale.prefer() == Prefer::Low { (best, worst) } else { (worst, best) }
+}
+
+/// The kind of an attribute, which follows from the slots that it names.
+fn filter(raw: &file::Attribute, prefer: Prefer) -> Result<Filter, String> {
+    let (at_least, at_most) = (raw.at_least.is_some(), raw.at_most.is_some());
+    let (shuts_out_worse, needed) =
+        if prefer == Prefer::Low { (at_most, "at_most") } else { (at_least, "at_least") };
+    let filter = if raw.between.is_some() || (at_least && at_most) {
+        Filter::TwoEnded
+    } else if shuts_out_worse {
+        Filter::OneEnded
+    } else if raw.equals.is_some() {
+        Filter::Point
+    } else if at_least || at_most {
+        return Err(format!(
+            "this attribute's one bound shuts out its better values, which helps no crawl: \
+             add `{needed}`, check `prefer`, or remove the bound"
+        ));
+    } else {
+        Filter::None
+    };
+    if filter != Filter::None && file::get(&raw.filter) == Some(&false) {
+        return Err("this attribute has bounds and `filter = false`: remove either".to_owned());
+    }
+    Ok(filter)
+}

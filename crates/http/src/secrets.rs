@@ -1,0 +1,138 @@
+//! Keys, and their removal from whatever a site says.
+
+use std::collections::BTreeMap;
+
+use base64::Engine;
+use base64::engine::general_purpose::{STANDARD_NO_PAD, URL_SAFE_NO_PAD};
+use regex::Regex;
+use secrecy::{ExposeSecret, SecretString};
+use sha2::{Digest, Sha256};
+
+use crate::SetupError;
+
+/// What stands in a secret's place.
+pub(crate) const REDACTED: &str = "REDACTED";
+/// A shorter secret is removed only where it stands alone, as it could be part of any word.
+const DISTINCTIVE_LENGTH: usize = 8;
+
+/// A secret that a connector declares.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Secret {
+    /// Its name in templates.
+    pub name: String,
+    /// The environment variable that holds it.
+    pub variable: String,
+    /// Whether the site can be used without it.
+    pub optional: bool,
+}
+
+/// The values of the secrets that are set.
+#[derive(Default)]
+pub(crate) struct Keys(BTreeMap<String, SecretString>);
+
+impl Keys {
+    pub fn look_up(
+        declared: &[Secret],
+        lookup: impl Fn(&str) -> Option<String>,
+    ) -> Result<Self, SetupError> {
+        let mut keys = BTreeMap::new();
+        for Secret { name, variable, optional } in declared {
+            match lookup(variable).as_deref().map(str::trim).filter(|key| !key.is_empty()) {
+                Some(key) => drop(keys.insert(name.clone(), key.into())),
+                None if *optional => {}
+                None => {
+                    return Err(SetupError::new(format!(
+                        "{variable} is not set: put the site's key in it, \
+                         as in `export {variable}=…`"
+                    )));
+                }
+            }
+        }
+        Ok(Self(keys))
+    }
+
+    /// Every secret, with [`REDACTED`] for its value.
+    pub fn placeholders(declared: &[Secret]) -> Self {
+        Self(declared.iter().map(|secret| (secret.name.clone(), REDACTED.into())).collect())
+    }
+
+    /// Each name with its value.
+    pub fn expose(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, key)| (name.as_str(), key.expose_secret()))
+    }
+
+    /// Tells one set of keys from another without giving them away. `None` if there are none.
+    pub fn fingerprint(&self) -> Option<String> {
+        let mut keys: Vec<&str> = self.expose().map(|(_, key)| key).collect();
+        keys.sort_unstable();
+        let digest = Sha256::digest(format!("skycrawl account\n{}", keys.join("\n")));
+        let digits = digest.iter().take(8).map(|byte| format!("{byte:02x}"));
+        (!keys.is_empty()).then(|| digits.collect())
+    }
+}
+
+/// Finds secrets in text, however a site has escaped them. It has no `Debug`: it spells them.
+#[derive(Default)]
+pub(crate) struct Redactor(Option<Regex>);
+
+impl Redactor {
+    /// `derived` is other text that gives a key away, such as encoded basic credentials.
+    pub fn new(keys: &Keys, derived: Option<&str>) -> Result<Self, SetupError> {
+        let mut secrets: Vec<String> = derived.map(str::to_owned).into_iter().collect();
+        for (_, key) in keys.expose() {
+            secrets.push(key.to_owned());
+            if key.len() >= DISTINCTIVE_LENGTH {
+                secrets.extend([STANDARD_NO_PAD.encode(key), URL_SAFE_NO_PAD.encode(key)]);
+            }
+        }
+        if secrets.is_empty() {
+            return Ok(Self(None));
+        }
+        // The longest first, so that one secret inside another leaves nothing of the outer one.
+        secrets.sort_by(|a, b| b.len().cmp(&a.len()).then_with(|| a.cmp(b)));
+        secrets.dedup();
+        let patterns: Vec<String> = secrets.iter().map(|secret| pattern(secret)).collect();
+        let regex = regex::RegexBuilder::new(&patterns.join("|")).size_limit(128 << 20).build();
+        let too_long =
+            |_| SetupError::new("a secret is too long: check that it holds only the key");
+        regex.map(|regex| Self(Some(regex))).map_err(too_long)
+    }
+
+    pub fn redact(&self, text: &str) -> String {
+        match &self.0 {
+            Some(secrets) => secrets.replace_all(text, REDACTED).into_owned(),
+            None => text.to_owned(),
+        }
+    }
+}
+
+fn pattern(secret: &str) -> String {
+    let spelled: String = secret.chars().map(spellings).collect();
+    if secret.len() >= DISTINCTIVE_LENGTH {
+        return spelled;
+    }
+    format!(r"(?-u:\b{{start-half}}){spelled}(?-u:\b{{end-half}})")
+}
+
+/// A character as itself, or as a URL, JSON or HTML escapes it, even more than once.
+fn spellings(c: char) -> String {
+    let code = u32::from(c);
+    let percent: String = c.to_string().bytes().map(|b| format!("%(?:25)*{b:02x}")).collect();
+    let units = c.encode_utf16(&mut [0; 2]).to_vec();
+    let json: String = units.iter().map(|unit| format!(r"\\+u{unit:04x}")).collect();
+    let other = match c {
+        ' ' => r"|\+|%2b",
+        '/' => r"|\\+/",
+        '\\' => r"|\\+",
+        '\t' => r"|\\+t",
+        '"' => r#"|\\+"|&quot;"#,
+        '\'' => "|&apos;",
+        '&' => "|&amp;",
+        '<' => "|&lt;",
+        '>' => "|&gt;",
+        _ => "",
+    };
+    let itself = regex::escape(&c.to_string());
+    format!("(?:(?i-u:{percent}|{json}|&#0*{code};|&#x0*{code:x};{other})|{itself})")
+}

@@ -1,0 +1,167 @@
+//! From a connector and a user's options to a site.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use minijinja::{Value, context};
+use skycrawl_core::{Schema, Search, Split};
+use url::Url;
+
+use crate::connector::Compiled;
+use crate::file::{Format, Retired, Type};
+use crate::net::{self, Client};
+use crate::secrets::{Keys, Redactor};
+use crate::site::Online;
+use crate::{Connector, HttpSite, params};
+
+/// What a user adds to a connector.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Replaces the connector's address.
+    pub base_url: Option<String>,
+    /// Values for the connector's parameters.
+    pub params: BTreeMap<String, String>,
+    /// Replaces the connector's `page_size`.
+    pub page_size: Option<NonZeroUsize>,
+    /// How long one request may take, with its whole answer. A minute by default.
+    pub timeout: Option<Duration>,
+    /// How the site can reach the user. It is added to the User-Agent.
+    pub contact: Option<String>,
+}
+
+/// Why a connector gives no site with these options. Nothing was sent.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct SetupError(String);
+
+impl SetupError {
+    pub(crate) fn new(message: impl ToString) -> Self {
+        Self(message.to_string())
+    }
+}
+
+impl Connector {
+    /// The site, ready to search. `lookup` gives the value of an environment variable.
+    pub fn site(
+        &self,
+        options: &Options,
+        lookup: impl Fn(&str) -> Option<String>,
+    ) -> Result<HttpSite, SetupError> {
+        if let (Some(Retired { note, successor }), None) = (&self.0.retired, &options.base_url) {
+            return Err(SetupError(format!(
+                "`{}` no longer answers. {note}\nSuccessor: {successor}\n\
+                 To crawl a server that speaks its old interface, add --base-url URL",
+                self.name()
+            )));
+        }
+        let mut site = self.offline(options)?;
+        let base = base_url(&self.0, options)?.ok_or_else(|| {
+            let file = self.source().name();
+            SetupError(format!("{file} names no address: set `base_url`, or add --base-url URL"))
+        })?;
+        let keys = Keys::look_up(&self.0.secrets, lookup)?;
+        let has_keys = keys.expose().next().is_some();
+        if has_keys && base.scheme() == "http" && !net::is_loopback(&base) {
+            let origin = base.origin().ascii_serialization();
+            tracing::warn!("the key goes to {origin} over plain HTTP, unencrypted: use https");
+        }
+        let search = unbounded(site.schema.page_size());
+        let basic = self.0.request.headers.basic(&site.variables(&search, &keys));
+        let redactor = Redactor::new(&keys, basic.unwrap_or_default().as_deref())?;
+        site.request(&search, &keys).map_err(|why| SetupError(redactor.redact(&why)))?;
+        let client = Client::new(base, options, self.0.layout.format, redactor)?;
+        site.online = Some(Online { client, keys, robots: Default::default() });
+        Ok(site)
+    }
+
+    /// The site without its secrets. It reads stored answers and describes requests, and sends
+    /// nothing.
+    pub fn offline(&self, options: &Options) -> Result<HttpSite, SetupError> {
+        let params = params::resolve(&self.0.params, &options.params)?;
+        let schema = schema(&self.0, &params, page_size(&self.0, options)?)?;
+        let mut site =
+            HttpSite { connector: self.clone(), schema, params, address: None, online: None };
+        let keys = Keys::placeholders(&self.0.secrets);
+        let request = |limit| site.request(&unbounded(limit), &keys).map_err(SetupError);
+        let first = request(site.schema.page_size())?;
+        // Page numbers would be counted in pages of another size than the site's.
+        if site.schema.paging().is_some_and(|paging| paging.whole_pages)
+            && site.schema.page_size() != self.0.page_size.get()
+            && first.to_string() == request(self.0.page_size.get())?.to_string()
+        {
+            let (name, rows) = (self.name(), self.0.page_size);
+            return Err(SetupError(format!(
+                "`{name}` always has {rows} rows to a page: leave out --page-size"
+            )));
+        }
+        // A page's links start from the page, and those in an API's rows from the site.
+        let start = match self.0.layout.format {
+            Format::Html => first.target.split('?').next().unwrap_or_default(),
+            Format::Json => "/",
+        };
+        site.address = base_url(&self.0, options)?.and_then(|base| net::join(&base, start).ok());
+        Ok(site)
+    }
+}
+
+pub(crate) fn unbounded(limit: usize) -> Search {
+    Search { terms: Vec::new(), part: None, offset: 0, limit }
+}
+
+fn base_url(compiled: &Compiled, options: &Options) -> Result<Option<Url>, SetupError> {
+    let given = options.base_url.as_deref().map(net::parse_base).transpose();
+    let given = given.map_err(|why| SetupError(format!("--base-url: {why}")))?;
+    Ok(given.or_else(|| compiled.base_url.clone()))
+}
+
+fn page_size(compiled: &Compiled, options: &Options) -> Result<NonZeroUsize, SetupError> {
+    let wanted = options.page_size.unwrap_or(compiled.page_size);
+    match compiled.max_page_size {
+        Some(most) if wanted > most => Err(SetupError(format!(
+            "`{}` gives at most {most} rows to a page: lower the page size from {wanted}",
+            compiled.name
+        ))),
+        _ => Ok(wanted),
+    }
+}
+
+fn schema(
+    compiled: &Compiled,
+    params: &BTreeMap<String, String>,
+    page_size: NonZeroUsize,
+) -> Result<Schema, SetupError> {
+    if compiled.attributes.is_empty() {
+        return Err(SetupError(format!(
+            "{} has no attributes to rank by. Add an [[attribute]] table for each, \
+             there or in a file of your own that begins: extends = {:?}",
+            compiled.layers.top().name(),
+            compiled.name
+        )));
+    }
+    let variables = context! { params => Value::from_pairs(params) };
+    let attributes = compiled.attributes.iter().map(|attribute| {
+        let unit = match &attribute.unit {
+            Some(unit) => unit.text(&variables).map_err(SetupError)?,
+            None => (attribute.kind == Type::Duration).then(|| "min".to_owned()),
+        };
+        Ok(attribute.declare(unit))
+    });
+    let attributes = attributes.collect::<Result<_, SetupError>>()?;
+    let mut schema = Schema::new(attributes, page_size).map_err(SetupError::new)?;
+    if let Some(name) = &compiled.order_by {
+        schema = schema.with_order_by(name).map_err(SetupError::new)?;
+    }
+    if compiled.consistent {
+        schema = schema.with_consistent_order();
+    }
+    if let Some(paging) = &compiled.paging {
+        schema = schema.with_paging(paging.declared);
+    }
+    let free = compiled.params.iter().find(|p| p.splits && !params.contains_key(&p.name));
+    Ok(match free.cloned() {
+        Some(param) => schema.with_split(Split { parameter: param.name, values: param.values }),
+        None => schema,
+    })
+}

@@ -1,0 +1,202 @@
+//! A connector at work: the engine's [`Site`] over HTTP.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::OnceLock;
+
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+use skycrawl_core::{Prefer, Schema, Search};
+use skycrawl_engine::{Meter, Page, Prepared, ReadError, Reply, Site, SiteError};
+use url::Url;
+
+use crate::Connector;
+use crate::answer::{Answer, Document, Fault, Reader};
+use crate::file::Meaning;
+use crate::net::{Client, Free, Response, Robots};
+use crate::request::Request;
+use crate::secrets::{Keys, REDACTED};
+use crate::setup::unbounded;
+
+/// A site that a connector describes. [`Connector::site`] makes one.
+pub struct HttpSite {
+    pub(crate) connector: Connector,
+    pub(crate) schema: Schema,
+    pub(crate) params: BTreeMap<String, String>,
+    /// What relative links start from.
+    pub(crate) address: Option<Url>,
+    pub(crate) online: Option<Online>,
+}
+
+/// What a site needs to send requests.
+pub(crate) struct Online {
+    pub client: Client,
+    pub keys: Keys,
+    pub robots: OnceLock<Robots>,
+}
+
+impl HttpSite {
+    /// Names whose budget is spent: the site's origin, and a fingerprint of the key if it has one.
+    pub fn account(&self) -> String {
+        let origin = self.address.as_ref().map(|url| url.origin().ascii_serialization());
+        let site = origin.unwrap_or_else(|| self.connector.name().to_owned());
+        match self.online.as_ref().and_then(|online| online.keys.fingerprint()) {
+            Some(key) => format!("{site} key {key}"),
+            None => site,
+        }
+    }
+
+    pub(crate) fn variables(&self, search: &Search, keys: &Keys) -> Value {
+        let part = search.part.iter().map(|part| (&part.parameter, &part.value));
+        let attributes = &self.connector.0.attributes;
+        let order = self.schema.order_by().and_then(|by| attributes.get(by)).map(|by| {
+            let descending = by.scale.prefer() == Prefer::High;
+            context! { column => &by.column, descending, type => Value::from(Serde(by.kind)) }
+        });
+        context! {
+            params => Value::from_pairs(self.params.iter().chain(part)),
+            secrets => Value::from_pairs(keys.expose()),
+            page_size => search.limit,
+            order,
+        }
+    }
+
+    /// The request that a search becomes. The request, and an error, may hold the keys.
+    pub(crate) fn request(&self, search: &Search, keys: &Keys) -> Result<Request, String> {
+        let compiled = &self.connector.0;
+        let variables = self.variables(search, keys);
+        let mut draft = compiled.request.draft(&variables)?;
+        for attribute in &compiled.attributes {
+            let variables = context! { column => &attribute.column, ..variables.clone() };
+            let term = search.term(&attribute.name);
+            attribute.bounds.fill(&mut draft, &attribute.scale, term, &variables)?;
+        }
+        match &compiled.paging {
+            Some(paging) => paging.fill(&mut draft, search, &variables)?,
+            None if search.offset > 0 => return Err("the connector has no [paging]".to_owned()),
+            None => {}
+        }
+        compiled.request.finish(draft, &variables)
+    }
+
+    /// The request with a placeholder for every secret, whether it is set or not.
+    pub(crate) fn public_request(&self, search: &Search) -> Result<Request, String> {
+        let mut request = self.request(search, &Keys::placeholders(&self.connector.0.secrets))?;
+        for (name, value) in &mut request.headers {
+            if name == "authorization" && value.starts_with("Basic ") {
+                *value = format!("Basic {REDACTED}");
+            }
+        }
+        Ok(request)
+    }
+
+    fn reader(&self) -> Reader<'_> {
+        Reader {
+            layout: &self.connector.0.layout,
+            attributes: &self.connector.0.attributes,
+            schema: &self.schema,
+            params: Value::from_pairs(&self.params),
+            address: self.address.as_ref(),
+        }
+    }
+
+    fn online(&self) -> Result<&Online, SiteError> {
+        let offline =
+            || SiteError::Fatal("this site was set up to read stored answers only".into());
+        self.online.as_ref().ok_or_else(offline)
+    }
+
+    /// The request to send, if robots.txt allows it.
+    fn permitted_request(&self, online: &Online, search: &Search) -> Result<Request, SiteError> {
+        let request = self.request(search, &online.keys);
+        let request = request.map_err(|why| SiteError::Fatal(online.client.redact(&why)))?;
+        online.client.check_allowed(&request, online.robots.get())?;
+        Ok(request)
+    }
+
+    /// Sorts a response by the rules, or else by its status. Also says whether to ask twice.
+    fn judge(&self, response: &Response) -> Result<(Reply, bool), SiteError> {
+        let reader = self.reader();
+        let names = reader.layout.rules.iter().filter_map(|rule| rule.header());
+        let headers = names.filter_map(|name| Some((name, response.header(name)?))).collect();
+        let answer = Answer { status: response.status.as_u16(), headers, body: &response.body };
+        let document = match Document::parse(reader.layout.format, answer.body) {
+            Err(Fault::PastLimit(why)) if answer.is_success() => return Err(SiteError::Fatal(why)),
+            document => document.ok(),
+        };
+        let rule = match reader.rules(&answer, document.as_ref()) {
+            Ok(rules) => rules.first().copied(),
+            // Reading reports the broken rule, once the answer that was paid for is stored.
+            Err(_) => None,
+        };
+        let usual = (!answer.is_success()).then(|| response.usual_meaning());
+        let meaning = rule.map(|rule| rule.means).or(usual);
+        let note = rule.and_then(|rule| rule.message.as_deref());
+        if let Some(error) = meaning.and_then(|meaning| response.error(meaning, note)) {
+            return Err(error);
+        }
+        let reply = Reply { body: answer.to_stored(), not_before: response.not_before() };
+        Ok((reply, meaning == Some(Meaning::Empty) && rule.is_some_and(|rule| rule.ask_twice)))
+    }
+}
+
+impl Site for HttpSite {
+    fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    async fn fetch(&self, search: &Search, meter: &impl Meter) -> Result<Reply, SiteError> {
+        let online = self.online()?;
+        let request = self.permitted_request(online, search)?;
+        let send = || online.client.send(&request, meter, online.robots.get());
+        let (reply, ask_twice) = self.judge(&send().await?)?;
+        if !ask_twice {
+            return Ok(reply);
+        }
+        if reply.not_before.is_some() {
+            let reason = "the site allows no request now to confirm an empty answer".to_owned();
+            return Err(SiteError::Limited { reason, until: reply.not_before });
+        }
+        meter.charge().await?;
+        Ok(self.judge(&send().await.map_err(crate::net::already_counted)?)?.0)
+    }
+
+    fn read(&self, body: &str) -> Result<Page, ReadError> {
+        self.reader().page(&Answer::from_stored(body))
+    }
+
+    async fn prepare(&self) -> Result<Prepared, SiteError> {
+        let online = self.online()?;
+        if self.connector.0.obeys_robots && online.robots.get().is_none() {
+            let robots = Robots::fetch(&online.client).await?;
+            online.robots.get_or_init(|| robots);
+        }
+        let robots = online.robots.get();
+        self.permitted_request(online, &unbounded(self.schema.page_size()))?;
+        let delay = robots.and_then(Robots::delay);
+        if let Some(path) = &self.connector.0.request.visit {
+            let request = Request::get(path);
+            online.client.check_allowed(&request, robots)?;
+            online.client.send(&request, &Free, robots).await?.require_success(path)?;
+        }
+        Ok(Prepared { delay })
+    }
+
+    fn describe(&self, search: &Search) -> String {
+        match self.public_request(search) {
+            Ok(request) => request.to_string(),
+            Err(why) => format!("{search} (cannot be sent: {why})"),
+        }
+    }
+
+    fn declared_at(&self, attribute: &str) -> Option<String> {
+        let found = self.connector.0.attributes.iter().find(|known| known.name == attribute);
+        found.map(|attribute| attribute.place.clone())
+    }
+}
+
+impl fmt::Debug for HttpSite {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("HttpSite").field("account", &self.account()).finish_non_exhaustive()
+    }
+}
