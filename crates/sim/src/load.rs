@@ -2,10 +2,24 @@
 
 use std::collections::HashSet;
 
+use jiff::civil::Date;
 use skycrawl_core::{Attribute, Decimal, Filter, Level, Prefer, Row, Scale, Value};
 use skycrawl_input::{Error, Sheet};
 
 use crate::{AttributeSpec, Better, Table};
+
+const DATE_FORMATS: [&str; 10] = [
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%d.%m.%Y",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d-%m-%Y",
+    "%m-%d-%Y",
+    "%d %b %Y",
+    "%d-%b-%Y",
+    "%b %d, %Y",
+];
 
 /// A column's scale, and each row's level on it.
 type Column = (Scale, Vec<Option<Level>>);
@@ -69,44 +83,84 @@ impl AttributeSpec {
     }
 }
 
+/// A cell may spell a grade in another case.
 fn read_grades(sheet: &Sheet, column: usize, grades: &[String]) -> Result<Column, Error> {
     let name = &sheet.header()[column];
     let scale = Scale::grades(grades).map_err(|error| sheet.error(format!("{name}: {error}")))?;
+    let level = |cell: &str| {
+        let exact = grades.iter().find(|grade| *grade == cell);
+        let grade = exact.or_else(|| grades.iter().find(|grade| grade.eq_ignore_ascii_case(cell)));
+        scale.level(&grade?.as_str().into()).ok()
+    };
     let fault = format!("is not one of the grades {}: list it, or correct it", grades.join(", "));
-    read_text(sheet, column, scale, &fault)
+    let levels = read_levels(sheet, column, level, &fault)?;
+    Ok((scale, levels))
 }
 
-/// Reads dates or times of day if the first value is one, and else numbers.
 fn read_ordered(sheet: &Sheet, column: usize, prefer: Prefer) -> Result<Column, Error> {
-    let values = || sheet.cells(column).filter(|cell| !Sheet::is_missing(cell));
-    let Some(first) = values().next() else { return read_numbers(sheet, column, prefer) };
-    let step = if values().any(|time| time.matches(':').count() > 1) { 1 } else { 60 };
-    let mut scales = Scale::time(step, prefer).into_iter().chain([Scale::date(prefer)]);
-    if let Some(scale) = scales.find(|scale| scale.level(&first.into()).is_ok()) {
-        return read_text(
-            sheet,
-            column,
-            scale,
-            &format!("is not written like {first}: correct it"),
-        );
+    let Some(row) = sheet.cells(column).position(|cell| !Sheet::is_missing(cell)) else {
+        return read_numbers(sheet, column, prefer);
+    };
+    let first = sheet.cell(row, column);
+    let unlike_first = format!("is not written like {first}: correct it");
+    if DATE_FORMATS.iter().any(|format| date(format, first).is_some()) {
+        return read_dates(sheet, column, Scale::date(prefer), &unlike_first);
+    }
+    let step = if sheet.cells(column).any(|time| time.matches(':').count() > 1) { 1 } else { 60 };
+    let times = Scale::time(step, prefer).ok().filter(|scale| scale.level(&first.into()).is_ok());
+    if let Some(scale) = times {
+        let level = |cell: &str| scale.level(&cell.into()).ok();
+        let levels = read_levels(sheet, column, level, &unlike_first)?;
+        return Ok((scale, levels));
     }
     if sheet.is_numeric(column) {
         return read_numbers(sheet, column, prefer);
     }
-    let row = sheet.cells(column).position(|cell| cell == first).unwrap_or_default();
     let fault = "is not a number, a date such as 2017-11-22 or a time such as 21:20: write the \
                  column as one of these, or list its grades from best to worst";
     Err(sheet.error_at(row, column, fault))
 }
 
-fn read_text(sheet: &Sheet, column: usize, scale: Scale, fault: &str) -> Result<Column, Error> {
-    let level = |(row, cell): (usize, &str)| match scale.level(&cell.into()) {
-        Ok(level) => Ok(Some(level)),
-        Err(_) if Sheet::is_missing(cell) => Ok(None),
-        Err(_) => Err(sheet.error_at(row, column, fault)),
+/// Reads the column in the format that fits all of it. Two that fit must agree on every date.
+fn read_dates(sheet: &Sheet, column: usize, scale: Scale, fault: &str) -> Result<Column, Error> {
+    let [first, others @ ..] = DATE_FORMATS.map(|format| {
+        let level = |cell: &str| scale.level(&Value::Text(date(format, cell)?.to_string())).ok();
+        read_levels(sheet, column, level, fault)
+    });
+    let mut best = first;
+    for other in others {
+        match (&best, &other) {
+            (Ok(ours), Ok(theirs)) => {
+                if let Some(row) = ours.iter().zip(theirs).position(|(a, b)| a != b) {
+                    let fault = "could start with the day or the month: write dates as 2017-11-22";
+                    return Err(sheet.error_at(row, column, fault));
+                }
+            }
+            (Ok(_), Err(_)) => {}
+            // The format that reads furthest is the one that was meant.
+            (Err(ours), Err(theirs)) if ours.line() >= theirs.line() => {}
+            (Err(_), _) => best = other,
+        }
+    }
+    Ok((scale, best?))
+}
+
+/// A year of two digits names no century, so it is no date.
+fn date(format: &str, cell: &str) -> Option<Date> {
+    Date::strptime(format, cell).ok().filter(|date| date.year() >= 1000)
+}
+
+fn read_levels(
+    sheet: &Sheet,
+    column: usize,
+    level: impl Fn(&str) -> Option<Level>,
+    fault: &str,
+) -> Result<Vec<Option<Level>>, Error> {
+    let read = |(row, cell)| match level(cell) {
+        None if !Sheet::is_missing(cell) => Err(sheet.error_at(row, column, fault)),
+        level => Ok(level),
     };
-    let levels = sheet.cells(column).enumerate().map(level).collect::<Result<_, _>>()?;
-    Ok((scale, levels))
+    sheet.cells(column).enumerate().map(read).collect()
 }
 
 fn read_numbers(sheet: &Sheet, column: usize, prefer: Prefer) -> Result<Column, Error> {

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::fmt;
 use std::str::FromStr;
 
-use skycrawl_core::{Attribute, Decimal, Level, Notation, Row, UnknownAttribute};
+use skycrawl_core::{Attribute, Decimal, Notation, Row, UnknownAttribute};
 
 use crate::Table;
 
@@ -61,7 +61,7 @@ fn step(attribute: &Attribute) -> Decimal {
 /// A level times its step is the value, already negated if high is better.
 fn sum(row: &Row, steps: &[Decimal]) -> Option<Decimal> {
     let mut terms = row.levels.iter().zip(steps);
-    terms.try_fold(Decimal::ZERO, |sum, (level, step): (&Option<Level>, _)| {
+    terms.try_fold(Decimal::ZERO, |sum, (level, step)| {
         Some(sum.saturating_add(step.saturating_mul((*level)?.into())))
     })
 }

@@ -73,17 +73,15 @@ impl Sheet {
 
     /// The decimal mark that the rest of the file agrees on, if it does.
     fn mark_of_other_columns(&self, column: usize) -> Option<Mark> {
-        // Commas between cells go with decimal points, unless the numbers hold commas too.
-        if self.delimiter == ',' && !self.cells(column).any(|cell| cell.contains(',')) {
-            let mut all = (0..self.header.len()).flat_map(|other| self.cells(other));
-            if !all.any(|cell| Reading::of(cell).and_then(Reading::proves) == Some(Mark::Comma)) {
-                return Some(Mark::Point);
-            }
-        }
         let numeric = (0..self.header.len()).filter(|other| self.is_numeric(*other));
         let mut marks = numeric
             .filter_map(|other| self.cells(other).find_map(|cell| Reading::of(cell)?.proves()));
-        marks.next().filter(|first| marks.all(|mark| mark == *first))
+        if let Some(first) = marks.next() {
+            return marks.all(|mark| mark == first).then_some(first);
+        }
+        // Commas between cells go with decimal points, unless the numbers hold commas too.
+        let holds_commas = self.cells(column).any(|cell| cell.contains(','));
+        (self.delimiter == ',' && !holds_commas).then_some(Mark::Point)
     }
 
     fn ambiguous(&self, row: usize, column: usize) -> Error {

@@ -1,4 +1,4 @@
-//! Finds a file's delimiter and its header.
+//! Finds a file's delimiter, and tells its rows from the lines around them.
 
 use std::collections::BTreeMap;
 
@@ -7,6 +7,7 @@ use super::records::{Record, Records};
 
 /// In rising order of trust: a comma also stands in numbers and prose, a tab hardly ever.
 const DELIMITERS: [char; 4] = ['|', ',', ';', '\t'];
+const TOTALS: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "average"];
 /// How many records are looked at.
 const SAMPLE: usize = 200;
 
@@ -61,6 +62,11 @@ pub(super) fn looks_like_a_row(header: &Record, first_row: &Record) -> bool {
     let pairs = header.cells.iter().zip(&first_row.cells);
     let mut above_numbers = pairs.filter(|(_, cell)| is_number(cell)).peekable();
     above_numbers.peek().is_some() && above_numbers.all(|(name, _)| is_number(name))
+}
+
+/// Whether a cell is a spreadsheet's label for a row that sums up the others.
+pub(super) fn is_total(cell: &str) -> bool {
+    TOTALS.iter().any(|label| label.eq_ignore_ascii_case(cell.trim_end_matches(':')))
 }
 
 /// The delimiter that Excel's `sep=;` line names.

@@ -170,7 +170,21 @@ impl Sheet {
         for record in records {
             self.push(&header, &record?)?;
         }
-        Ok(())
+        self.check_last_row()
+    }
+
+    /// A row of totals would pass for a row, and win wherever high is better.
+    fn check_last_row(&self) -> Result<(), Error> {
+        let row = self.len().saturating_sub(1);
+        let cells = (0..self.header.len()).map(|column| self.cell(row, column));
+        let label = cells.clone().position(layout::is_total);
+        match label.filter(|_| row > 0 && cells.clone().any(number::is_number)) {
+            Some(column) if self.cells(column).filter(|c| layout::is_total(c)).count() == 1 => {
+                let fault = "marks a row of totals: delete the line, or move it up if it is a row";
+                Err(self.error_at(row, column, fault))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn name_columns(&mut self, header: &Record) -> Result<(), Error> {
@@ -189,7 +203,10 @@ impl Sheet {
     fn push(&mut self, header: &Record, record: &Record) -> Result<(), Error> {
         let width = self.header.len();
         if self.is_empty() && layout::looks_like_a_row(header, record) {
-            let fault = "this looks like a row, not a header: name the columns in words above it";
+            let fault = format!(
+                "this looks like a row, not a header: put a line above it that names all \
+                 {width} columns in words"
+            );
             return Err(self.error(fault).on_line(header.line));
         }
         if record.cells.len() < width || record.extent() > width {

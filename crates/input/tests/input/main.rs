@@ -1,6 +1,7 @@
 //! Files as people save them, and files that nobody should have saved.
 #![allow(clippy::unwrap_used)]
 
+mod sheet;
 mod source;
 
 fn utf_16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use skycrawl_core::{Attribute, Filter, Notation, Prefer, Value};
+use skycrawl_core::{Attribute, Notation, Prefer, Value};
 use toml::{Table, Value as Toml};
 
 use super::KEY;
@@ -48,7 +48,7 @@ pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) ->
 }
 
 fn describe(file: &mut File, attribute: &Attribute) {
-    let Attribute { name, scale, filter, .. } = attribute;
+    let Attribute { name, scale, .. } = attribute;
     file.section("[[attribute]]");
     file.set("name", name.as_str());
     file.set("field", field(name));
@@ -60,10 +60,15 @@ fn describe(file: &mut File, attribute: &Attribute) {
             Prefer::High => ("high", scale.worst(), scale.best()),
         };
         file.set("prefer", prefer);
-        if let Notation::Number { step } = scale.notation() {
-            file.set("step", step.to_string());
+        match scale.notation() {
+            Notation::Number { step } => file.set("step", step.to_string()),
+            Notation::Time { step } => {
+                file.set("type", "time");
+                file.set("step", step.to_string());
+            }
+            _ => file.set("type", "date"),
         }
-        if scale.has_ends() || *filter == Filter::Point {
+        if scale.has_ends() {
             file.set("min", end(&scale.value(min)));
             file.set("max", end(&scale.value(max)));
         }
