@@ -1,5 +1,6 @@
 //! The commands that simulate a site.
 
+mod bench;
 mod serve;
 mod table;
 
@@ -8,12 +9,14 @@ use crate::{Assets, Exit};
 #[derive(clap::Subcommand)]
 pub enum Command {
     Serve(serve::Serve),
+    Bench(bench::Args),
 }
 
 impl Command {
-    pub fn run(self, _assets: &Assets) -> anyhow::Result<Exit> {
+    pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
         match self {
             Self::Serve(serve) => serve.run(),
+            Self::Bench(args) => bench::run(args, assets),
         }
     }
 }

@@ -1,0 +1,175 @@
+//! Runs a workload's algorithms over shuffles of its ties.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use skycrawl_core::{Algorithm, Crawl, Filter, Goal, Paging, Schema};
+use skycrawl_sim::{Ranking, Site, Table};
+
+use crate::run::{Run, Truth};
+use crate::workload::Setting;
+use crate::{Contender, Error, Tables, Workload};
+
+/// How to run workloads.
+#[derive(Debug)]
+pub struct Bench {
+    /// Where their tables are.
+    pub tables: Tables,
+    /// How many orders of ties to run. The one with the median count of queries is reported.
+    pub shuffles: NonZeroUsize,
+    /// Each number of queries in flight to run with.
+    pub concurrency: Vec<NonZeroUsize>,
+    /// Of a workload's algorithms, runs only these. Empty means all.
+    pub only: Vec<Algorithm>,
+}
+
+/// What one algorithm spent on one setting of a workload, in its median run.
+#[derive(Clone, Debug)]
+pub struct Measurement {
+    pub(crate) workload: String,
+    pub(crate) plot: String,
+    pub(crate) setting: Setting,
+    pub(crate) contender: Contender,
+    pub(crate) concurrency: NonZeroUsize,
+    pub(crate) table_rows: usize,
+    /// The true band's rows, and its distinct points.
+    pub(crate) band_size: (usize, usize),
+    pub(crate) run: Run,
+}
+
+impl Bench {
+    /// Finds what would keep a workload from running, and says whether any of it is to be run.
+    pub fn check(&mut self, workload: &Workload) -> Result<bool, Error> {
+        // Only the dimensions change the interface, and the most of them have every fault.
+        let widest = workload.settings()?.into_iter().max_by_key(|setting| setting.dimensions);
+        let Some(setting) = widest else { return Ok(false) };
+        let table = Arc::new(self.tables.table(workload, setting)?.sample(1, 0));
+        let site = site(workload, setting, table, 0)?;
+        let contenders = self.contenders(workload, site.schema());
+        for &contender in &contenders {
+            crawl(workload, &goal(workload, setting, contender), contender, &site)?;
+        }
+        Ok(!contenders.is_empty())
+    }
+
+    /// Runs a workload, and hands over each measurement as soon as it is made.
+    pub fn run(
+        &mut self,
+        workload: &Workload,
+        mut report: impl FnMut(Measurement),
+    ) -> Result<(), Error> {
+        for setting in workload.settings()? {
+            let table = Arc::new(self.tables.table(workload, setting)?);
+            let truth = Truth::of(&table, setting.band);
+            let shuffled = |seed| site(workload, setting, table.clone(), seed as u64);
+            let sites: Vec<Site> =
+                (0..self.shuffles.get()).map(shuffled).collect::<Result<_, _>>()?;
+            for contender in self.contenders(workload, sites[0].schema()) {
+                let goal = goal(workload, setting, contender);
+                for &concurrency in &self.concurrency {
+                    report(Measurement {
+                        workload: workload.name.clone(),
+                        plot: workload.plot.as_ref().unwrap_or(&workload.name).clone(),
+                        setting,
+                        contender,
+                        concurrency,
+                        table_rows: table.rows().len(),
+                        band_size: (truth.rows(), truth.distinct()),
+                        run: median_run(workload, &goal, contender, concurrency, &sites, &truth)?,
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn contenders(&self, workload: &Workload, schema: &Schema) -> Vec<Contender> {
+        let mut contenders = workload.algorithms.clone();
+        if contenders.is_empty() {
+            let plain = |algorithm| Contender { algorithm, ties: None };
+            let algorithms = if self.only.is_empty() { usual(schema) } else { self.only.clone() };
+            contenders.extend(algorithms.into_iter().map(plain));
+        }
+        contenders.retain(|it| self.only.is_empty() || self.only.contains(&it.algorithm));
+        contenders
+    }
+}
+
+/// The default planner, the paper's algorithm for an interface, and the baseline, if they can run.
+fn usual(schema: &Schema) -> Vec<Algorithm> {
+    let all_are =
+        |filters: &[Filter]| schema.attributes().iter().all(|a| filters.contains(&a.filter));
+    let paper = match () {
+        () if all_are(&[Filter::OneEnded]) => Algorithm::Sq,
+        () if all_are(&[Filter::OneEnded, Filter::TwoEnded]) => Algorithm::Rq,
+        () if all_are(&[Filter::Point]) => Algorithm::Pq,
+        () => Algorithm::Mq,
+    };
+    let can_run = |&algorithm: &_| Crawl::new(schema.clone(), &Goal::default(), algorithm).is_ok();
+    [Algorithm::Auto, paper, Algorithm::Baseline].into_iter().filter(can_run).collect()
+}
+
+fn median_run(
+    workload: &Workload,
+    goal: &Goal,
+    contender: Contender,
+    concurrency: NonZeroUsize,
+    sites: &[Site],
+    truth: &Truth,
+) -> Result<Run, Error> {
+    let max_queries = workload.max_queries.map_or(usize::MAX, NonZeroUsize::get);
+    let wrong = |fault| Error::Wrong {
+        workload: workload.name.clone(),
+        algorithm: contender.algorithm,
+        fault,
+    };
+    let mut runs = Vec::new();
+    for site in sites {
+        let crawl = crawl(workload, goal, contender, site)?;
+        let run = Run::measure(crawl, goal.ties, site, truth, concurrency.get(), max_queries);
+        runs.push(run.map_err(wrong)?);
+    }
+    runs.sort_by_key(Run::queries);
+    Ok(runs.swap_remove(runs.len() / 2))
+}
+
+fn goal(workload: &Workload, setting: Setting, contender: Contender) -> Goal {
+    let ties = contender.ties.or(workload.ties).unwrap_or_default();
+    Goal { band: setting.band, ties, ..Goal::default() }
+}
+
+fn crawl(
+    workload: &Workload,
+    goal: &Goal,
+    contender: Contender,
+    site: &Site,
+) -> Result<Crawl, Error> {
+    Crawl::new(site.schema().clone(), goal, contender.algorithm).map_err(|why| workload.fault(why))
+}
+
+fn site(
+    workload: &Workload,
+    setting: Setting,
+    table: Arc<Table>,
+    seed: u64,
+) -> Result<Site, Error> {
+    let ranking = workload.ranking.as_ref().unwrap_or(&Ranking::Sum);
+    let mut schema = table.schema(setting.page_size).map_err(|why| workload.fault(why))?;
+    if workload.declare_order {
+        schema = match ranking {
+            Ranking::By(name) => schema.with_order_by(name).map_err(|why| workload.fault(why))?,
+            Ranking::Sum => schema.with_consistent_order(),
+            _ => {
+                let fault =
+                    format!("a {ranking} order cannot be declared: rank by an attribute or by sum");
+                return Err(workload.fault(fault));
+            }
+        };
+    }
+    if workload.paging || workload.max_rows.is_some() {
+        let max_rows = workload.max_rows.map(NonZeroUsize::get);
+        schema = schema.with_paging(Paging { whole_pages: false, max_rows });
+    }
+    let site = Site::new(table, schema, ranking, seed).map_err(|why| workload.fault(why))?;
+    Ok(site.with_count(workload.count))
+}

@@ -1,0 +1,197 @@
+//! One crawl of a simulated site, counted and checked.
+
+use std::collections::{BTreeMap, HashSet};
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use cpu_time::ThreadTime;
+use skycrawl_core::{Answer, Changes, Crawl, Found, Level, Query, Ties};
+use skycrawl_sim::{Site, Table};
+
+/// A table's true band.
+pub(crate) struct Truth {
+    /// Each row's count of dominators, by its id.
+    dominators: BTreeMap<String, usize>,
+    /// The number of rows at each distinct point.
+    groups: BTreeMap<Vec<Option<Level>>, usize>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum End {
+    Complete,
+    Unproven,
+    /// At the cap on queries.
+    #[default]
+    Stopped,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Run {
+    pub end: End,
+    /// How many rows were confirmed after each query.
+    pub confirmed: Vec<usize>,
+    /// How often the crawl waited for the queries in flight.
+    pub rounds: usize,
+    /// Rows of the true band, shown for the first time.
+    pub wanted_rows: usize,
+    /// Other rows, shown for the first time.
+    pub dominated_rows: usize,
+    pub repeated_rows: usize,
+    pub empty_answers: usize,
+    /// Spent in the crawl, and not in the site.
+    pub cpu: Duration,
+}
+
+impl Truth {
+    pub fn of(table: &Table, band: NonZeroUsize) -> Self {
+        let dominators = table.band(band.get());
+        let mut groups = BTreeMap::new();
+        for row in table.rows().iter().filter(|row| dominators.contains_key(&row.id)) {
+            *groups.entry(row.levels.clone()).or_default() += 1;
+        }
+        Self { dominators, groups }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.dominators.len()
+    }
+
+    pub fn distinct(&self) -> usize {
+        self.groups.len()
+    }
+
+    fn check_sound(&self, confirmed: &[Found]) -> Result<(), String> {
+        let is_wrong = |it: &&Found| self.dominators.get(&it.row.id) != Some(&it.dominators);
+        let wrong = confirmed.iter().find(is_wrong);
+        wrong.map_or(Ok(()), |it| Err(format!("was wrong to confirm the row {}", it.row.id)))
+    }
+
+    /// Every tie group must have a row, and all but `may_be_partial` of them all their rows.
+    fn check_whole(&self, confirmed: &[Found], may_be_partial: usize) -> Result<(), String> {
+        let mut found = BTreeMap::<_, usize>::new();
+        for it in confirmed {
+            *found.entry(&it.row.levels).or_default() += 1;
+        }
+        let partial = self.groups.iter().filter(|(point, size)| found.get(point) != Some(size));
+        if found.len() == self.distinct() && partial.count() <= may_be_partial {
+            return Ok(());
+        }
+        Err(format!("called {} of {} rows complete", confirmed.len(), self.rows()))
+    }
+}
+
+impl Run {
+    /// Crawls in rounds of `concurrency` queries. An error says how the crawl went wrong.
+    pub fn measure(
+        mut crawl: Crawl,
+        ties: Ties,
+        site: &Site,
+        truth: &Truth,
+        concurrency: usize,
+        max_queries: usize,
+    ) -> Result<Self, String> {
+        let (mut run, mut seen) = (Self::default(), HashSet::new());
+        loop {
+            let room = concurrency.min(max_queries - run.queries());
+            let round: Vec<Query> =
+                run.timed(|| std::iter::from_fn(|| crawl.next_query()).take(room).collect());
+            if round.is_empty() {
+                break;
+            }
+            run.rounds += 1;
+            for query in round {
+                let answer = site.answer(&query).map_err(|why| format!("was refused: {why}"))?;
+                run.sort_rows(&answer, truth, &mut seen);
+                run.learn(&mut crawl, &query, answer, truth)?;
+            }
+        }
+        if crawl.is_complete() {
+            let partial = if ties == Ties::All { crawl.tally().ties_cut_short } else { usize::MAX };
+            truth.check_whole(&crawl.confirmed(), partial)?;
+        }
+        // One of the paper's planners may have the proof, and still not be at its own end.
+        if run.queries() < max_queries || crawl.next_query().is_none() {
+            run.end = if crawl.is_complete() { End::Complete } else { End::Unproven };
+        }
+        Ok(run)
+    }
+
+    pub fn queries(&self) -> usize {
+        self.confirmed.len()
+    }
+
+    pub fn confirmed_after(&self, queries: usize) -> usize {
+        self.confirmed.iter().take(queries).next_back().copied().unwrap_or(0)
+    }
+
+    fn learn(
+        &mut self,
+        crawl: &mut Crawl,
+        query: &Query,
+        answer: Answer,
+        truth: &Truth,
+    ) -> Result<(), String> {
+        let before = self.queries();
+        let changes = self
+            .timed(|| crawl.learn(before as u64 + 1, query, answer).map(|()| crawl.take_changes()));
+        match changes.map_err(|why| format!("rejected an honest answer: {why}"))? {
+            Changes::Added(added) => {
+                self.confirmed.push(self.confirmed_after(before) + added.len());
+                truth.check_sound(&added)
+            }
+            Changes::Replaced => Err("withdrew rows that it had confirmed".to_owned()),
+        }
+    }
+
+    fn sort_rows(&mut self, answer: &Answer, truth: &Truth, seen: &mut HashSet<String>) {
+        self.empty_answers += usize::from(answer.rows.is_empty());
+        for row in &answer.rows {
+            if !seen.insert(row.id.clone()) {
+                self.repeated_rows += 1;
+            } else if truth.dominators.contains_key(&row.id) {
+                self.wanted_rows += 1;
+            } else {
+                self.dominated_rows += 1;
+            }
+        }
+    }
+
+    fn timed<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let start = ThreadTime::now();
+        let outcome = work();
+        self.cpu += start.elapsed();
+        outcome
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use skycrawl_core::{Algorithm, Goal};
+    use skycrawl_sim::{Ranking, Sheet};
+
+    use super::*;
+
+    fn table(rows: &str) -> Table {
+        let sheet = Sheet::parse("table", format!("id,x,y\n{rows}").as_bytes()).unwrap();
+        Table::from_sheet(&sheet, &["x:low".parse().unwrap(), "y:low".parse().unwrap()]).unwrap()
+    }
+
+    /// Crawls one table, and judges the result by another.
+    fn judge(crawled: &str, judged: &str, ties: Ties) -> Result<Run, String> {
+        let schema = table(crawled).schema(NonZeroUsize::new(9).unwrap()).unwrap();
+        let site = Site::new(table(crawled), schema.clone(), &Ranking::Sum, 0).unwrap();
+        let crawl = Crawl::new(schema, &Goal { ties, ..Goal::default() }, Algorithm::Auto).unwrap();
+        Run::measure(crawl, ties, &site, &Truth::of(&table(judged), NonZeroUsize::MIN), 1, 99)
+    }
+
+    #[test]
+    fn a_result_that_differs_from_the_truth_is_caught() {
+        let rows = "a,1,3\nb,3,1\nc,4,4\n";
+        let with = |row: &str, ties| judge(rows, &format!("{rows}{row}"), ties).map(|run| run.end);
+        assert_eq!(with("", Ties::All), Ok(End::Complete));
+        assert_eq!(with("d,1,2", Ties::All).unwrap_err(), "was wrong to confirm the row a");
+        assert_eq!(with("d,2,2", Ties::One).unwrap_err(), "called 2 of 3 rows complete");
+        assert_eq!(with("d,1,3", Ties::All).unwrap_err(), "called 2 of 3 rows complete");
+        assert_eq!(with("d,1,3", Ties::One), Ok(End::Complete));
+    }
+}

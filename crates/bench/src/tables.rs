@@ -1,0 +1,138 @@
+//! Finds a workload's table, and cuts it to size.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use skycrawl_core::{Attribute, Decimal, Level, MAX_ATTRIBUTES, Prefer, Row, Scale};
+use skycrawl_sim::{AttributeSpec, Distribution, Sheet, Synthetic, Table};
+
+use crate::workload::Setting;
+use crate::{Error, Workload};
+
+/// Draws every sample and random table, so that a workload's rows are always the same.
+const SEED: u64 = 1;
+const SYNTHETIC_ROWS: usize = 10_000;
+const SYNTHETIC_DIMENSIONS: usize = 3;
+const SYNTHETIC_DOMAIN: usize = 1_000_000;
+/// A random table of this many rows takes about a gigabyte, so more is taken for a slip.
+const MOST_SYNTHETIC_ROWS: usize = 10_000_000;
+
+/// Where the tables that workloads name come from.
+#[derive(Debug)]
+pub struct Tables {
+    folder: PathBuf,
+    built_in: BTreeMap<String, &'static [u8]>,
+    read: BTreeMap<String, Sheet>,
+}
+
+impl Tables {
+    /// The files of a folder.
+    pub fn new(folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into(), built_in: BTreeMap::new(), read: BTreeMap::new() }
+    }
+
+    /// Adds a CSV, plain or gzipped, that workloads call `built-in:NAME`.
+    #[must_use]
+    pub fn with_built_in(mut self, name: &str, csv: &'static [u8]) -> Self {
+        self.built_in.insert(format!("built-in:{name}"), csv);
+        self
+    }
+
+    /// The rows and attributes of one run of a workload.
+    pub(crate) fn table(&mut self, workload: &Workload, setting: Setting) -> Result<Table, Error> {
+        let table = match (&workload.table, workload.synthetic) {
+            (Some(name), None) => from_sheet(self.sheet(name, workload)?, workload, setting)?,
+            (None, Some(distribution)) => synthetic(distribution, workload, setting)?,
+            _ => return Err(workload.fault("give either `table` or `synthetic`")),
+        };
+        let kinds = workload.kinds.iter().chain(workload.kinds.last().into_iter().cycle());
+        Ok(table.with_filters(kinds.map(|kind| kind.0)))
+    }
+
+    fn sheet(&mut self, name: &str, workload: &Workload) -> Result<&Sheet, Error> {
+        if !self.read.contains_key(name) {
+            let path = self.folder.join(name);
+            let sheet = match self.built_in.get(name) {
+                Some(csv) => Sheet::parse(name, csv)?,
+                None if path.exists() => Sheet::read(path)?,
+                None => {
+                    let path = path.display();
+                    let fault = format!("there is no table {path}: name its folder with --data");
+                    return Err(workload.fault(fault));
+                }
+            };
+            self.read.insert(name.to_owned(), sheet);
+        }
+        Ok(&self.read[name])
+    }
+}
+
+fn from_sheet(sheet: &Sheet, workload: &Workload, setting: Setting) -> Result<Table, Error> {
+    let mut specs = workload.attributes.clone();
+    if specs.is_empty() {
+        specs = AttributeSpec::infer(sheet);
+    }
+    let (known, wanted) = (specs.len(), setting.dimensions.map_or(specs.len(), NonZeroUsize::get));
+    let too_few =
+        || workload.fault(format!("{wanted} dimensions, but {known} attributes: list more"));
+    let mut table = Table::from_sheet(sheet, specs.get(..wanted).ok_or_else(too_few)?)?;
+    if let Some(domain) = setting.domain {
+        let scale = Scale::number(Decimal::ONE, Prefer::Low).map_err(|e| workload.fault(e))?;
+        table = with_commonest_values(&table, domain.get(), &scale);
+    }
+    Ok(match setting.rows {
+        Some(rows) => table.sample(rows.get(), SEED),
+        None => table,
+    })
+}
+
+/// The rows that have only each attribute's commonest values, numbered from the best on `scale`.
+fn with_commonest_values(table: &Table, count: usize, scale: &Scale) -> Table {
+    let commonest = |position: usize| {
+        let mut tally = BTreeMap::<Level, usize>::new();
+        for level in table.rows().iter().filter_map(|row| row.levels[position]) {
+            *tally.entry(level).or_default() += 1;
+        }
+        let mut levels: Vec<Level> = tally.keys().copied().collect();
+        levels.sort_by_key(|level| Reverse(tally[level]));
+        levels.truncate(count);
+        levels.sort_unstable();
+        levels
+    };
+    let kept: Vec<Vec<Level>> = (0..table.attributes().len()).map(commonest).collect();
+    let renumber = |row: &Row| {
+        let number = |(level, kept): (&Option<Level>, &Vec<Level>)| {
+            kept.binary_search(&(*level)?).ok().map(|number| Some(number as Level))
+        };
+        let levels = row.levels.iter().zip(&kept).map(number).collect::<Option<_>>()?;
+        Some(Row { id: row.id.clone(), levels })
+    };
+    let attribute = |old: &Attribute| Attribute::new(&old.name, scale.clone(), old.filter);
+    Table::new(
+        table.attributes().iter().map(attribute).collect(),
+        table.rows().iter().filter_map(renumber).collect(),
+    )
+}
+
+fn synthetic(
+    distribution: Distribution,
+    workload: &Workload,
+    setting: Setting,
+) -> Result<Table, Error> {
+    if !workload.attributes.is_empty() {
+        return Err(workload.fault("a synthetic table has no columns to name: use `dimensions`"));
+    }
+    let size = |key: &str, given: Option<NonZeroUsize>, default: usize, most: usize| {
+        let size = Some(given.map_or(default, NonZeroUsize::get)).filter(|&size| size <= most);
+        size.ok_or_else(|| workload.fault(format!("`{key}` is too large: the most is {most}")))
+    };
+    Ok(Table::synthetic(Synthetic {
+        distribution,
+        rows: size("rows", setting.rows, SYNTHETIC_ROWS, MOST_SYNTHETIC_ROWS)?,
+        attributes: size("dimensions", setting.dimensions, SYNTHETIC_DIMENSIONS, MAX_ATTRIBUTES)?,
+        domain: size("domain", setting.domain, SYNTHETIC_DOMAIN, u32::MAX as usize)? as u32,
+        seed: SEED,
+    }))
+}
