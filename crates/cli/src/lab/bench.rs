@@ -103,7 +103,7 @@ struct Changes {
     max_queries: Option<NonZeroUsize>,
 }
 
-pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
+pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
     let folder = args.data.as_deref().or_else(|| args.file.as_deref()?.parent());
     let tables = Tables::new(folder.unwrap_or(Path::new("")));
     let mut bench = Bench {

@@ -9,14 +9,14 @@ use crate::{Assets, Exit};
 #[derive(clap::Subcommand)]
 pub enum Command {
     Serve(serve::Serve),
-    Bench(bench::Args),
+    Bench(Box<bench::Args>),
 }
 
 impl Command {
     pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
         match self {
             Self::Serve(serve) => serve.run(),
-            Self::Bench(args) => bench::run(args, assets),
+            Self::Bench(args) => bench::run(&args, assets),
         }
     }
 }
