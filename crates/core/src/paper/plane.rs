@@ -47,13 +47,11 @@ impl Plane {
         self.open.is_empty() && self.in_flight.is_empty()
     }
 
-    /// PQ-2DSUB-SKY: work on a block that agrees with the whole plane on the direction.
+    /// The next line to ask for, or the next cell of a line that was not enough.
     pub(super) fn poll(&mut self) -> Option<Region> {
-        let mut blocks = self.blocks();
-        blocks.retain(|block| !self.in_flight.regions().any(|line| line.contains(&block.corner)));
-        let width: Level = blocks.iter().map(|block| block.width).sum();
-        let height: Level = blocks.iter().map(|block| block.height).sum();
-        let block = blocks.iter().find(|block| (block.width < block.height) == (width < height))?;
+        let blocks = self.blocks();
+        let mut parts = blocks.chunk_by(|a, b| self.are_joined(a, b));
+        let block = parts.find_map(|part| self.agreeing_block(part))?;
         let mut query = self.line(block);
         if self.lines_asked.contains(&query) {
             query = Region::at(&block.corner);
@@ -61,6 +59,23 @@ impl Plane {
             self.lines_asked.push(query.clone());
         }
         Some(self.in_flight.send(query, ()))
+    }
+
+    /// Whether two neighbours share a row or a column. Parts that share none, such as R1 and R2,
+    /// are searched apart, each in its own direction.
+    fn are_joined(&self, left: &Block, right: &Block) -> bool {
+        let beyond =
+            self.whole.from(self.x, right.corner[self.x]).from(self.y, left.corner[self.y]);
+        self.open.iter().any(|open| open.meets(&beyond))
+    }
+
+    /// PQ-2DSUB-SKY: a block that agrees with all of them together on the direction.
+    fn agreeing_block<'a>(&self, blocks: &'a [Block]) -> Option<&'a Block> {
+        let is_busy = |block: &Block| self.in_flight.regions().any(|q| q.contains(&block.corner));
+        let mut idle = blocks.iter().filter(|block| !is_busy(block));
+        let width: Level = idle.clone().map(|block| block.width).sum();
+        let height: Level = idle.clone().map(|block| block.height).sum();
+        idle.find(|block| (block.width < block.height) == (width < height))
     }
 
     /// PQ-2D-SKY: a narrow rectangle's best column, or a wide one's best row.
