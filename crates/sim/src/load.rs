@@ -39,7 +39,7 @@ impl Table {
                 Better::Grades(grades) => read_grades(sheet, column, grades)?,
                 Better::Towards(prefer) => read_ordered(sheet, column, *prefer)?,
             };
-            attributes.push(Attribute::new(&spec.name, scale, spec.filter));
+            attributes.push(Attribute::new(attribute_name(&spec.name), scale, spec.filter));
             columns.push(levels);
             used.push(column);
         }
@@ -81,6 +81,12 @@ impl AttributeSpec {
         };
         numeric.map(spec).collect()
     }
+}
+
+/// A column's name without the signs that separate names in `--where` and `--only`.
+fn attribute_name(column: &str) -> String {
+    let words = column.split(|c: char| c.is_whitespace() || ",=<>".contains(c));
+    Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ")
 }
 
 /// A cell may spell a grade in another case.

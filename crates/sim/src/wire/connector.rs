@@ -21,6 +21,15 @@ pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) ->
         file.set("key", KEY_VARIABLE);
         query.insert(KEY.into(), "{{ secrets.key }}".into());
     }
+    for name in parameters(site) {
+        file.section(&format!("[params.{name}]"));
+        file.set("optional", true);
+        if let Some(split) = schema.split().filter(|split| split.parameter == name) {
+            file.set("values", split.values.clone());
+            file.set("split", true);
+        }
+        query.insert(name.into(), format!("{{{{ params.{name} }}}}").into());
+    }
 
     file.section("[request]");
     file.set("path", plain::PATH);
@@ -45,6 +54,19 @@ pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) ->
         describe(&mut file, attribute);
     }
     file.0
+}
+
+/// The details whose names a connector can spell, and that no other parameter has taken.
+fn parameters(site: &Site) -> impl Iterator<Item = &str> {
+    let filters = site.schema().attributes().iter().map(Filters::of);
+    let mut taken = Vec::from([KEY, plain::LIMIT, plain::OFFSET].map(String::from));
+    taken.extend(filters.flat_map(|f| [f.at_least, f.at_most, f.equals]).flatten());
+    site.table().detail_names().filter(move |name| is_word(name) && taken.iter().all(|t| t != name))
+}
+
+fn is_word(name: &str) -> bool {
+    name.starts_with(|c: char| !c.is_ascii_digit())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
 fn describe(file: &mut File, attribute: &Attribute) {
@@ -81,12 +103,7 @@ fn describe(file: &mut File, attribute: &Attribute) {
 
 /// The JSONPath of a key.
 fn field(key: &str) -> String {
-    let is_word = key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    if is_word && key.starts_with(|c: char| !c.is_ascii_digit()) {
-        format!("$.{key}")
-    } else {
-        format!("$[{}]", serde_json::Value::from(key))
-    }
+    if is_word(key) { format!("$.{key}") } else { format!("$[{}]", serde_json::Value::from(key)) }
 }
 
 /// A whole number as it is, and anything else as text, which TOML would hold as a float.
