@@ -7,6 +7,7 @@ use skycrawl_core::{Algorithm, Goal, Tally};
 
 use crate::driver::Driver;
 use crate::facts::Facts;
+use crate::folder::read_journal;
 use crate::journal::Journal;
 use crate::{Error, Folder, Gate, Listing, Site, Status, blocking};
 
@@ -64,9 +65,12 @@ impl<S: Site> Crawler<S> {
         let Options { goal, algorithm, concurrency } = options.clone();
         blocking(move || {
             let mut facts = Facts::new(&*site, &goal, algorithm)?;
-            let journal = folder.journal()?;
-            facts.replay(&journal, &*site)?;
-            let journal = Arc::new(Mutex::new(journal));
+            // Read whole before it is opened for writing, so a damaged journal is left alone.
+            if let Some(journal) = read_journal(folder.path())? {
+                facts.replay(&journal, &*site)?;
+            }
+            let journal =
+                Arc::new(Mutex::new(Journal::open(&folder.path().join(Folder::JOURNAL))?));
             Ok(Self { site, facts, concurrency: concurrency.get(), journal, folder })
         })
         .await

@@ -58,12 +58,8 @@ impl Folder {
     /// Sets aside the stored answer to one query, such as a glitch of the site's. The crawl then
     /// learns nothing from it, and asks again for what it needs.
     pub fn discard(&self, query: u64) -> Result<(), Error> {
-        self.journal()?.discard(query)
-    }
-
-    pub(crate) fn journal(&self) -> Result<Journal, Error> {
-        read_journal(&self.path)?;
-        Journal::open(&self.path.join(Self::JOURNAL))
+        read_journal(&self.path)?.ok_or(Error::NoSuchQuery(query))?;
+        Journal::open(&self.path.join(Self::JOURNAL))?.discard(query)
     }
 
     pub(crate) fn replace(

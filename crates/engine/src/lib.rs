@@ -11,14 +11,17 @@
 //!
 //! async fn crawl(site: impl Site) -> Result<(), Error> {
 //!     let ledger = FileLedger::open("ledger.sqlite".as_ref(), "hotels.example")?;
-//!     let gate = Gate::new(Limits::default()).with_budget(ledger, vec![Quota::new(50, Period::Day)]);
-//!     let crawler = Crawler::open(Folder::lock("hotels")?, Arc::new(site), &Options::default());
-//!     let status = crawler.await?.run(&gate, |event| {
+//!     let quotas = vec![Quota::new(50, Period::Day)];
+//!     let gate = Gate::new(Limits::default()).with_budget(ledger, quotas);
+//!
+//!     let folder = Folder::lock("hotels")?;
+//!     let crawler = Crawler::open(folder, Arc::new(site), &Options::default()).await?;
+//!     let print = |event: Event<'_>| {
 //!         if let Event::Confirmed(hotel) = event {
 //!             println!("{}", hotel.id);
 //!         }
-//!     });
-//!     println!("{}", status.await?.state);
+//!     };
+//!     println!("{}", crawler.run(&gate, print).await?.state);
 //!     Ok(())
 //! }
 //! ```

@@ -46,7 +46,7 @@ impl fmt::Display for State {
 pub struct Status {
     /// The state.
     pub state: State,
-    /// Why it is paused, unproven or failed.
+    /// Why it is paused, unproven or failed. A crawl that has never run is paused for no reason.
     pub reason: Option<String>,
     /// When a pause ends, if it has an end.
     pub resume_at: Option<Timestamp>,
@@ -104,7 +104,7 @@ pub(crate) fn read(folder: &Path, site: &impl Site, goal: &Goal) -> Result<(Fact
     let ending = match (stored, &facts.misfit) {
         _ if is_running => Ending::new(State::Running),
         (_, Some(misfit)) => Ending::because(State::Failed, misfit),
-        (None, _) => paused("not started yet"),
+        (None, _) => Ending::new(State::Paused),
         (Some(ending), _) => match ending.state {
             State::Running => paused("its process was killed"),
             // "Complete" is never taken on trust.

@@ -1,0 +1,9 @@
+//! The engine through its public interface, over a site in memory.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod crawl;
+mod faults;
+mod journal;
+mod ledger;
+mod support;
