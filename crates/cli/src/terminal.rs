@@ -1,25 +1,50 @@
 //! Text for people. All of it passes through here, so a site cannot send control codes.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::filter::{EnvFilter, filter_fn};
+use tracing_subscriber::prelude::*;
+
+/// The HTTP libraries log addresses and headers, which can hold a key. So whatever SKYCRAWL_LOG
+/// says, only targets that start with this are heard.
+const OWN_TARGETS: &str = "skycrawl";
+
+/// The progress line that is on show, which other lines must not run into.
+static PROGRESS: LazyLock<Mutex<ProgressBar>> = LazyLock::new(|| ProgressBar::hidden().into());
 
 /// Writes a line of results to standard output.
 pub fn print(text: impl Display) -> io::Result<()> {
     writeln!(io::stdout().lock(), "{}", printable(&text.to_string()))
 }
 
+/// Writes a value to standard output as one line of JSON, with control codes as JSON escapes.
+pub fn print_json(value: &serde_json::Value) -> io::Result<()> {
+    let escaped = spell_out(&value.to_string(), |c| format!("\\u{:04x}", u32::from(c)));
+    writeln!(io::stdout().lock(), "{escaped}")
+}
+
 /// Writes a line to standard error. If nobody reads it, the work still goes on.
 pub fn say(text: impl Display) {
-    let _ = writeln!(io::stderr().lock(), "{}", printable(&text.to_string()));
+    let line = printable(&text.to_string()) + "\n";
+    let progress = PROGRESS.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    let _ = progress.suspend(|| io::stderr().write_all(line.as_bytes()));
 }
 
 /// The text with every control code but line ends and tabs spelled out.
 pub fn printable(text: &str) -> String {
+    spell_out(text, |c| c.escape_unicode().to_string())
+}
+
+fn spell_out(text: &str, spelling: impl Fn(char) -> String) -> String {
     let mut printable = String::with_capacity(text.len());
     for c in text.chars() {
         let reorders_text = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
         if (c.is_control() && c != '\n' && c != '\t') || reorders_text {
-            printable.extend(c.escape_unicode());
+            printable.push_str(&spelling(c));
         } else {
             printable.push(c);
         }
@@ -27,7 +52,58 @@ pub fn printable(text: &str) -> String {
     printable
 }
 
-/// Sends log lines to standard error.
+/// Sends log lines to standard error. SKYCRAWL_LOG picks them, as in `warn` or `debug`.
 pub fn start_logging() {
-    tracing_subscriber::fmt().with_writer(io::stderr).init();
+    let wanted = EnvFilter::builder().with_default_directive(LevelFilter::INFO.into());
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(|| LogLine)
+        .with_ansi(false)
+        .with_target(false)
+        .without_time();
+    tracing_subscriber::registry()
+        .with(wanted.with_env_var("SKYCRAWL_LOG").from_env_lossy())
+        .with(filter_fn(|event| event.target().starts_with(OWN_TARGETS)))
+        .with(lines)
+        .init();
+}
+
+/// Takes a whole log line in one write, and keeps it one line whatever a site put into it.
+struct LogLine;
+
+impl Write for LogLine {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        say(String::from_utf8_lossy(line).trim().replace('\n', " "));
+        Ok(line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A line at the foot of the terminal that is redrawn in place, until it is dropped.
+pub struct ProgressLine(ProgressBar);
+
+impl ProgressLine {
+    /// `None` unless standard error is a terminal that can redraw.
+    pub fn show() -> Option<Self> {
+        let bar = ProgressBar::new_spinner();
+        if !io::stderr().is_terminal() || bar.is_hidden() {
+            return None;
+        }
+        bar.set_style(ProgressStyle::with_template("{spinner} {wide_msg}").ok()?);
+        bar.enable_steady_tick(std::time::Duration::from_millis(150));
+        *PROGRESS.lock().unwrap_or_else(PoisonError::into_inner) = bar.clone();
+        Some(Self(bar))
+    }
+
+    pub fn set(&self, text: &str) {
+        self.0.set_message(printable(text).replace(['\n', '\t'], " "));
+    }
+}
+
+impl Drop for ProgressLine {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
 }

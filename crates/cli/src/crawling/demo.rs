@@ -1,0 +1,118 @@
+//! `skycrawl demo`: serves the diamonds table on loopback, and crawls it as any other site.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use anyhow::{Context, anyhow};
+use comfy_table::{Table as Grid, presets};
+use skycrawl_engine::{Folder, Snapshot, State};
+use skycrawl_input::{Sheet, Source};
+use skycrawl_results::Merged;
+use skycrawl_sim::{Ranking, Server, Settings, Site, Table};
+
+use super::job::Job;
+use super::layers::Layers;
+use super::run::Ready;
+use super::summary::{self, Search};
+use super::{runtime, store};
+use crate::{Assets, Exit, connector, exit, terminal};
+
+const ATTRIBUTES: [&str; 5] = [
+    "price:low",
+    "carat:high",
+    "cut:Ideal,Premium,Very Good,Good,Fair",
+    "color:D,E,F,G,H,I,J",
+    "clarity:IF,VVS1,VVS2,VS1,VS2,SI1,SI2,I1",
+];
+const PAGE_SIZE: usize = 50;
+const WEIGHTS: &str = "price=3,carat=4,cut=1,color=1,clarity=1";
+const SHOWN: usize = 10;
+/// A folder with this file is the demo's own, and may be started afresh.
+const MARK: &str = ".demo";
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  skycrawl demo --out diamonds")]
+pub struct Args {
+    /// The folder for the crawl
+    #[arg(long, value_name = "DIR", default_value = "skycrawl-demo")]
+    out: PathBuf,
+}
+
+pub fn run(Args { out }: Args, assets: &Assets) -> anyhow::Result<Exit> {
+    let folder = fresh_folder(&out)?;
+    let server = serve(assets)?;
+    let rows = server.site().table().rows().len();
+    terminal::say(format!("Serving {rows} diamonds at {}, {PAGE_SIZE} to a page.", server.url()));
+
+    let name = out.join(store::CONNECTOR).display().to_string();
+    let connector = connector::parse(&Source::new(name, server.connector("diamonds")), assets)?;
+    let layers = Layers::defaults(assets)?.with_source(Source::new("demo", "rate = 'off'"))?;
+    let search = Ready::new(Job::new(out.clone(), connector, &layers)?)?;
+    let (job, gate) = (&search.job, search.job.gate());
+    store::save(&folder, job)?;
+    let status = runtime::block_on(&gate, search.crawl(folder, gate.clone(), String::new()))??;
+
+    match status.state {
+        State::Complete => terminal::print(ending(&job.snapshot()?, rows, &out)?)?,
+        State::Paused => {
+            terminal::say("The demo's site stops with it: start again with `skycrawl demo`.");
+            return Ok(Exit::Paused);
+        }
+        _ => return summary::conclude(&out, &[Search { job, status }]),
+    }
+    Ok(Exit::Done)
+}
+
+/// Takes a folder that is new, empty or the demo's own. Only the crawl's files are removed.
+fn fresh_folder(dir: &Path) -> anyhow::Result<Folder> {
+    let is_empty = || fs::read_dir(dir).is_ok_and(|mut entries| entries.next().is_none());
+    if dir.exists() && !dir.join(MARK).exists() && !is_empty() {
+        let dir = dir.display();
+        return Err(exit::usage(anyhow!("{dir} is not the demo's own: choose another --out")));
+    }
+    let folder = Folder::lock(dir)?;
+    folder.write(MARK, "`skycrawl demo` may start this folder afresh.\n")?;
+    let journal = ["-wal", "-shm", ""].map(|suffix| format!("{}{suffix}", Folder::JOURNAL));
+    for name in [Folder::SKYLINE].into_iter().chain(journal.iter().map(String::as_str)) {
+        match fs::remove_file(dir.join(name)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+            removed => {
+                removed.with_context(|| format!("cannot remove {}", dir.join(name).display()))?
+            }
+        }
+    }
+    Ok(folder)
+}
+
+fn serve(assets: &Assets) -> anyhow::Result<Server> {
+    let attributes = ATTRIBUTES.iter().map(|text| text.parse()).collect::<Result<Vec<_>, _>>()?;
+    let table = Table::from_sheet(&Sheet::parse("diamonds.csv.gz", assets.diamonds)?, &attributes)?;
+    let schema = table.schema(PAGE_SIZE.try_into()?)?.with_order_by("price")?;
+    let site = Site::new(table, schema, &Ranking::By("price".into()), 1)?;
+    Server::start(site, Settings::default()).context("cannot listen on 127.0.0.1")
+}
+
+fn ending(crawl: &Snapshot, rows: usize, dir: &Path) -> anyhow::Result<String> {
+    let merged = Merged::new(std::slice::from_ref(crawl))?;
+    let mut best = Grid::new();
+    best.load_style(presets::NOTHING).set_header(["id"].into_iter().chain(merged.attributes()));
+    for row in merged.rank(&WEIGHTS.parse()?, &[], NonZeroUsize::new(SHOWN))?.rows {
+        let values = merged.attributes().map(|name| row.value(name));
+        best.add_row([row.listing.id.clone()].into_iter().chain(values));
+    }
+    Ok(format!(
+        "The best {SHOWN} by the weights {WEIGHTS}:\n\n{best}\n\n\
+         Of {rows} diamonds, no other beats these {skyline}, and none is missing.\n\
+         That took {queries} queries. Downloading every row takes at least {download}.\n\n\
+         The rows are in {file}. Try:\n  \
+         skycrawl rank {dir} --weights price=2,carat=1\n  \
+         skycrawl report {dir}",
+        best = best.trim_fmt(),
+        skyline = crawl.confirmed.len(),
+        queries = crawl.queries,
+        download = rows.div_ceil(PAGE_SIZE),
+        file = dir.join(Folder::SKYLINE).display(),
+        dir = store::quoted(dir),
+    ))
+}

@@ -1,0 +1,112 @@
+//! The flags that override settings. Each serialises to the key of the same name.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Serialize, Serializer};
+use skycrawl_core::{Algorithm, Condition, Ties};
+use skycrawl_engine::Rate;
+
+use super::scalar::{Ceiling, Count, Span, Text};
+use super::settings::{Concurrency, Retries};
+
+/// How to reach a site, for every command that sends it searches.
+#[derive(Clone, Debug, Default, clap::Args, Serialize)]
+#[command(next_help_heading = "Site")]
+pub struct SiteFlags {
+    /// A job file of settings, which variables and flags override
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    pub config: Option<PathBuf>,
+    /// Replace the connector's address
+    #[arg(long, value_name = "URL")]
+    pub base_url: Option<String>,
+    /// Set a parameter of the connector. May repeat
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = name_and_value)]
+    #[serde(serialize_with = "as_table", skip_serializing_if = "Vec::is_empty")]
+    pub params: Vec<(String, String)>,
+    /// Ask for this many rows, in place of the connector's page size
+    #[arg(long, value_name = "K")]
+    pub page_size: Option<Text<Count<1>>>,
+    /// Add a way to reach you to the User-Agent
+    #[arg(long, value_name = "TEXT")]
+    pub contact: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Clone, Debug, Default, clap::Args, Serialize)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitFlags {
+    /// Search requests a day over all crawls of the site, or off [default: the connector's]
+    #[arg(long, value_name = "N")]
+    pub daily_budget: Option<Text<Ceiling>>,
+    /// The same for an hour
+    #[arg(long, value_name = "N")]
+    pub hourly_budget: Option<Text<Ceiling>>,
+    /// The same for a month
+    #[arg(long, value_name = "N")]
+    pub monthly_budget: Option<Text<Ceiling>>,
+    /// Pause after this many search requests in this run
+    #[arg(long, value_name = "N")]
+    pub max_queries: Option<Text<Ceiling>>,
+    /// Requests a second, or N/min, N/hour, off [default: the connector's, else 1]
+    #[arg(long, value_name = "RATE")]
+    pub rate: Option<Text<Rate>>,
+    /// Queries in flight [default: the connector's, else 1]
+    #[arg(long, value_name = "N")]
+    pub concurrency: Option<Text<Concurrency>>,
+    /// Sleep through a pause instead of exiting
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true", hide_possible_values = true)]
+    pub wait: Option<bool>,
+    /// Give up on one request after this long [default: 30s]
+    #[arg(long, value_name = "TIME")]
+    pub timeout: Option<Text<Span>>,
+    /// Send a failed request again this many times [default: 4]
+    #[arg(long, value_name = "N")]
+    pub retries: Option<Text<Retries>>,
+    /// Wait this long before the first retry, and twice as long each time [default: 500ms]
+    #[arg(long, value_name = "TIME")]
+    pub backoff: Option<Text<Span>>,
+    /// Sleep when the site asks for up to this long, and pause beyond it [default: 60s]
+    #[arg(long, value_name = "TIME")]
+    pub longest_wait: Option<Text<Span>>,
+}
+
+/// The flags of `crawl` and `resume`.
+#[derive(Clone, Debug, Default, clap::Args, Serialize)]
+#[command(next_help_heading = "Goal")]
+pub struct CrawlFlags {
+    /// Keep to the rows that meet a condition, such as 'price<=5000'. May repeat
+    #[arg(long = "where", value_name = "CONDITION")]
+    #[serde(rename = "where", skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<Text<Condition>>,
+    /// Rank by these attributes alone
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub only: Vec<String>,
+    /// Find the rows that fewer than K rows dominate [default: 1]
+    #[arg(long, value_name = "K")]
+    pub band: Option<Text<Count<1>>>,
+    /// List all rows that tie on every attribute, or one of each group [default: all]
+    #[arg(long, value_name = "all|one")]
+    pub ties: Option<Text<Ties>>,
+    /// The planner: auto, sq, rq, pq, mq or baseline [default: auto]
+    #[arg(long, value_name = "NAME")]
+    pub algorithm: Option<Text<Algorithm>>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub site: SiteFlags,
+}
+
+fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let pair = text.split_once('=').filter(|(name, _)| !name.trim().is_empty());
+    let (name, value) = pair.ok_or("write a name, = and a value, as in shape=RD")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+fn as_table<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
+    pairs.iter().cloned().collect::<BTreeMap<_, _>>().serialize(serializer)
+}

@@ -1,0 +1,48 @@
+//! A site for the commands that send it searches but keep no crawl.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use skycrawl_engine::{Crawler, Folder, Gate, Options, Site, Status};
+use skycrawl_http::{Connector, HttpSite};
+
+use super::flags::SiteFlags;
+use super::job::Job;
+use super::layers::Layers;
+use super::{progress, runtime};
+use crate::Assets;
+
+/// A site with its secrets, and the gate that holds it to the same pace and budget as a crawl.
+pub struct Target {
+    pub site: Arc<HttpSite>,
+    pub gate: Gate,
+    /// Every parameter that has a value, defaults included.
+    pub params: std::collections::BTreeMap<String, String>,
+}
+
+impl Target {
+    /// Applies the layered settings to a connector. It sends nothing.
+    pub fn new(connector: &Connector, flags: &SiteFlags, assets: &Assets) -> anyhow::Result<Self> {
+        let layers =
+            Layers::base(assets)?.then(&Layers::overrides(flags.config.as_deref(), flags)?);
+        let job = Job::new(PathBuf::new(), connector.clone(), &layers)?;
+        let site = job.connect()?;
+        Ok(Self { gate: job.budgeted(&job.gate(), &site)?, site, params: job.settings.params() })
+    }
+
+    /// Does async work, such as that of a [`Client`](skycrawl_engine::Client) on the gate.
+    pub fn block_on<T>(&self, work: impl Future<Output = T>) -> anyhow::Result<T> {
+        runtime::block_on(&self.gate, work)
+    }
+
+    /// Crawls for the whole skyline in a temporary folder, one query at a time, until the end or
+    /// the gate says stop. `site` is this one, or a wrapper around it.
+    pub fn crawl(&self, site: Arc<impl Site>) -> anyhow::Result<Status> {
+        let dir = tempfile::tempdir()?;
+        Ok(self.block_on(async {
+            let crawler =
+                Crawler::open(Folder::lock(dir.path())?, site, &Options::default()).await?;
+            crawler.run(&self.gate, progress::observer(String::new(), self.gate.clone())).await
+        })??)
+    }
+}
