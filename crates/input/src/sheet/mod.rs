@@ -15,7 +15,7 @@ use crate::decode::{self, Decoded, Guess};
 use crate::error::line_at;
 use crate::{Error, nearest};
 use layout::Layout;
-use records::{OpenQuote, Record};
+use records::{Malformed, Record};
 
 const LIMIT_MEBIBYTES: u64 = 512;
 const GZIP_MARK: &[u8] = b"\x1f\x8b";
@@ -153,11 +153,7 @@ impl Sheet {
     fn fill(&mut self, layout: &Layout) -> Result<(), Error> {
         let name = self.name.clone();
         let mut records = layout.records().map(|record| {
-            record.map_err(|OpenQuote { line }| {
-                let fault = "a quote opens a cell and none ends it: close it, and write \"\" \
-                             for a quote inside a cell";
-                Error::new(&name, fault).on_line(line)
-            })
+            record.map_err(|Malformed { line, fault }| Error::new(&name, fault).on_line(line))
         });
         for title in records.by_ref().take(layout.title_length()) {
             let title = title?;

@@ -5,6 +5,12 @@
 
 use std::borrow::Cow;
 
+/// As many as a spreadsheet has. A line of delimiters alone would take many times its size.
+const MOST_CELLS: usize = 16_384;
+const TOO_WIDE: &str = "this line has more than 16,384 cells: keep only the columns you need";
+const OPEN_QUOTE: &str =
+    "a quote opens a cell and none ends it: close it, and write \"\" for a quote inside a cell";
+
 /// The cells of one line, or of several if a quoted cell spans them. Cells are trimmed.
 pub(super) struct Record<'a> {
     pub line: usize,
@@ -23,9 +29,10 @@ impl Record<'_> {
     }
 }
 
-/// A quote on this line opens a cell, and no quote ends that cell.
-pub(super) struct OpenQuote {
+/// A line that cannot be split, and why.
+pub(super) struct Malformed {
     pub line: usize,
+    pub fault: &'static str,
 }
 
 /// The records of a text that are not empty. An error ends them.
@@ -40,9 +47,12 @@ impl<'a> Records<'a> {
         Self { rest: text, line: first_line, delimiter }
     }
 
-    fn record(&mut self) -> Result<Record<'a>, OpenQuote> {
+    fn record(&mut self) -> Result<Record<'a>, Malformed> {
         let mut record = Record { line: self.line, cells: Vec::new() };
         loop {
+            if record.cells.len() == MOST_CELLS {
+                return Err(Malformed { line: record.line, fault: TOO_WIDE });
+            }
             record.cells.push(self.cell()?);
             let mut rest = self.rest.chars();
             let ended_by = rest.next();
@@ -54,14 +64,14 @@ impl<'a> Records<'a> {
         }
     }
 
-    fn cell(&mut self) -> Result<Cow<'a, str>, OpenQuote> {
+    fn cell(&mut self) -> Result<Cow<'a, str>, Malformed> {
         let (plain, rest) = self.split_at_cell_end(self.rest);
         if !trim(plain).starts_with('"') {
             self.rest = rest;
             return Ok(trim(plain).into());
         }
         let quoted = self.rest.trim_start_matches(is_blank).strip_prefix('"');
-        let open = OpenQuote { line: self.line };
+        let open = Malformed { line: self.line, fault: OPEN_QUOTE };
         let Some((inside, after)) = quoted.and_then(split_at_closing_quote) else {
             return Err(open);
         };
@@ -85,7 +95,7 @@ impl<'a> Records<'a> {
 }
 
 impl<'a> Iterator for Records<'a> {
-    type Item = Result<Record<'a>, OpenQuote>;
+    type Item = Result<Record<'a>, Malformed>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while !self.rest.is_empty() {

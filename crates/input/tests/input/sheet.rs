@@ -102,6 +102,7 @@ fn what_is_ambiguous_is_named_with_its_line() {
         ("a,b\n5,x\n1,326,y\n6,z\n", 3, "put quotes"),
         ("a,b,c\n5,x,y\n6,z\n7,x,y\n", 3, "has 2"),
         ("a,b\n5,\"x\n6,y\n7,\"z\"\n", 2, "none ends it"),
+        (&",".repeat(20_000), 1, "more than 16,384 cells"),
         ("a,b,a\n1,2,3\n", 1, "rename one"),
         ("5,x\n6,y\n", 1, "not a header"),
         ("a,b\n5,x\n6,y\n11,Total\n", 4, "row of totals"),

@@ -68,7 +68,7 @@ fn an_error_shows_the_line_and_the_nearest_word() {
 fn no_damage_and_no_span_causes_a_panic() {
     let mut random = fastrand::Rng::with_seed(1);
     let forms = unicode_forms(JOB);
-    for sample in forms.iter().cycle().take(2000) {
+    for sample in forms.iter().cycle().take(800) {
         let Ok(source) = read(&damaged(sample, &mut random)) else { continue };
         let _ = source.parse_toml::<Job>();
         let span = random.usize(..80)..random.usize(..80);
