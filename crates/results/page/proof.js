@@ -12,8 +12,9 @@ export function drawHeader({ rows, crawls }) {
     .flatMap((crawl) => crawl.lastAnswerAt ?? [])
     .sort()
     .pop();
+  const terms = crawls.length === 1 ? termsOf(crawls[0]) : [];
   document.title = `The skyline of ${sites}`;
-  fill("subject", [document.title, ...(latest ? [showTime(latest)] : [])].join(" · "));
+  fill("subject", [document.title, ...terms, ...(latest ? [showTime(latest)] : [])].join(" · "));
 
   const open = crawls.filter((crawl) => crawl.state !== "complete");
   const skyline = counted(rows.filter((row) => row.skyline).length, "row");
@@ -39,6 +40,7 @@ export function drawHeader({ rows, crawls }) {
 /** @param {Crawl[]} crawls */
 export function drawProof(crawls) {
   if (crawls.length === 1) return fill("statements", ...statements(crawls[0]));
+  const first = crawls.find((crawl) => crawl.state !== "complete") ?? crawls[0];
   const sections = crawls.map((crawl) => {
     const badge = element(
       "span",
@@ -46,7 +48,12 @@ export function drawProof(crawls) {
       crawl.state,
     );
     const summary = element("summary", {}, element("strong", {}, crawl.label), " ", badge);
-    return element("details", { open: crawls.length <= 2 }, summary, ...statements(crawl));
+    return element(
+      "details",
+      { open: crawls.length <= 2 || crawl === first },
+      summary,
+      ...statements(crawl),
+    );
   });
   fill("statements", ...sections);
 }
@@ -81,11 +88,13 @@ function proven({ site, band, confirmed, state, gaps, rankedNames }) {
 }
 
 /** @param {Crawl} crawl */
-function scope({ params, conditions, missingValues }) {
-  const terms = [
-    ...Object.entries(params).map(([name, value]) => `${name}=${value}`),
-    ...conditions,
-  ];
+function termsOf({ params, conditions }) {
+  return [...Object.entries(params).map(([name, value]) => `${name}=${value}`), ...conditions];
+}
+
+/** @param {Crawl} crawl */
+function scope(crawl) {
+  const [terms, missingValues] = [termsOf(crawl), crawl.missingValues];
   const parts = terms.length > 0 ? [`Only rows with ${NAMES.format(terms)} take part.`] : [];
   if (missingValues > 0)
     parts.push(`${counted(missingValues, "row")} lacked a value and took no part.`);

@@ -13,6 +13,8 @@ const SPREAD = 0.6;
 const MARGIN = 0.03;
 /** A log scale helps only where the largest value is this many times the smallest. */
 const WIDE = 10;
+/** The least room for a label on the horizontal axis, in pixels. */
+const LABEL_WIDTHS = { date: 90, time: 56, grade: 30 };
 const TIME_STEPS = [1, 10, 60, 300, 900, 1800, 3600, 7200, 10_800, 21_600];
 
 /**
@@ -97,12 +99,13 @@ function axisFor({ attribute, log }) {
   /** @type {import("uplot").Axis} */
   const axis = { ...plainAxis(titleOf(attribute)), values: (_, ticks) => ticks.map(text) };
   if (log) return { ...axis, splits: logTicks, filter: (_, ticks) => ticks };
-  if (attribute.kind === "number") return axis;
-  const incrs = attribute.kind === "time" ? TIME_STEPS : WHOLE_STEPS;
+  const { kind } = attribute;
+  if (kind === "number") return axis;
+  const incrs = kind === "time" ? TIME_STEPS : WHOLE_STEPS;
   return {
     ...axis,
     incrs,
-    space: (_, index) => (index > 0 ? 20 : attribute.kind === "date" ? 80 : 36),
+    space: (_, index) => (index > 0 ? 20 : LABEL_WIDTHS[kind]),
   };
 }
 
@@ -114,20 +117,38 @@ function axisFor({ attribute, log }) {
  * @param {number} high
  */
 function logTicks(plot, index, low, high) {
-  const room = index === 0 ? plot.width / 80 : plot.height / 40;
-  const first = Math.floor(Math.log10(low));
-  const powers = Array.from({ length: Math.ceil(Math.log10(high)) - first }, (_, n) => first + n);
-  const tenths = Array.from({ length: 90 }, (_, n) => 1 + n / 10);
-  const choices = [tenths, [1, 2, 3, 4, 5, 6, 7, 8, 9], [1, 2, 5], [1]].map((digits) =>
-    powers
-      .flatMap((power) => digits.map((digit) => Number(`${digit}e${power}`)))
-      .filter((tick) => low <= tick && tick <= high),
-  );
-  return choices.find((ticks) => ticks.length <= room) ?? choices[choices.length - 1];
+  if (!(0 < low && low < high)) return [];
+  const room = index === 0 ? plot.width / (high < 1000 ? 50 : 80) : plot.height / 40;
+  if (high < WIDE * low) {
+    // Zoomed in, the scale is nearly linear.
+    const gap = (2 * (high - low)) / Math.max(4, room);
+    const step = roundValues(gap, 10 * gap, [1, 2, 5])[0];
+    const first = Math.ceil(low / step);
+    return Array.from(
+      { length: Math.floor(high / step) - first + 1 },
+      (_, n) => (first + n) * step,
+    );
+  }
+  const ticks = roundValues(low, high, [1, 2, 5]);
+  return ticks.length <= room ? ticks : roundValues(low, high, [1]);
 }
 
 /**
- * Draws straight onto the canvas: one path of many thousand dots is far slower to fill.
+ * The values between two ends that are one of some digits times a power of ten.
+ * @param {number} low
+ * @param {number} high
+ * @param {number[]} digits
+ */
+function roundValues(low, high, digits) {
+  const values = [];
+  for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power++) {
+    values.push(...digits.map((digit) => Number(`${digit}e${power}`)));
+  }
+  return values.filter((value) => low <= value && value <= high);
+}
+
+/**
+ * Draws at most one dot a pixel, straight onto the canvas: one path of them all fills far slower.
  * @param {Plot} plot
  * @param {Layer} layer
  * @param {number[][]} places
@@ -135,12 +156,19 @@ function logTicks(plot, index, low, high) {
 function drawDots(plot, layer, [xs, ys]) {
   const { ctx, bbox } = plot;
   const radius = layer.radius * uPlot.pxRatio;
+  const width = Math.ceil(bbox.width) + 1;
+  const taken = new Uint8Array(Math.max(0, width * (Math.ceil(bbox.height) + 1)));
   ctx.save();
   ctx.fillStyle = colour(layer.colour);
   xs.forEach((x, index) => {
     const [left, top] = [plot.valToPos(x, "x", true), plot.valToPos(ys[index], "y", true)];
     const [across, down] = [left - bbox.left, top - bbox.top];
     if (!(0 <= across && across <= bbox.width && 0 <= down && down <= bbox.height)) return;
+    const pixel = Math.floor(down) * width + Math.floor(across);
+    if (taken[pixel]) return;
+    taken[pixel] = 1;
+    // At this size a square looks the same, and is much quicker.
+    if (layer.radius < 2) return ctx.fillRect(left - radius, top - radius, 2 * radius, 2 * radius);
     ctx.beginPath();
     ctx.arc(left, top, radius, 0, 2 * Math.PI);
     ctx.fill();

@@ -1,7 +1,7 @@
 // The table of the best rows.
 
 import { element, fill } from "./dom.js";
-import { showCost, titleOf } from "./values.js";
+import { showAligned, titleOf } from "./values.js";
 
 /**
  * @param {Report} report
@@ -44,7 +44,7 @@ function tableLine({ attributes, crawls }, { row, score }, place) {
     element("td", {}, name, ...source),
     element("td", { className: "score", title: String(score) }, score.toFixed(2), bar),
     ...attributes.map((a, column) =>
-      element("td", { className: a.kind }, showCost(a, row.costs[column])),
+      element("td", { className: a.kind }, showAligned(a, row.costs[column])),
     ),
   );
 }

@@ -58,6 +58,7 @@ export class Tradeoff {
 
   #rebuild() {
     this.#view.plot.destroy();
+    this.#tip.hidden = true;
     this.#view = this.#build();
   }
 
@@ -129,11 +130,12 @@ function layersOf(report, rows, choices) {
   /** @param {"dominated" | "candidates"} kind */
   const seen = (kind) =>
     crawls.flatMap((crawl) => crawl[kind]).filter((costs) => meets(costs, choices.limits));
-  const skyline = rows.filter((row) => row.skyline).map((row) => row.costs);
-  const band = rows.filter((row) => !row.skyline).map((row) => row.costs);
+  const mark = choices.source === null ? "skyline" : "ownSkyline";
+  const skyline = rows.filter((row) => row[mark]).map((row) => row.costs);
+  const band = rows.filter((row) => !row[mark]).map((row) => row.costs);
   const radius = rows.length > 1000 ? 2 : 3;
   return [
-    { name: "other rows seen", colour: "seen", radius: radius - 0.6, points: seen("dominated") },
+    { name: "other rows seen", colour: "seen", radius: radius - 1, points: seen("dominated") },
     { name: "candidates", colour: "candidate", radius, points: seen("candidates") },
     { name: "confirmed, but dominated", colour: "band", radius, points: band },
     {

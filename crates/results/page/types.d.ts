@@ -17,6 +17,8 @@ interface Attribute {
   kind: "number" | "date" | "time" | "grade";
   /** Best first. */
   grades: string[];
+  /** How many decimals the step has. */
+  decimals: number;
   /** Turns a cost into an amount, which grows in the site's own direction, and back. */
   sign: 1 | -1;
   best: number;
@@ -30,7 +32,10 @@ interface Row {
   /** The positions of the crawls that have it. */
   sources: number[];
   costs: Cost[];
+  /** Whether it is on the skyline of all crawls together. */
   skyline: boolean;
+  /** Whether it is on the skyline of its own crawl. */
+  ownSkyline: boolean;
 }
 
 interface Crawl {

@@ -44,6 +44,18 @@ export function showCost(attribute, cost) {
   return attribute.kind === "number" ? NUMBERS.format(amount) : writeAmount(attribute, amount);
 }
 
+/**
+ * A cost with as many decimals as the others of its column.
+ * @param {Attribute} attribute
+ * @param {Cost} cost
+ */
+export function showAligned(attribute, cost) {
+  const text = showCost(attribute, cost);
+  if (cost === null || attribute.decimals === 0) return text;
+  const [whole, fraction = ""] = text.split(".");
+  return `${whole}.${fraction.padEnd(attribute.decimals, "0")}`;
+}
+
 /** @param {Attribute} attribute */
 export function titleOf(attribute) {
   return attribute.unit ? `${attribute.name} (${attribute.unit})` : attribute.name;

@@ -30,6 +30,7 @@ pub fn json(merged: &Merged) -> Value {
             "sources": ([&[entry.source], entry.repeats.as_slice()].concat()),
             "costs": view.shared.iter().map(|&c| entry.costs[c]).collect::<Value>(),
             "skyline": entry.on_skyline,
+            "ownSkyline": entry.listing.dominators == 0,
         })
     });
     let crawls = merged.crawls.iter().enumerate();
@@ -49,12 +50,17 @@ impl View<'_> {
             Notation::Time { .. } => ("time", &[][..]),
             _ => ("number", &[][..]),
         };
+        let decimals = match attribute.scale.notation() {
+            Notation::Number { step } => step.normalize().scale(),
+            _ => 0,
+        };
         let span = self.merged.span(column);
         json!({
             "name": attribute.name,
             "unit": attribute.unit,
             "kind": kind,
             "grades": grades,
+            "decimals": decimals,
             "sign": if attribute.scale.prefer() == Prefer::Low { 1 } else { -1 },
             "best": span.as_ref().map_or(0.0, |span| span.best),
             "range": span.as_ref().map_or(1.0, |span| span.range),
