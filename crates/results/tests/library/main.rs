@@ -5,6 +5,7 @@
 mod export;
 mod guarantee;
 mod merge;
+mod report;
 mod score;
 
 use std::num::NonZeroUsize;

@@ -1,0 +1,26 @@
+//! `skycrawl report`.
+
+use std::path::PathBuf;
+
+use skycrawl_results::Merged;
+
+use super::{open_all, output};
+use crate::{Assets, exit, terminal};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The folders of crawls, or of --each jobs
+    #[arg(required = true, value_name = "DIR")]
+    dirs: Vec<PathBuf>,
+    /// The page to write [default: report.html in the first folder]
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<()> {
+    let crawls = open_all(&args.dirs, assets)?;
+    let page = Merged::new(&crawls).map_err(exit::usage)?.report();
+    let path = args.output.clone().unwrap_or_else(|| args.dirs[0].join("report.html"));
+    output::to_file(&path, page.as_bytes())?;
+    Ok(terminal::print(path.display())?)
+}
