@@ -72,7 +72,10 @@ struct LogLine;
 
 impl Write for LogLine {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
-        say(String::from_utf8_lossy(line).trim().replace('\n', " "));
+        let text = String::from_utf8_lossy(line).trim().replace('\n', " ");
+        // A log file may span weeks, so its lines tell the time.
+        let time = (!io::stderr().is_terminal()).then(|| format!("{:.0} ", jiff::Timestamp::now()));
+        say(time.unwrap_or_default() + &text);
         Ok(line.len())
     }
 
