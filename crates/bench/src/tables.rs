@@ -25,12 +25,14 @@ pub struct Tables {
     folder: PathBuf,
     built_in: BTreeMap<String, &'static [u8]>,
     read: BTreeMap<String, Sheet>,
+    /// The table that was made last, with its file and attributes. The next run often wants it.
+    last: Option<((String, Vec<AttributeSpec>), Table)>,
 }
 
 impl Tables {
     /// The files of a folder.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), built_in: BTreeMap::new(), read: BTreeMap::new() }
+        Self { folder: folder.into(), built_in: BTreeMap::new(), read: BTreeMap::new(), last: None }
     }
 
     /// Adds a CSV, plain or gzipped, that workloads call `built-in:NAME`.
@@ -40,15 +42,37 @@ impl Tables {
         self
     }
 
+    /// What had to be guessed about the files read so far, such as a code page.
+    pub fn notes(&self) -> impl Iterator<Item = &String> {
+        self.read.values().flat_map(Sheet::notes)
+    }
+
     /// The rows and attributes of one run of a workload.
     pub(crate) fn table(&mut self, workload: &Workload, setting: Setting) -> Result<Table, Error> {
         let table = match (&workload.table, workload.synthetic) {
-            (Some(name), None) => from_sheet(self.sheet(name, workload)?, workload, setting)?,
+            (Some(name), None) => cut(self.whole(name, workload, setting)?, workload, setting)?,
             (None, Some(distribution)) => synthetic(distribution, workload, setting)?,
             _ => return Err(workload.fault("give either `table` or `synthetic`")),
         };
         let kinds = workload.kinds.iter().chain(workload.kinds.last().into_iter().cycle());
         Ok(table.with_filters(kinds.map(|kind| kind.0)))
+    }
+
+    /// Every row of a file, under the attributes that a run uses.
+    fn whole(
+        &mut self,
+        name: &str,
+        workload: &Workload,
+        setting: Setting,
+    ) -> Result<&Table, Error> {
+        let last = self.last.take();
+        let sheet = self.sheet(name, workload)?;
+        let key = (name.to_owned(), specs(sheet, workload, setting)?);
+        let table = match last.filter(|(last, _)| *last == key) {
+            Some((_, table)) => table,
+            None => Table::from_sheet(sheet, &key.1)?,
+        };
+        Ok(&self.last.insert((key, table)).1)
     }
 
     fn sheet(&mut self, name: &str, workload: &Workload) -> Result<&Sheet, Error> {
@@ -69,23 +93,30 @@ impl Tables {
     }
 }
 
-fn from_sheet(sheet: &Sheet, workload: &Workload, setting: Setting) -> Result<Table, Error> {
+fn specs(
+    sheet: &Sheet,
+    workload: &Workload,
+    setting: Setting,
+) -> Result<Vec<AttributeSpec>, Error> {
     let mut specs = workload.attributes.clone();
     if specs.is_empty() {
         specs = AttributeSpec::infer(sheet);
     }
     let (known, wanted) = (specs.len(), setting.dimensions.map_or(specs.len(), NonZeroUsize::get));
-    let too_few =
-        || workload.fault(format!("{wanted} dimensions, but {known} attributes: list more"));
-    let mut table = Table::from_sheet(sheet, specs.get(..wanted).ok_or_else(too_few)?)?;
-    if let Some(domain) = setting.domain {
-        let scale = Scale::number(Decimal::ONE, Prefer::Low).map_err(|e| workload.fault(e))?;
-        table = with_commonest_values(&table, domain.get(), &scale);
+    if known < wanted {
+        return Err(
+            workload.fault(format!("{wanted} dimensions, but {known} attributes: list more"))
+        );
     }
-    Ok(match setting.rows {
-        Some(rows) => table.sample(rows.get(), SEED),
-        None => table,
-    })
+    specs.truncate(wanted);
+    Ok(specs)
+}
+
+fn cut(whole: &Table, workload: &Workload, setting: Setting) -> Result<Table, Error> {
+    let scale = Scale::number(Decimal::ONE, Prefer::Low).map_err(|why| workload.fault(why))?;
+    let narrowed = setting.domain.map(|count| with_commonest_values(whole, count.get(), &scale));
+    let rows = setting.rows.map_or(usize::MAX, NonZeroUsize::get);
+    Ok(narrowed.as_ref().unwrap_or(whole).sample(rows, SEED))
 }
 
 /// The rows that have only each attribute's commonest values, numbered from the best on `scale`.

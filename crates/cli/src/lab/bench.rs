@@ -30,7 +30,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE", group = "source")]
     table: Option<String>,
     /// A column of --table that ranks, as COLUMN:low|high|GRADES[:KIND]. May repeat [default: every numeric column, low]
-    #[arg(long, value_name = "SPEC", requires = "table", conflicts_with_all = ["file", "synthetic"])]
+    #[arg(short, long, value_name = "SPEC", requires = "table", conflicts_with_all = ["file", "synthetic"])]
     attribute: Vec<AttributeSpec>,
     /// Run on a random table: independent, correlated or anti-correlated
     #[arg(long, value_name = "SHAPE", group = "source")]
@@ -113,6 +113,7 @@ pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
         only: args.algorithm.clone(),
     };
     let workloads = args.workloads(&mut bench).map_err(exit::usage)?;
+    bench.tables.notes().for_each(|note| terminal::say(format!("note: {note}")));
     let out = &args.out;
     fs::create_dir_all(out)
         .with_context(|| format!("cannot make {}: choose another --out", out.display()))
