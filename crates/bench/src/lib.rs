@@ -4,6 +4,7 @@
 //! memory, holds each result against the table's true band, and gives [`Measurement`]s, from which
 //! come the [`summary`], the [`details`] and the [`plots`].
 
+mod axis;
 mod bench;
 mod error;
 mod plot;

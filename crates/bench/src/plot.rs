@@ -3,12 +3,13 @@
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+use crate::axis::Axis;
 use crate::report::grouped;
 use crate::run::End;
 use crate::{Error, Measurement};
 
-const SIZE: (u32, u32) = (720, 380);
-const LEGEND_WIDTH: u32 = 190;
+const SIZE: (u32, u32) = (740, 380);
+const LEGEND_WIDTH: u32 = 210;
 const FONT: &str = "sans-serif";
 /// Okabe and Ito's palette, which stays distinct under colour blindness.
 const COLOURS: [RGBColor; 6] = [
@@ -20,8 +21,6 @@ const COLOURS: [RGBColor; 6] = [
     RGBColor(86, 180, 233),
 ];
 const GREY: RGBColor = RGBColor(150, 150, 150);
-/// An axis is logarithmic if the largest of its values is this many times the smallest.
-const WIDE_SPREAD: f64 = 20.0;
 /// A curve keeps the points that lie this share further on than the last, so files stay small.
 const CURVE_GRAIN: f64 = 0.03;
 
@@ -46,12 +45,6 @@ struct Line {
     points: Vec<(f64, f64)>,
     /// The points to mark, each with whether its run was complete.
     marks: Vec<((f64, f64), bool)>,
-}
-
-struct Axis {
-    label: &'static str,
-    logarithmic: bool,
-    end: f64,
 }
 
 /// One plot for each name: queries against the number that varies, or else rows confirmed against
@@ -123,7 +116,7 @@ fn cost_chart(members: &[&Measurement], key: &'static str) -> Chart {
         other => other,
     };
     Chart {
-        x: Axis::over(label, points().map(|point| point.0)),
+        x: Axis::at(label, points().map(|point| point.0)),
         y: Axis::over("queries", points().map(|point| point.1)),
         lines,
     }
@@ -150,32 +143,9 @@ fn progress_chart(members: &[&Measurement]) -> Chart {
     let lines = members.iter().zip(COLOURS.into_iter().cycle()).map(line).collect();
     let rows = members.iter().map(|it| it.run.confirmed_after(usize::MAX) as f64);
     Chart {
-        x: Axis::over("queries", members.iter().map(|it| it.run.queries() as f64)),
-        y: Axis { logarithmic: false, ..Axis::over("rows confirmed", rows) },
+        x: Axis::over("queries", members.iter().map(|it| it.run.queries() as f64)).reaching(1.0),
+        y: Axis::linear("rows confirmed", rows.fold(1.0, f64::max)),
         lines,
-    }
-}
-
-impl Axis {
-    fn over(label: &'static str, values: impl Iterator<Item = f64>) -> Self {
-        let (least, end) = values.fold((f64::MAX, 1.0_f64), |(a, b), it| (a.min(it), b.max(it)));
-        Self { label, logarithmic: end > WIDE_SPREAD * least.max(1.0), end }
-    }
-
-    /// How far along the axis a value lies.
-    fn place(&self, value: f64) -> f64 {
-        if self.logarithmic { value.max(1.0).log10() } else { value }
-    }
-
-    fn range(&self) -> std::ops::Range<f64> {
-        0.0..self.place(self.end) * 1.05
-    }
-
-    /// Only whole numbers and whole powers of ten are written out.
-    fn tick(&self, place: f64) -> String {
-        let value = if self.logarithmic { 10_f64.powf(place) } else { place };
-        let is_whole = (place - place.round()).abs() < 1e-6;
-        if is_whole { grouped(value.round() as usize) } else { String::new() }
     }
 }
 
@@ -192,26 +162,23 @@ impl Chart {
             .margin(12)
             .x_label_area_size(42)
             .y_label_area_size(72)
-            .build_cartesian_2d(self.x.range(), self.y.range())?;
+            .build_cartesian_2d(self.x.clone(), self.y.clone())?;
         chart
             .configure_mesh()
             .max_light_lines(0)
             .bold_line_style(BLACK.mix(0.1))
             .label_style((FONT, 15))
-            .x_labels(9)
-            .y_labels(9)
-            .x_label_formatter(&|place| self.x.tick(*place))
-            .y_label_formatter(&|place| self.y.tick(*place))
+            .x_label_formatter(&|value| grouped(*value as usize))
+            .y_label_formatter(&|value| grouped(*value as usize))
             .x_desc(self.x.label)
             .y_desc(self.y.label)
             .draw()?;
 
-        let place = |&(x, y): &(f64, f64)| (self.x.place(x), self.y.place(y));
         for (line, top) in self.lines.iter().zip((50..).step_by(22)) {
             let stroke = line.colour.stroke_width(2);
-            chart.draw_series(LineSeries::new(line.points.iter().map(place), stroke))?;
+            chart.draw_series(LineSeries::new(line.points.clone(), stroke))?;
             chart.draw_series(line.marks.iter().map(|(point, complete)| {
-                Circle::new(place(point), 4, if *complete { line.colour.filled() } else { stroke })
+                Circle::new(*point, 4, if *complete { line.colour.filled() } else { stroke })
             }))?;
             legend.draw(&PathElement::new([(0, top + 6), (16, top + 6)], stroke))?;
             legend.draw(&Text::new(line.label.as_str(), (22, top), (FONT, 15)))?;
