@@ -79,9 +79,9 @@ async fn main() -> Result<(), Box<dyn Error>> {
     let home = tempfile::tempdir()?;
 
     let mut limits = Limits::default();
-    limits.rate = "20".parse()?;
+    limits.rate = "50".parse()?;
     let ledger = FileLedger::open(&home.path().join("ledger.sqlite"), "hotels")?;
-    let gate = Gate::new(limits).with_budget(ledger, vec![Quota::new(50, Period::Day)]);
+    let gate = Gate::new(limits).with_budget(ledger, vec![Quota::new(500, Period::Day)]);
 
     let folder = Folder::lock(home.path().join("crawl"))?;
     let crawler = Crawler::open(folder, Arc::new(hotels()?), &Options::default()).await?;

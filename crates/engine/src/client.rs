@@ -121,7 +121,7 @@ impl<S: Site> Client<S> {
         is_hopeful: impl Fn() -> bool,
     ) -> Result<Answered, SearchError> {
         let mut probing = None;
-        let mut failures = 0_u32;
+        let (mut tries, mut failures) = (0_u32, 0_u32);
         loop {
             if self.health().failed_requests >= SUSPECT_AFTER && probing.is_none() {
                 probing = Some(unless_halted(&self.halt, self.probe.lock()).await?);
@@ -138,7 +138,8 @@ impl<S: Site> Client<S> {
             let retries = if is_hopeful() { retries } else { retries.min(1) };
             self.judge(&error, failures >= retries).await?;
             tracing::warn!("{search}: {error}; trying again");
-            unless_halted(&self.halt, tokio::time::sleep(self.backoff(failures))).await?;
+            unless_halted(&self.halt, tokio::time::sleep(self.backoff(tries))).await?;
+            tries = tries.saturating_add(1);
             // Losing a race for a busy site's attention is not a failure of this search.
             let outrun = matches!(error, SiteError::Limited { .. })
                 && self.health().answers > before.answers;
@@ -238,8 +239,8 @@ impl<S: Site> Client<S> {
         SearchError::Down(format!("{DOWN_AFTER} queries failed in a row, the last with: {error}"))
     }
 
-    fn backoff(&self, failures: u32) -> Duration {
-        let full = self.gate.limits().backoff.saturating_mul(2_u32.saturating_pow(failures));
+    fn backoff(&self, tries: u32) -> Duration {
+        let full = self.gate.limits().backoff.saturating_mul(2_u32.saturating_pow(tries));
         full.min(LONGEST_BACKOFF).mul_f64(1.0 - fastrand::f64() / 2.0)
     }
 

@@ -13,8 +13,6 @@ use crate::{Crawler, Error, Event, Gate, SearchError, Site, State, Status, lock,
 
 /// How often a thread with nothing to do looks whether the run was halted.
 const TICK: Duration = Duration::from_millis(250);
-/// How long a halted run waits for a task that says nothing, as when the runtime has shut down.
-const SILENCE: Duration = Duration::from_secs(600);
 
 pub(crate) struct Driver<S: Site, F> {
     flights: Flights<S>,
@@ -123,10 +121,10 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
 
     /// What is paid for still lands after a halt.
     fn drain(&mut self) {
-        while self.flights.count() > 0
-            && let Some(landing) = self.flights.next(SILENCE)
-        {
-            self.take(landing);
+        while self.flights.count() > 0 {
+            if let Some(landing) = self.flights.next(TICK) {
+                self.take(landing);
+            }
         }
     }
 
@@ -138,6 +136,9 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             }
             Landing::Unanswered(ticket, error) => self.take_failure(ticket, error),
             Landing::NotStored(error) => Err(error),
+            Landing::Cancelled => return self.halt().cancel(),
+            // The panic hook has already shown the message.
+            Landing::Panicked => std::panic::resume_unwind(Box::new("the site panicked")),
         };
         self.error = self.error.take().or(outcome.err());
         if self.error.is_some() || self.stop.is_some() || self.crawler.facts.misfit.is_some() {

@@ -1,10 +1,8 @@
 //! The queries in flight. Each is a task that ends by committing its answer to the journal.
 
-use std::panic::{AssertUnwindSafe, resume_unwind};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
-use futures_util::FutureExt;
 use jiff::Timestamp;
 use skycrawl_core::Query;
 use tokio::runtime::Handle;
@@ -21,6 +19,9 @@ pub(crate) enum Landing {
     Answered(Stored),
     Unanswered(Ticket, SearchError),
     NotStored(Error),
+    /// The runtime shut down.
+    Cancelled,
+    Panicked,
 }
 
 /// A query to send.
@@ -34,7 +35,8 @@ pub(crate) struct Ticket {
 pub(crate) struct Flights<S: Site> {
     shared: Arc<Shared<S>>,
     runtime: Handle,
-    landings: mpsc::Receiver<std::thread::Result<Landing>>,
+    sender: mpsc::Sender<Landing>,
+    landings: mpsc::Receiver<Landing>,
     count: usize,
 }
 
@@ -43,15 +45,14 @@ struct Shared<S> {
     client: Client<S>,
     gate: Gate,
     journal: Arc<Mutex<Journal>>,
-    landings: mpsc::Sender<std::thread::Result<Landing>>,
 }
 
 impl<S: Site> Flights<S> {
     pub fn new(site: Arc<S>, gate: &Gate, journal: Arc<Mutex<Journal>>) -> Self {
         let (sender, landings) = mpsc::channel();
         let client = Client::new(Arc::clone(&site), gate);
-        let shared = Shared { site, client, gate: gate.clone(), journal, landings: sender };
-        Self { shared: Arc::new(shared), runtime: Handle::current(), landings, count: 0 }
+        let shared = Shared { site, client, gate: gate.clone(), journal };
+        Self { shared: Arc::new(shared), runtime: Handle::current(), sender, landings, count: 0 }
     }
 
     pub fn client(&self) -> &Client<S> {
@@ -64,20 +65,15 @@ impl<S: Site> Flights<S> {
 
     pub fn launch(&mut self, ticket: Ticket) {
         self.count += 1;
-        let (shared, landings) = (Arc::clone(&self.shared), self.shared.landings.clone());
-        self.runtime.spawn(async move {
-            // A `Site` that panics must not leave the planning thread waiting.
-            if let Err(panic) = AssertUnwindSafe(shared.fly(ticket)).catch_unwind().await {
-                let _ = landings.send(Err(panic));
-            }
-        });
+        let runway = Runway(Some(self.sender.clone()));
+        self.runtime.spawn(Arc::clone(&self.shared).fly(ticket, runway));
     }
 
     /// Waits for the next landing. Answers land in the order of their numbers.
     pub fn next(&mut self, patience: Duration) -> Option<Landing> {
         let landing = self.landings.recv_timeout(patience).ok()?;
         self.count -= 1;
-        Some(landing.unwrap_or_else(|panic| resume_unwind(panic)))
+        Some(landing)
     }
 }
 
@@ -88,7 +84,7 @@ impl<S: Site> Drop for Flights<S> {
 }
 
 impl<S: Site> Shared<S> {
-    async fn fly(self: Arc<Self>, ticket: Ticket) {
+    async fn fly(self: Arc<Self>, ticket: Ticket, mut runway: Runway) {
         let search = self.site.schema().search(&ticket.query);
         let out_of_grace = async {
             self.gate.interrupted().cancelled().await;
@@ -103,7 +99,7 @@ impl<S: Site> Shared<S> {
             Ok(answered) => answered,
             Err(error) => {
                 let ends_run = !matches!(error, SearchError::Rejected(_) | SearchError::Failed(_));
-                self.land(Landing::Unanswered(ticket, error));
+                runway.land(Landing::Unanswered(ticket, error));
                 if ends_run {
                     // At once, as the planning thread may be busy while the others spend.
                     self.client.halt().cancel();
@@ -116,15 +112,28 @@ impl<S: Site> Shared<S> {
             let entry = Entry { at, search, request, body: answered.body };
             // Held until it has landed, which keeps the landings in order.
             let journal = lock(&self.journal);
-            self.land(journal.append(&entry).map_or_else(Landing::NotStored, |number| {
+            runway.land(journal.append(&entry).map_or_else(Landing::NotStored, |number| {
                 let (search, query) = (entry.search, Some(ticket.query));
                 Landing::Answered(Stored { number, at, search, query, page: answered.page })
             }));
         })
         .await;
     }
+}
 
-    fn land(&self, landing: Landing) {
-        let _ = self.landings.send(Ok(landing));
+/// Gives the planning thread exactly one landing for a task, however the task ends.
+struct Runway(Option<mpsc::Sender<Landing>>);
+
+impl Runway {
+    fn land(&mut self, landing: Landing) {
+        if let Some(sender) = self.0.take() {
+            let _ = sender.send(landing);
+        }
+    }
+}
+
+impl Drop for Runway {
+    fn drop(&mut self) {
+        self.land(if std::thread::panicking() { Landing::Panicked } else { Landing::Cancelled });
     }
 }

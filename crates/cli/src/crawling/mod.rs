@@ -34,9 +34,9 @@ pub enum Command {
     /// Crawl 53,940 real diamonds on this machine, with no key and no network
     Demo(demo::Args),
     /// Find the skyline of a site
-    Crawl(crawl::Args),
+    Crawl(Box<crawl::Args>),
     /// Go on with a crawl. It keeps its settings, and flags override them
-    Resume(resume::Args),
+    Resume(Box<resume::Args>),
     /// Say where a crawl stands
     Status(status::Args),
 }
@@ -45,8 +45,8 @@ impl Command {
     pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
         match self {
             Self::Demo(args) => demo::run(args, assets),
-            Self::Crawl(args) => crawl::run(args, assets),
-            Self::Resume(args) => resume::run(args, assets),
+            Self::Crawl(args) => crawl::run(*args, assets),
+            Self::Resume(args) => resume::run(*args, assets),
             Self::Status(args) => status::run(args, assets),
         }
     }

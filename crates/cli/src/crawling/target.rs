@@ -1,5 +1,6 @@
 //! A site for the commands that send it searches but keep no crawl.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -17,7 +18,7 @@ pub struct Target {
     pub site: Arc<HttpSite>,
     pub gate: Gate,
     /// Every parameter that has a value, defaults included.
-    pub params: std::collections::BTreeMap<String, String>,
+    pub params: BTreeMap<String, String>,
 }
 
 impl Target {

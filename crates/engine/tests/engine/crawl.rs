@@ -66,6 +66,24 @@ async fn an_answer_in_flight_lands_after_an_interrupt() {
     assert_eq!((status.state, status.queries, shop.requests().len()), (State::Paused, 3, 3));
 }
 
+#[test]
+fn a_run_that_is_dropped_with_its_runtime_ends_as_a_pause() {
+    let (arrived, mut arrival) = tokio::sync::mpsc::unbounded_channel();
+    let shop = Arc::new(Shop::with(move |number, _| {
+        (number == 3).then(|| arrived.send(()))?.unwrap();
+        Some(Fault::Slow(Duration::from_secs(3600)))
+    }));
+    let run = Run::new(1);
+    tokio::runtime::Runtime::new().unwrap().block_on(async {
+        tokio::select! {
+            _ = run.crawl(&shop) => panic!("the third query was answered"),
+            _ = arrival.recv() => {}
+        }
+    });
+    let snapshot = Snapshot::read(&run.dir(), "shop", &*shop, &run.options.goal).unwrap();
+    assert_eq!((snapshot.state, snapshot.queries), (State::Paused, 2));
+}
+
 #[tokio::test]
 async fn the_observer_the_file_and_a_snapshot_agree() {
     let (shop, run) = (Shop::new(), Run::new(1));

@@ -90,7 +90,7 @@ async fn a_long_rest_is_a_pause_that_the_next_run_keeps() {
 }
 
 #[tokio::test]
-#[should_panic(expected = "a bug in the site")]
+#[should_panic(expected = "the site panicked")]
 async fn a_panic_in_the_site_reaches_the_caller() {
     Run::new(2).crawl(&Arc::new(Shop::with(|_, _| panic!("a bug in the site")))).await;
 }
