@@ -131,6 +131,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         request: request.get_ref(),
         response: response.get_ref(),
     };
+    let layout = Layout::compile(&common, response, &file.rule)?;
     let attributes = attributes(&around, file)?;
     let base_url = file
         .base_url
@@ -156,7 +157,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         params: params(layers, file)?,
         request: Blueprint::compile(&sending, request)?,
         paging: paging.transpose()?,
-        layout: Layout::compile(&common, response, &file.rule)?,
+        layout,
         order_by: order_by(layers, file, &attributes)?,
         consistent: file.order.consistent,
         attributes,

@@ -32,6 +32,7 @@ mod answer;
 mod attribute;
 mod connector;
 mod file;
+mod fixture;
 mod limits;
 mod net;
 mod params;
@@ -42,6 +43,7 @@ mod site;
 mod template;
 
 pub use connector::Connector;
+pub use fixture::{Fixture, Recording};
 pub use params::Param;
 pub use secrets::Secret;
 pub use setup::{Options, SetupError};

@@ -83,10 +83,19 @@ impl Param {
     }
 }
 
+/// What to do about a required parameter that has no value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Lacking {
+    Refuse,
+    /// Use its name, in capitals.
+    Name,
+}
+
 /// The value of every parameter that has one. An empty value counts as none given.
 pub(crate) fn resolve(
     declared: &[Param],
     given: &BTreeMap<String, String>,
+    if_lacking: Lacking,
 ) -> Result<BTreeMap<String, String>, SetupError> {
     let names = || declared.iter().map(|param| param.name.as_str());
     if let Some(unknown) = given.keys().find(|name| !names().any(|known| known == *name)) {
@@ -101,6 +110,9 @@ pub(crate) fn resolve(
             Some(value) => {
                 param.check(value).map_err(SetupError::new)?;
                 values.insert(param.name.clone(), value.clone());
+            }
+            None if param.required && if_lacking == Lacking::Name => {
+                values.insert(param.name.clone(), param.name.to_uppercase());
             }
             None if param.required => {
                 lacking += &format!("\n  --param {}=VALUE{}", param.name, param.aside());

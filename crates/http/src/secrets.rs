@@ -28,7 +28,6 @@ pub struct Secret {
 }
 
 /// The values of the secrets that are set.
-#[derive(Default)]
 pub(crate) struct Keys(BTreeMap<String, SecretString>);
 
 impl Keys {
@@ -73,7 +72,6 @@ impl Keys {
 }
 
 /// Finds secrets in text, however a site has escaped them. It has no `Debug`: it spells them.
-#[derive(Default)]
 pub(crate) struct Redactor(Option<Regex>);
 
 impl Redactor {

@@ -11,9 +11,10 @@ use url::Url;
 use crate::connector::Compiled;
 use crate::file::{Format, Retired, Type};
 use crate::net::{self, Client};
+use crate::params::{self, Lacking};
 use crate::secrets::{Keys, Redactor};
 use crate::site::Online;
-use crate::{Connector, HttpSite, params};
+use crate::{Connector, HttpSite};
 
 /// What a user adds to a connector.
 #[derive(Clone, Debug, Default)]
@@ -49,12 +50,8 @@ impl Connector {
         options: &Options,
         lookup: impl Fn(&str) -> Option<String>,
     ) -> Result<HttpSite, SetupError> {
-        if let (Some(Retired { note, successor }), None) = (&self.0.retired, &options.base_url) {
-            return Err(SetupError(format!(
-                "`{}` no longer answers. {note}\nSuccessor: {successor}\n\
-                 To crawl a server that speaks its old interface, add --base-url URL",
-                self.name()
-            )));
+        if let Some(notice) = retirement(&self.0, options) {
+            return Err(SetupError(notice));
         }
         let mut site = self.offline(options)?;
         let base = base_url(&self.0, options)?.ok_or_else(|| {
@@ -79,7 +76,22 @@ impl Connector {
     /// The site without its secrets. It reads stored answers and describes requests, and sends
     /// nothing.
     pub fn offline(&self, options: &Options) -> Result<HttpSite, SetupError> {
-        let params = params::resolve(&self.0.params, &options.params)?;
+        self.assemble(options, Lacking::Refuse)
+    }
+
+    /// Like [`offline`](Self::offline), but a required parameter that has no value stands as its
+    /// own name in capitals.
+    pub fn preview(&self, options: &Options) -> Result<HttpSite, SetupError> {
+        self.assemble(options, Lacking::Name)
+    }
+
+    fn assemble(&self, options: &Options, lacking: Lacking) -> Result<HttpSite, SetupError> {
+        let params = params::resolve(&self.0.params, &options.params, lacking);
+        // Nobody should mend the parameters of a site only to learn that it is gone.
+        let params = params.map_err(|error| match retirement(&self.0, options) {
+            Some(notice) => SetupError(format!("{error}\n{notice}")),
+            None => error,
+        })?;
         let schema = schema(&self.0, &params, page_size(&self.0, options)?)?;
         let mut site =
             HttpSite { connector: self.clone(), schema, params, address: None, online: None };
@@ -108,6 +120,17 @@ impl Connector {
 
 pub(crate) fn unbounded(limit: usize) -> Search {
     Search { terms: Vec::new(), part: None, offset: 0, limit }
+}
+
+/// What became of a retired site, unless the user names another address.
+fn retirement(compiled: &Compiled, options: &Options) -> Option<String> {
+    let Retired { note, successor } =
+        compiled.retired.as_ref().filter(|_| options.base_url.is_none())?;
+    Some(format!(
+        "`{}` no longer answers at its own address. {note}\nSuccessor: {successor}\n\
+         A server that speaks its old interface can be crawled with --base-url URL",
+        compiled.name
+    ))
 }
 
 fn base_url(compiled: &Compiled, options: &Options) -> Result<Option<Url>, SetupError> {

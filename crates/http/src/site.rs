@@ -10,13 +10,13 @@ use skycrawl_core::{Prefer, Schema, Search};
 use skycrawl_engine::{Meter, Page, Prepared, ReadError, Reply, Site, SiteError};
 use url::Url;
 
-use crate::Connector;
 use crate::answer::{Answer, Document, Fault, Reader};
 use crate::file::Meaning;
 use crate::net::{Client, Free, Response, Robots};
-use crate::request::Request;
-use crate::secrets::{Keys, REDACTED};
+use crate::request::{Request, hide_basic};
+use crate::secrets::Keys;
 use crate::setup::unbounded;
+use crate::{Connector, SetupError};
 
 /// A site that a connector describes. [`Connector::site`] makes one.
 pub struct HttpSite {
@@ -44,6 +44,11 @@ impl HttpSite {
             Some(key) => format!("{site} key {key}"),
             None => site,
         }
+    }
+
+    /// The request that a search becomes, with `REDACTED` for every secret.
+    pub fn request_text(&self, search: &Search) -> Result<String, SetupError> {
+        self.public_request(search).map(|request| request.to_string()).map_err(SetupError::new)
     }
 
     pub(crate) fn variables(&self, search: &Search, keys: &Keys) -> Value {
@@ -81,13 +86,7 @@ impl HttpSite {
 
     /// The request with a placeholder for every secret, whether it is set or not.
     pub(crate) fn public_request(&self, search: &Search) -> Result<Request, String> {
-        let mut request = self.request(search, &Keys::placeholders(&self.connector.0.secrets))?;
-        for (name, value) in &mut request.headers {
-            if name == "authorization" && value.starts_with("Basic ") {
-                *value = format!("Basic {REDACTED}");
-            }
-        }
-        Ok(request)
+        self.request(search, &Keys::placeholders(&self.connector.0.secrets)).map(hide_basic)
     }
 
     fn reader(&self) -> Reader<'_> {
@@ -183,10 +182,7 @@ impl Site for HttpSite {
     }
 
     fn describe(&self, search: &Search) -> String {
-        match self.public_request(search) {
-            Ok(request) => request.to_string(),
-            Err(why) => format!("{search} (cannot be sent: {why})"),
-        }
+        self.request_text(search).unwrap_or_else(|why| format!("{search} cannot be sent: {why}"))
     }
 
     fn declared_at(&self, attribute: &str) -> Option<String> {

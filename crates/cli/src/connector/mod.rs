@@ -1,16 +1,60 @@
 //! The commands that write and test connector files.
 
+mod browse;
+mod check;
+mod claims;
+mod live;
 mod load;
+mod record;
+mod replay;
 
 pub use load::{load, parse};
 
 use crate::{Assets, Exit};
 
+/// The folder of a connector's fixtures, beside its file.
+const FIXTURES: &str = "fixtures";
+
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Write, check and test the files that describe sites
+    #[command(subcommand, after_help = "Example:\n  skycrawl connector list")]
+    Connector(Action),
+}
+
+#[derive(clap::Subcommand)]
+pub enum Action {
+    /// List the built-in connectors
+    #[command(after_help = "Example:\n  skycrawl connector list")]
+    List,
+    /// Print a connector's file
+    Show(browse::Show),
+    /// Write a commented file to start from, or a copy of a built-in one
+    New(browse::New),
+    /// Validate a connector and print its requests, or test its claims against the site
+    Check(check::Args),
+    /// Save a short crawl as fixtures, without secrets
+    Record(record::Args),
+    /// Replay a connector's fixtures, offline
+    Test(replay::Args),
+}
 
 impl Command {
-    pub fn run(self, _assets: &Assets) -> anyhow::Result<Exit> {
-        match self {}
+    pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
+        let Self::Connector(action) = self;
+        match action {
+            Action::List => browse::list(assets),
+            Action::Show(args) => args.run(assets),
+            Action::New(args) => args.run(assets),
+            Action::Check(args) => args.run(assets),
+            Action::Record(args) => args.run(assets),
+            Action::Test(args) => args.run(assets),
+        }
     }
+}
+
+/// A path as one word of a command that the user can paste.
+fn shell_word(path: &std::path::Path) -> String {
+    let path = path.to_string_lossy();
+    shlex::try_quote(&path).map_or_else(|_| path.to_string(), Into::into)
 }

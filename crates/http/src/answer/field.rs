@@ -158,6 +158,13 @@ impl Field {
         })
     }
 
+    /// Whether a selector finds an element, even one with no text.
+    pub fn finds_element(&self, node: Node<'_>) -> bool {
+        self.sources.iter().any(|source| {
+            matches!(source, Source::Path(path @ Path::Css(..)) if !path.values(node).is_empty())
+        })
+    }
+
     /// What the first source that finds anything finds.
     pub fn first(&self, node: Node<'_>, variables: Variables<'_>) -> Result<Vec<Json>, String> {
         let found =

@@ -46,6 +46,24 @@ pub fn read(text: &str, mark: Mark, unit: Option<&str>) -> Result<Decimal, Strin
     number.map_err(|_| format!("{text:?} has too many digits"))
 }
 
+/// Reads a count, which words may follow, as in `1,204 cars`.
+///
+/// A count has no fraction, so in text either mark groups. One read too low would make a full
+/// answer look short.
+pub fn count(text: &str, is_json_number: bool) -> Option<u64> {
+    let whole =
+        |number: Decimal| u64::try_from(number.mantissa()).ok().filter(|_| number.scale() == 0);
+    if is_json_number {
+        return whole(Value::from(text).as_number()?.normalize());
+    }
+    let (figure, words) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let stands_apart = words.is_empty() || figure.ends_with(char::is_whitespace);
+    if !stands_apart || words.contains(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    [Mark::Point, Mark::Comma].into_iter().find_map(|mark| whole(read(figure, mark, None).ok()?))
+}
+
 /// Groups have three digits, or two before the last as in India.
 fn is_grouped(groups: &[&str]) -> bool {
     let digits = groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()));
@@ -68,7 +86,9 @@ fn check_affix(affix: &str, unit: Option<&str>) -> Result<(), String> {
     match unit {
         _ if affix.is_empty() || is_sign => Ok(()),
         Some(unit) if affix == unit => Ok(()),
-        Some(unit) => Err(format!("is in {affix:?}, but the unit is {unit:?}")),
+        Some(unit) => {
+            Err(format!("is in {affix:?}, not {unit:?}: change `unit`, or its parameter"))
+        }
         None if affix.len() == 3 && capitals(affix) => Ok(()),
         None => Err(format!("has {affix:?} by its number: if every row has, set unit = {affix:?}")),
     }

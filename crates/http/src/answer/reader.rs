@@ -11,7 +11,7 @@ use url::Url;
 
 use super::document::Node;
 use super::field::{Path, Variables};
-use super::{Answer, Document, Fault, Field, Rule, excerpt};
+use super::{Answer, Document, Fault, Field, Rule, excerpt, number};
 use crate::attribute::Attribute;
 use crate::file::{self, Format, Key, Meaning, Texts};
 use crate::params::{check_name, choices};
@@ -118,7 +118,10 @@ impl<'a> Reader<'a> {
         let document = document.map_err(|(Fault::Malformed(why) | Fault::PastLimit(why))| why);
         let document = match document.and_then(|document| self.whole(document)) {
             Ok(document) => document,
-            Err(_) if means(Meaning::Empty).any(|rule| rule.ignores_document()) => return Ok(page),
+            // A 204 or a 404 may say "no rows" in any words. A 200 may be half a page of them.
+            Err(_) if answer.status != 200 && means(Meaning::Empty).next().is_some() => {
+                return Ok(page);
+            }
             Err(why) => return Err(no_answer(why)),
         };
         let root = document.root();
@@ -170,16 +173,7 @@ impl<'a> Reader<'a> {
     fn total(&self, root: Node<'_>, variables: Variables<'_>) -> Result<Option<u64>, String> {
         let Some(field) = &self.layout.total else { return Ok(None) };
         let Some((found, text)) = field.one(root, variables)? else { return Ok(None) };
-        // Words may follow a count, as in "1,204 cars". A count has no fraction: any mark groups.
-        let figure = text.split(|c: char| c.is_alphabetic()).next().unwrap_or_default();
-        let figure = if found.is_number() || figure.ends_with(' ') { figure } else { &text };
-        let marks = [file::Mark::Point, file::Mark::Comma];
-        let readings = marks.map(|mark| super::number::read(figure, mark, None).ok());
-        let count = |number: rust_decimal::Decimal| {
-            let number = if found.is_number() { number.normalize() } else { number };
-            u64::try_from(number.mantissa()).ok().filter(|_| number.scale() == 0)
-        };
-        readings.into_iter().flatten().find_map(count).map(Some).ok_or_else(|| {
+        number::count(&text, found.is_number()).map(Some).ok_or_else(|| {
             let (place, text) = (&field.place, excerpt(&text));
             format!("{place}: `total` finds {text:?}, which is not a count: mend or remove it")
         })

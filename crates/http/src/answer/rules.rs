@@ -71,15 +71,6 @@ impl Rule {
         }
     }
 
-    /// Whether the rule can hold for a body that is no document.
-    pub fn ignores_document(&self) -> bool {
-        !self.statuses.is_empty() && !self.statuses.contains(&200) || self.names_text()
-    }
-
-    fn names_text(&self) -> bool {
-        matches!(self.subject, Subject::Body) && self.matches.is_some()
-    }
-
     pub fn holds(
         &self,
         answer: &Answer<'_>,
@@ -98,6 +89,11 @@ impl Rule {
             (Subject::Body, _) => fits(answer.body),
             (Subject::Header(name), _) => answer.header(name).is_some_and(fits),
             (Subject::Field(_), None) => false,
+            (Subject::Field(field), Some(document))
+                if self.matches.is_none() && field.finds_element(document.root()) =>
+            {
+                true
+            }
             (Subject::Field(field), Some(document)) => {
                 field.first(document.root(), variables)?.iter().any(|found| match found {
                     Json::String(text) => fits(text),

@@ -8,7 +8,9 @@ use reqwest::header::HeaderName;
 use skycrawl_input::Error;
 use toml::Spanned;
 
+use super::Request;
 use crate::file::{self, Named, Text};
+use crate::secrets::REDACTED;
 use crate::template::{Scope, Template, Within};
 
 const RESERVED_IN_COOKIE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b',').add(b';').add(b'\\');
@@ -85,6 +87,16 @@ impl Headers {
         let pair = user.text(variables)?.zip(password);
         Ok(pair.map(|(user, password)| STANDARD.encode(format!("{user}:{password}"))))
     }
+}
+
+/// Basic credentials are encoded, so a placeholder in them would not be seen for what it is.
+pub fn hide_basic(mut request: Request) -> Request {
+    for (name, value) in &mut request.headers {
+        if name == "authorization" && value.starts_with("Basic ") {
+            *value = format!("Basic {REDACTED}");
+        }
+    }
+    request
 }
 
 fn named(scope: &Scope<'_>, table: &Named<Text>) -> Result<Vec<(String, Template)>, Error> {

@@ -17,6 +17,7 @@ use toml::Spanned;
 
 pub use bounds::Bounds;
 use headers::Headers;
+pub use headers::hide_basic;
 pub use paging::Paging;
 use slot::Slot;
 use tree::Tree;

@@ -1,0 +1,111 @@
+//! `connector check`: validates a connector, and shows what it would send.
+
+use skycrawl_core::{Attribute, Bounds, Filter, Level, Prefer, Query, Scale, Schema};
+use skycrawl_engine::Site;
+use skycrawl_http::{Connector, Options};
+
+use super::claims::{everything, only};
+use super::{live, load};
+use crate::crawling::{SiteFlags, Target};
+use crate::{Assets, Exit, exit, terminal};
+
+/// How many steps from zero the sample bounds lie, where a scale's ends are far apart.
+const SAMPLE_STEPS: [Level; 2] = [15_000, 20_000];
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  skycrawl connector check my-site.toml
+  skycrawl connector check my-site.toml --live")]
+#[command(mut_arg("config", |flag| flag.requires("live")))]
+pub struct Args {
+    /// A built-in name, or the path of a connector file
+    site: String,
+    /// Spend a few queries of the budget to test each claim against the site
+    #[arg(long)]
+    live: bool,
+    #[command(flatten)]
+    flags: SiteFlags,
+}
+
+impl Args {
+    pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
+        let connector = load(&self.site, assets)?;
+        if self.live {
+            return live::run(&Target::new(&connector, &self.flags, assets)?);
+        }
+        let mut options = Options::default();
+        options.base_url = self.flags.base_url;
+        options.params = self.flags.params.into_iter().collect();
+        options.page_size = self.flags.page_size.map(|size| size.get());
+        let site = connector.preview(&options).map_err(exit::usage)?;
+        let schema = site.schema();
+        let searches = samples(schema).into_iter().map(|query| schema.search(&query));
+        let requests = searches.map(|search| Ok((site.request_text(&search)?, search)));
+        let requests: Vec<_> = requests.collect::<anyhow::Result<_>>().map_err(exit::usage)?;
+
+        terminal::print(format!("{} is valid.", connector.source().name()))?;
+        terminal::print(summary(&connector, schema).join("\n"))?;
+        let address = options.base_url.as_deref().or(connector.base_url());
+        terminal::print(format!("\nRequests to {}:", address.unwrap_or("--base-url")))?;
+        for (request, search) in requests {
+            terminal::print(format!("\n# {search}\n{request}"))?;
+        }
+        terminal::say("\nNothing was sent. Add --live to test these claims against the site.");
+        Ok(Exit::Done)
+    }
+}
+
+fn summary(connector: &Connector, schema: &Schema) -> Vec<String> {
+    let mut lines: Vec<String> = schema.attributes().iter().map(describe).collect();
+    let by = schema.order_by().and_then(|by| schema.attributes().get(by));
+    let order = match (by, schema.is_consistent()) {
+        (Some(by), _) => format!("best {} first", by.name),
+        (None, true) => "each before those that it dominates".to_owned(),
+        (None, false) => "in no declared order".to_owned(),
+    };
+    lines.push(format!("  {} rows to a page, {order}", schema.page_size()));
+    lines.extend(connector.quotas().iter().map(|quota| format!("  at most {quota}")));
+    lines
+}
+
+fn describe(attribute: &Attribute) -> String {
+    let better = if attribute.scale.prefer() == Prefer::Low { "lower" } else { "higher" };
+    let kind = match attribute.filter {
+        Filter::TwoEnded => "two-ended",
+        Filter::OneEnded => "one-ended",
+        Filter::Point => "point",
+        Filter::None => "not filtered",
+    };
+    format!("  {}: {better} is better, {kind}", attribute.name)
+}
+
+/// One query of each form that a crawl can send.
+fn samples(schema: &Schema) -> Vec<Query> {
+    let mut queries = vec![everything(schema)];
+    for (position, attribute) in schema.attributes().iter().enumerate() {
+        let (best, worst) = sample_levels(&attribute.scale);
+        let (best, worst) = (Some(best), Some(worst));
+        let forms: &[_] = match attribute.filter {
+            Filter::TwoEnded => &[(None, worst), (best, None), (best, worst)],
+            Filter::OneEnded => &[(None, worst)],
+            Filter::Point => &[(worst, worst)],
+            Filter::None => &[],
+        };
+        let bounds = forms.iter().map(|&(best, worst)| Bounds { best, worst });
+        queries.extend(bounds.map(|bounds| only(schema, position, bounds)));
+    }
+    queries.extend(
+        schema.paging().map(|_| Query { offset: schema.page_size(), ..everything(schema) }),
+    );
+    queries
+}
+
+fn sample_levels(scale: &Scale) -> (Level, Level) {
+    let third = (scale.worst() - scale.best() + 1) / 3;
+    let [low, high] = SAMPLE_STEPS;
+    let (best, worst) = if scale.prefer() == Prefer::Low { (low, high) } else { (-high, -low) };
+    if scale.best() <= best && worst <= scale.worst() {
+        return (best, worst);
+    }
+    (scale.best() + third, scale.worst() - third)
+}
