@@ -6,73 +6,50 @@ mod chromium;
 mod export;
 mod rank;
 mod report;
-
-use std::fs;
-use std::num::NonZeroUsize;
-use std::path::PathBuf;
-use std::process::{Command, Output};
+#[allow(dead_code, reason = "other tests use the rest")]
+#[path = "../cli/support/user.rs"]
+mod user;
 
 use serde_json::Value;
 use skycrawl_core::{Attribute, Filter, Prefer, Row, Scale};
 use skycrawl_sim::{Ranking, Server, Settings, Site, Table};
-use tempfile::TempDir;
 
-/// A folder to work in.
-struct Desk(TempDir);
+use user::{Ran, User};
 
-impl Desk {
-    fn new() -> Self {
-        Self(TempDir::new().unwrap())
+/// Crawls a store whose rows have links. The line starts with the folder, and the flags follow.
+fn crawl(user: &User, stock: Table, line: &str) {
+    crawl_with_links(user, stock, line, |row| format!("/listing/{row}")).exits(0);
+}
+
+/// The site is named after the folder. It then closes, so nothing that follows can ask it anything.
+fn crawl_with_links(user: &User, stock: Table, line: &str, link: fn(usize) -> String) -> Ran {
+    let stock = stock.with_detail("link", link);
+    let schema = stock.schema(20.try_into().unwrap()).unwrap();
+    let site = Site::new(stock, schema, &Ranking::Random, 1).unwrap();
+    let server = Server::start(site, Settings::default()).unwrap();
+    let name = line.split(' ').next().unwrap().rsplit('/').next().unwrap();
+    let linked = "[response]\nlink = \"$.link\"\n";
+    user.write("store.toml", server.connector(name).replace("[response]\n", linked));
+    user.run(&format!("crawl store.toml --out {line}"))
+}
+
+/// Crawls half of the rows into the folder `even`, and half into `odd`.
+fn crawl_halves(user: &User, whole: &Table, band: usize) {
+    for (name, half) in [("even", 0), ("odd", 1)] {
+        let stock = whole.filter(|row| row.id.parse::<u32>().unwrap() % 2 == half);
+        crawl(user, stock, &format!("{name} --band {band}"));
     }
+}
 
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
+/// The standard output of a command that succeeds.
+fn output(user: &User, line: &str) -> String {
+    user.run(line).exits(0).stdout
+}
 
-    /// Crawls a store into a folder, and names the site after it. The store then closes, so
-    /// nothing that follows can ask it anything.
-    fn crawl(&self, dir: &str, stock: Table, flags: &[&str]) {
-        let stock = stock.with_detail("link", |row| format!("/listing/{row}"));
-        self.crawl_with_links(dir, stock, flags);
-    }
-
-    /// The same, for a store with a `link` column of its own.
-    fn crawl_with_links(&self, dir: &str, stock: Table, flags: &[&str]) {
-        let schema = stock.schema(NonZeroUsize::new(20).unwrap()).unwrap();
-        let site = Site::new(stock, schema, &Ranking::Random, 1).unwrap();
-        let server = Server::start(site, Settings::default()).unwrap();
-        let connector = server.connector(dir.rsplit('/').next().unwrap());
-        let connector = connector.replace("[response]\n", "[response]\nlink = \"$.link\"\n");
-        fs::write(self.path("store.toml"), connector).unwrap();
-        let output =
-            self.run(&[&["crawl", "store.toml", "--out", dir, "--rate", "off"], flags].concat());
-        let expected = if flags.contains(&"--max-queries") { 75 } else { 0 };
-        assert_eq!(output.status.code(), Some(expected), "{output:?}");
-    }
-
-    fn rank(&self, args: &[&str]) -> Vec<Value> {
-        lines(&self.ok(&[&["rank", "--format", "jsonl"], args].concat()))
-    }
-
-    /// The standard output of a command that succeeds.
-    fn ok(&self, args: &[&str]) -> String {
-        let output = self.run(args);
-        assert!(output.status.success(), "{args:?}: {output:?}");
-        String::from_utf8(output.stdout).unwrap()
-    }
-
-    /// The standard error of a command that is wrong usage.
-    fn refused(&self, args: &[&str]) -> String {
-        let output = self.run(args);
-        assert_eq!(output.status.code(), Some(2), "{args:?}: {output:?}");
-        String::from_utf8(output.stderr).unwrap()
-    }
-
-    fn run(&self, args: &[&str]) -> Output {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_skycrawl"));
-        command.env_clear().env("SKYCRAWL_HOME", self.path("home"));
-        command.current_dir(&self.0).args(args).output().unwrap()
-    }
+/// The rows that `rank` or `export` gives.
+fn rows(user: &User, line: &str) -> Vec<Value> {
+    let text = output(user, &format!("{line} --format jsonl"));
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
 /// Rows whose price grows with their carat, from few values, so that rows and scores often tie.
@@ -91,10 +68,6 @@ fn table(size: usize) -> Table {
         Row { id: id.to_string(), levels: vec![Some(price), Some(-carat), Some(cut)] }
     };
     Table::new(attributes.to_vec(), (0..size).map(row).collect())
-}
-
-fn lines(text: &str) -> Vec<Value> {
-    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
 fn ids(rows: &[Value]) -> Vec<&str> {

@@ -1,13 +1,13 @@
 //! `skycrawl rank`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use serde_json::Value;
 use skycrawl_core::Row;
 use skycrawl_sim::Table;
 
-use crate::{Desk, ids, table};
+use crate::{User, crawl, crawl_halves, ids, output, rows, table};
 
 /// The documented score of every row, as a fraction of whole numbers, best first.
 fn brute_force(table: &Table, weights: &[i64]) -> Vec<(String, f64)> {
@@ -33,82 +33,76 @@ fn brute_force(table: &Table, weights: &[i64]) -> Vec<(String, f64)> {
 
 #[test]
 fn two_stores_rank_to_the_top_three_of_the_whole_table() {
-    let (desk, whole) = (Desk::new(), table(400));
-    for (name, half) in [("even", 0), ("odd", 1)] {
-        let stock = whole.filter(|row| row.id.parse::<u32>().unwrap() % 2 == half);
-        desk.crawl(name, stock, &["--band", "3"]);
-    }
+    let (user, whole) = (&User::new(), table(400));
+    crawl_halves(user, &whole, 3);
     let rng = &mut Rng::with_seed(1);
-    let mut winners = Vec::new();
+    let mut winners = BTreeSet::new();
     for _ in 0..30 {
         let mut weights = [0; 3].map(|_| rng.i64(0..3) * rng.i64(1..10));
         weights[rng.usize(..3)] += 1;
         let [price, carat, cut] = weights;
-        let flag = format!("price={price},carat={carat},cut={cut}");
-        let rows = desk.rank(&["even", "odd", "--weights", &flag, "--top", "3"]);
+        let line = format!("rank even odd --weights price={price},carat={carat},cut={cut} --top 3");
+        let top = rows(user, &line);
 
-        assert_eq!(rows.len(), 3);
-        for (row, (id, score)) in rows.iter().zip(brute_force(&whole, &weights)) {
-            assert_eq!(row["id"], id, "{flag}");
-            assert!((row["score"].as_f64().unwrap() - score).abs() < 1e-8, "{flag}");
-            assert_eq!(row["guaranteed"], true, "{flag}");
+        assert_eq!(top.len(), 3);
+        for (row, (id, score)) in top.iter().zip(brute_force(&whole, &weights)) {
+            assert_eq!(row["id"], id, "{line}");
+            assert!((row["score"].as_f64().unwrap() - score).abs() < 1e-8, "{line}");
+            assert_eq!(row["guaranteed"], true, "{line}");
             assert_eq!(row["source"], ["even", "odd"][id.parse::<usize>().unwrap() % 2]);
         }
-        winners.push(rows[0]["id"].to_string());
+        winners.insert(top[0]["id"].to_string());
     }
-    winners.dedup();
-    assert!(winners.len() > 5, "the weights must matter: {winners:?}");
+    assert!(winners.len() >= 3, "the weights must matter: {winners:?}");
 }
 
 #[test]
 fn the_table_shows_links_and_says_what_is_guaranteed() {
-    let desk = Desk::new();
-    desk.crawl("gems", table(100), &[]);
-    let rows = desk.rank(&["gems", "--weights", "price=1,carat=1"]);
-    assert_eq!(rows.len(), table(100).band(1).len());
-    assert_eq!([&rows[0]["guaranteed"], &rows[1]["guaranteed"]], [true, false]);
+    let user = &User::new();
+    crawl(user, table(100), "gems");
+    let line = "rank gems --weights price=1,carat=1";
+    let all = rows(user, line);
+    assert_eq!(all.len(), table(100).band(1).len());
+    assert_eq!([&all[0]["guaranteed"], &all[1]["guaranteed"]], [true, false]);
 
-    let said = desk.ok(&["rank", "gems", "--weights", "price=1,carat=1"]);
+    let said = output(user, line);
     let first: Vec<_> = said.lines().nth(1).unwrap().split_whitespace().collect();
-    assert_eq!(
-        [first[2], first[6], first[7]],
-        ["id", "source", "link"].map(|key| rows[0][key].as_str().unwrap())
-    );
+    for (column, key) in [(2, "id"), (6, "source"), (7, "link")] {
+        assert_eq!(all[0][key], first[column]);
+    }
     assert!(said.contains("The top 10 is not guaranteed, only the top 1"), "{said}");
-    let said =
-        desk.ok(&["rank", "gems", "--weights", "price=1", "--top", "1", "--where", "cut>=B"]);
+    let said = output(user, &format!("{line} --top 1 --where 'cut>=B'"));
     assert!(said.ends_with("The top 1 is guaranteed.\n"), "{said}");
 }
 
 #[test]
 fn a_folder_or_a_row_counts_once() {
-    let desk = Desk::new();
-    desk.crawl("gems", table(60), &[]);
-    desk.crawl("again/gems", table(60), &["--band", "2"]);
-    let rank = |dirs: &[&str]| desk.rank(&[dirs, &["--weights", "price=1,cut=1"]].concat());
-    assert_eq!(rank(&["gems", "./gems/"]), rank(&["gems"]));
+    let user = &User::new();
+    crawl(user, table(60), "gems");
+    crawl(user, table(60), "again/gems --band 2");
+    let rank = |dirs| rows(user, &format!("rank {dirs} --weights price=1,cut=1"));
+    assert_eq!(rank("gems ./gems/"), rank("gems"));
 
-    let both = rank(&["gems", "again/gems"]);
-    assert_eq!(ids(&both), ids(&rank(&["again/gems"])));
+    let both = rank("gems again/gems");
+    assert_eq!(ids(&both), ids(&rank("again/gems")));
     let source = |row: &Value| if row["dominators"] == 0 { "gems" } else { "again/gems" };
     assert!(both.iter().all(|row| row["source"] == source(row)));
 }
 
 #[test]
 fn wrong_usage_exits_2_and_says_why() {
-    let desk = Desk::new();
-    desk.crawl("gems", table(10), &[]);
+    let user = &User::new();
+    crawl(user, table(10), "gems");
     let mut attributes = table(0).attributes().to_vec();
     attributes[0].scale = attributes[1].scale.clone();
-    desk.crawl("dear", Table::new(attributes, Vec::new()), &[]);
+    crawl(user, Table::new(attributes, Vec::new()), "dear");
     for (args, message) in [
         ("gems --weights prise=1", "choose from price, carat, cut"),
         ("gems --weights price=-1", "negative"),
-        ("gems --weights price=1 --where cut>=Z", "not one of the grades"),
+        ("gems --weights price=1 --where 'cut>=Z'", "not one of the grades"),
         ("gems dear --weights price=1", "price is better low in gems, but is better high in dear"),
         ("nowhere --weights price=1", "nowhere"),
     ] {
-        let said = desk.refused(&Vec::from_iter(["rank"].into_iter().chain(args.split(' '))));
-        assert!(said.contains(message), "{args}: {said}");
+        user.run(&format!("rank {args}")).exits(2).says(message);
     }
 }

@@ -5,7 +5,7 @@ use skycrawl_core::Scale;
 use skycrawl_sim::Table;
 
 use crate::chromium::Page;
-use crate::{Desk, ids, table};
+use crate::{User, crawl_halves, crawl_with_links, ids, output, rows, table};
 
 fn text(page: &mut Page, id: &str) -> String {
     page.eval(&format!("document.getElementById({id:?}).textContent")).as_str().unwrap().to_owned()
@@ -27,20 +27,16 @@ fn assert_quiet(page: &Page) {
 #[test]
 #[ignore = "needs chromium on PATH; .ci/report installs it and runs this"]
 fn sliders_and_filters_give_the_order_of_rank() {
-    let desk = Desk::new();
-    for (name, half) in [("even", 0), ("odd", 1)] {
-        let stock = table(300).filter(|row| row.id.parse::<u32>().unwrap() % 2 == half);
-        desk.crawl(name, stock, &["--band", "2"]);
-    }
-    desk.ok(&["report", "even", "odd"]);
-    let page = &mut Page::open(&desk.path("even/report.html"));
+    let user = &User::new();
+    crawl_halves(user, &table(300), 2);
+    output(user, "report even odd");
+    let page = &mut Page::open(&user.path("even/report.html"));
 
     let mut orders = Vec::new();
     let mut check = |page: &mut Page, flags: &str, guarantee: &str| {
         assert_eq!(text(page, "command").replace('\'', ""), format!("skycrawl rank DIR {flags}"));
-        let args = Vec::from_iter(["even", "odd"].into_iter().chain(flags.split(' ')));
         let shown = order(page);
-        assert_eq!(shown, json!(ids(&desk.rank(&args))), "{flags}");
+        assert_eq!(shown, json!(ids(&rows(user, &format!("rank even odd {flags}")))), "{flags}");
         assert!(text(page, "guarantee").starts_with(guarantee), "{flags}");
         assert!(!orders.contains(&shown), "{flags} changed nothing");
         orders.push(shown);
@@ -62,17 +58,17 @@ fn sliders_and_filters_give_the_order_of_rank() {
 #[ignore = "needs chromium on PATH; .ci/report installs it and runs this"]
 fn hostile_text_runs_nothing() {
     let attack = "</script><script>ran=1</script><img src=x onerror='ran=1'><!--";
-    let (mut attributes, mut rows) = (table(0).attributes().to_vec(), table(20).rows().to_vec());
+    let (mut attributes, mut stock) = (table(0).attributes().to_vec(), table(20).rows().to_vec());
     attributes[2].scale = Scale::grades((0..5).map(|n| format!("{attack}{n}"))).unwrap();
-    rows.iter_mut().for_each(|row| row.id.insert_str(0, attack));
-    let stock = Table::new(attributes, rows).with_detail("link", |_| "javascript:ran=1".to_owned());
-    let desk = Desk::new();
-    desk.crawl_with_links("gems", stock, &[]);
-    desk.ok(&["report", "gems"]);
-    let page = &mut Page::open(&desk.path("gems/report.html"));
+    stock.iter_mut().for_each(|row| row.id.insert_str(0, attack));
+    let user = &User::new();
+    let link = |_| "javascript:ran=1".to_owned();
+    crawl_with_links(user, Table::new(attributes, stock), "gems", link).exits(0);
+    output(user, "report gems");
+    let page = &mut Page::open(&user.path("gems/report.html"));
 
-    let rows = desk.rank(&["gems", "--weights", "price=1,carat=1,cut=1"]);
-    assert_eq!(order(page), json!(ids(&rows)));
+    let ranked = rows(user, "rank gems --weights price=1,carat=1,cut=1");
+    assert_eq!(order(page), json!(ids(&ranked)));
     page.hover(".pin:last-child");
     let tip = page.eval("document.querySelector('.tip').textContent");
     assert!(tip.as_str().unwrap().starts_with(attack), "{tip}");
