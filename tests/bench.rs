@@ -1,4 +1,4 @@
-//! `skycrawl bench`, from outside.
+//! `skycrawl bench` and the choice of algorithm, from outside.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 use std::fs;
@@ -18,6 +18,10 @@ struct Outcome {
 }
 
 fn bench(files: &[(&str, &str)], arguments: &str) -> Outcome {
+    skycrawl(files, &format!("bench {arguments}"))
+}
+
+fn skycrawl(files: &[(&str, &str)], arguments: &str) -> Outcome {
     let folder = TempDir::new().unwrap();
     for (name, text) in files.iter().chain(&[("gems.csv", TABLE)]) {
         let path = folder.path().join(name);
@@ -25,7 +29,6 @@ fn bench(files: &[(&str, &str)], arguments: &str) -> Outcome {
         fs::write(path, text).unwrap();
     }
     let output = Command::new(env!("CARGO_BIN_EXE_skycrawl"))
-        .arg("bench")
         .args(shlex::split(arguments).unwrap())
         .current_dir(folder.path())
         .env("SKYCRAWL_HOME", folder.path())
@@ -162,4 +165,24 @@ fn wrong_usage_exits_2_before_anything_runs() {
         assert!(run.code == 2 && run.stderr.contains(message), "{message}: {}", run.stderr);
         assert!(!run.folder.path().join("bench-results").exists());
     }
+}
+
+#[tokio::test]
+async fn a_crawl_that_the_site_cannot_serve_exits_2_and_sends_nothing() {
+    let server = wiremock::MockServer::start().await;
+    let connector = format!(
+        r#"
+        name = "gems"
+        base_url = "{}"
+        page_size = 5
+        request = {{ path = "/search" }}
+        response = {{ rows = "$.results", id = "$.id" }}
+        attribute = [{{ name = "cut", field = "$.cut", values = ["Ideal", "Fair"], equals = "cut" }}]
+        "#,
+        server.uri()
+    );
+    let run = skycrawl(&[("gems.toml", &connector)], "crawl gems.toml --out o --algorithm rq");
+    let message = "rq needs range attributes, and cut is not one: use mq";
+    assert!(run.code == 2 && run.stderr.contains(message), "{}", run.stderr);
+    assert!(server.received_requests().await.unwrap().is_empty());
 }
