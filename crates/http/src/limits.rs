@@ -10,6 +10,9 @@ pub const NODES: usize = 2_000_000;
 pub const JSON_DEPTH: usize = 100;
 /// How deep HTML may nest, as in browsers.
 pub const HTML_DEPTH: usize = 512;
+/// How long one page may take to parse. A tag with very many attributes costs quadratic time, and
+/// leaves no trace in the tree until it ends.
+pub const HTML_SECONDS: u64 = 20;
 /// The steps of one run of a template. Making 64 bytes is a step too, so this bounds its memory.
 pub const TEMPLATE_STEPS: u64 = 50_000;
 /// The length of a template, a path or a selector.

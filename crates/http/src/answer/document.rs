@@ -1,5 +1,7 @@
 //! An answer's body as a tree, parsed within limits.
 
+use std::time::Instant;
+
 use html5ever::tendril::TendrilSink;
 use scraper::{ElementRef, Html, HtmlTreeSink};
 use serde_json::Value as Json;
@@ -98,7 +100,7 @@ fn parse_json(body: &str) -> Result<Json, Fault> {
 fn parse_html(mut rest: &str) -> Result<Html, Fault> {
     let sink = HtmlTreeSink::new(Html::new_document());
     let mut parser = html5ever::parse_document(sink, Default::default());
-    let mut checked = 0;
+    let (mut checked, start) = (0, Instant::now());
     while !rest.is_empty() {
         let piece;
         (piece, rest) = rest.split_at(rest.floor_char_boundary(HTML_PIECE));
@@ -109,6 +111,11 @@ fn parse_html(mut rest: &str) -> Result<Html, Fault> {
             check_size(count, node.ancestors().count(), limits::HTML_DEPTH)?;
         }
         checked = count;
+        if start.elapsed().as_secs() >= limits::HTML_SECONDS {
+            let limit = limits::HTML_SECONDS;
+            let why = format!("the answer takes more than the limit of {limit} seconds to parse");
+            return Err(Fault::PastLimit(why));
+        }
     }
     Ok(parser.finish())
 }
