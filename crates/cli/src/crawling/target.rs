@@ -1,6 +1,5 @@
 //! A site for the commands that send it searches but keep no crawl.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -17,8 +16,6 @@ use crate::Assets;
 pub struct Target {
     pub site: Arc<HttpSite>,
     pub gate: Gate,
-    /// Every parameter that has a value, defaults included.
-    pub params: BTreeMap<String, String>,
 }
 
 impl Target {
@@ -28,7 +25,7 @@ impl Target {
             Layers::base(assets)?.then(&Layers::overrides(flags.config.as_deref(), flags)?);
         let job = Job::new(PathBuf::new(), connector.clone(), &layers)?;
         let site = job.connect()?;
-        Ok(Self { gate: job.budgeted(&job.gate(), &site)?, site, params: job.settings.params() })
+        Ok(Self { gate: job.budgeted(&job.gate(), &site)?, site })
     }
 
     /// Does async work, such as that of a [`Client`](skycrawl_engine::Client) on the gate.
