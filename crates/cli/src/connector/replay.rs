@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, ensure};
-use skycrawl_http::Fixture;
+use skycrawl_http::{Connector, Fixture};
 use skycrawl_input::Source;
 
 use super::FIXTURES;
-use super::load::{FILE_NAME, parse};
+use super::load::{FILE_NAME, built_in};
 use crate::{Assets, Exit, exit, terminal};
+
+const EXAMPLE: &str = "example.toml";
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  skycrawl connector test connectors/blue-nile")]
@@ -20,8 +22,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
         let fixtures = fixtures(&self.folder.join(FIXTURES)).map_err(exit::usage)?;
-        let source = Source::read(self.folder.join(FILE_NAME)).map_err(exit::usage)?;
-        let connector = parse(&source, assets)?;
+        let connector = connector(&self.folder, assets).map_err(exit::usage)?;
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let mut failed = 0;
         for fixture in &fixtures {
@@ -34,6 +35,18 @@ impl Args {
         terminal::print(format!("{} passed, {failed} failed", fixtures.len() - failed))?;
         Ok(if failed == 0 { Exit::Done } else { Exit::Failed })
     }
+}
+
+/// A base has no attributes, so its fixtures go through the example that extends it.
+fn connector(folder: &Path, assets: &Assets) -> Result<Connector, skycrawl_input::Error> {
+    let (own, example) = (Source::read(folder.join(FILE_NAME))?, folder.join(EXAMPLE));
+    let mut bases = built_in(assets);
+    if !example.exists() {
+        return Connector::parse_with(&own, &bases);
+    }
+    // It is the folder's file that is under test, not the copy in the binary.
+    bases.iter_mut().for_each(|(_, base)| base.clone_from(&own));
+    Connector::parse_with(&Source::read(example)?, &bases)
 }
 
 fn fixtures(folder: &Path) -> anyhow::Result<Vec<Fixture>> {
