@@ -1,7 +1,7 @@
 //! `list`, `show`, `new` and `check`, and what a crawl does with a connector.
 
-use crate::shop::{Flaw, Shop};
-use crate::{Desk, built_in_folders};
+use crate::shop::{self, Flaw};
+use crate::{Desk, built_in_folders, repository};
 
 #[test]
 fn every_built_in_is_listed_and_shown_as_it_is_written() {
@@ -96,7 +96,7 @@ fn a_file_saved_on_windows_works_and_its_errors_keep_their_lines() {
 #[test]
 fn a_retired_site_names_its_successor() {
     let desk = Desk::new();
-    let shop = Shop::open(&desk, Flaw::None);
+    let shop = shop::open(&desk, Flaw::None);
     // A copy at the shop's address, so that no real site is in reach should the guard fail.
     let qpx = desk.run("connector show qpx").stdout;
     desk.write("qpx.toml", qpx.replace("https://www.googleapis.com", &shop.url()));
@@ -109,8 +109,8 @@ fn a_retired_site_names_its_successor() {
 #[test]
 fn loopback_needs_no_proxy_and_no_certificates() {
     let desk = Desk::new();
-    let proxy = Shop::open(&desk, Flaw::None);
-    let _shop = Shop::open(&desk, Flaw::None);
+    let proxy = shop::open(&desk, Flaw::None);
+    let _shop = shop::open(&desk, Flaw::None);
     let variables =
         [("http_proxy", &*proxy.url()), ("SSL_CERT_FILE", "none"), ("SSL_CERT_DIR", "none")];
     let variables = [&variables[..], &[("no_proxy", ""), ("NO_PROXY", "")]].concat();
@@ -123,11 +123,23 @@ fn loopback_needs_no_proxy_and_no_certificates() {
 fn a_key_over_plain_http_gets_a_warning() {
     let desk = Desk::new();
     // The shop stands in as a proxy, so the name is never looked up and nothing leaves loopback.
-    let shop = Shop::open(&desk, Flaw::None);
+    let shop = shop::open(&desk, Flaw::None);
     let url = shop.url();
     let variables =
         [("http_proxy", &*url), ("HTTP_PROXY", &url), ("no_proxy", ""), ("NO_PROXY", "")];
     let command = "crawl shop.toml --out out --base-url http://shop.invalid --max-queries 1";
     desk.run_with(command, &variables).expect(75, &["http://shop.invalid over plain HTTP"]);
     assert_eq!(shop.requests(), 1);
+}
+
+#[test]
+fn every_built_in_has_a_page_a_job_and_a_line_in_the_index() {
+    let index = std::fs::read_to_string(repository("connectors/README.md")).unwrap();
+    for folder in built_in_folders() {
+        let name = folder.file_name().unwrap().to_str().unwrap();
+        let page = std::fs::read_to_string(folder.join("README.md")).unwrap();
+        assert!(page.contains("## How far it has been checked"), "{name}");
+        assert!(index.contains(&format!("[`{name}`]({name})")), "{name}");
+        assert!(repository(&format!("config/{name}.toml")).exists(), "{name}");
+    }
 }

@@ -2,24 +2,30 @@
 
 use std::path::Path;
 
-use crate::shop::{Flaw, Shop};
-use crate::{Desk, built_in_folders};
+use crate::shop::{self, Flaw};
+use crate::{Desk, built_in_folders, quote, repository};
 
 #[test]
 fn the_fixtures_of_every_built_in_replay() {
-    let mut folders = built_in_folders();
-    folders.retain(|folder| folder.join("fixtures").exists());
-    assert!(!folders.is_empty());
-    for folder in folders {
-        let folder = shlex::try_quote(folder.to_str().unwrap()).unwrap().into_owned();
-        Desk::new().run(&format!("connector test {folder}")).expect(0, &[" 0 failed"]);
+    for folder in built_in_folders() {
+        Desk::new().run(&format!("connector test {}", quote(folder))).expect(0, &[" 0 failed"]);
     }
+}
+
+#[test]
+fn the_fixtures_of_a_base_test_the_file_in_its_folder() {
+    let desk = Desk::new();
+    for file in ["connector.toml", "example.toml", "fixtures/first-page.toml"] {
+        let text = std::fs::read_to_string(repository("connectors/socrata").join(file)).unwrap();
+        desk.write(&format!("copy/{file}"), text.replace(r#""$limit" = "{{"#, r#""$top" = "{{"#));
+    }
+    desk.run("connector test copy").expect(1, &["query $top: sent"]);
 }
 
 /// A desk with three fixtures in `rec`, and no shop any more.
 fn recorded() -> Desk {
     let desk = Desk::new();
-    let shop = Shop::open(&desk, Flaw::None);
+    let shop = shop::open(&desk, Flaw::None);
     desk.run("connector record shop.toml --out rec --max-queries 3").expect(0, &["saved: 3"]);
     assert_eq!(shop.requests(), 3);
     desk
@@ -68,7 +74,7 @@ fn holds(path: &Path, text: &str) -> bool {
 #[test]
 fn a_key_that_the_site_echoes_reaches_no_file_and_no_log() {
     let desk = Desk::new();
-    let _shop = Shop::open(&desk, Flaw::None);
+    let _shop = shop::open(&desk, Flaw::None);
     let verbose = [("RUST_LOG", "trace"), ("SKYCRAWL_LOG", "trace")];
     for command in [
         "connector record shop.toml --out rec",

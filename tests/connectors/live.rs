@@ -1,14 +1,14 @@
 //! `connector check --live`, against a site that keeps or breaks each claim.
 
 use crate::Desk;
-use crate::shop::{Flaw, Shop};
+use crate::shop::{self, Flaw};
 
 const CHECK: &str = "connector check shop.toml --live";
 
 #[test]
 fn a_true_connector_passes_every_claim_in_a_few_queries() {
     let desk = Desk::new();
-    let shop = Shop::open(&desk, Flaw::None);
+    let shop = shop::open(&desk, Flaw::None);
     let run = desk.run(CHECK).expect(0, &["Claims that failed: 0"]);
     assert_eq!(
         run.stdout.lines().filter(|line| line.starts_with("ok")).count(),
@@ -31,7 +31,7 @@ fn each_false_claim_is_named_with_what_to_change() {
         (Flaw::IgnoresOffset, "paging gives further rows", "[paging]"),
     ] {
         let desk = Desk::new();
-        let _shop = Shop::open(&desk, flaw);
+        let _shop = shop::open(&desk, flaw);
         desk.run(CHECK).expect(1, &[&format!("FAILED    {claim}"), fix, "Claims that failed: 1."]);
     }
 }
@@ -39,7 +39,7 @@ fn each_false_claim_is_named_with_what_to_change() {
 #[test]
 fn a_check_spends_the_same_budget_as_a_crawl() {
     let desk = Desk::new();
-    let shop = Shop::open(&desk, Flaw::None);
+    let shop = shop::open(&desk, Flaw::None);
     desk.run(&format!("{CHECK} --monthly-budget 4")).expect(75, &["not finished"]);
     desk.run("crawl shop.toml --out out --monthly-budget 4").expect(75, &[]);
     assert_eq!(shop.requests(), 4);

@@ -1,11 +1,8 @@
 //! A small site that really filters and ranks, and that can depart from its connector.
 
-use std::collections::HashMap;
-use std::sync::atomic::{AtomicU32, Ordering};
-
 use serde_json::json;
-use wiremock::{Mock, MockServer, Request, ResponseTemplate, matchers};
 
+use crate::server::{Ask, Reply, Server, json_reply};
 use crate::{Desk, KEY};
 
 const CONNECTOR: &str = r#"name = "shop"
@@ -52,42 +49,20 @@ pub enum Flaw {
     RenamesSize,
 }
 
-pub struct Shop {
-    runtime: tokio::runtime::Runtime,
-    server: MockServer,
-}
-
-impl Shop {
-    /// Starts the shop, and writes its connector to `shop.toml`.
-    pub fn open(desk: &Desk, flaw: Flaw) -> Self {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-        let server = runtime.block_on(MockServer::builder().start());
-        let calls = AtomicU32::new(0);
-        let respond =
-            move |request: &Request| answer(request, flaw, calls.fetch_add(1, Ordering::Relaxed));
-        let mock = Mock::given(matchers::query_param("key", KEY)).respond_with(respond);
-        runtime.block_on(mock.mount(&server));
-        desk.write("shop.toml", CONNECTOR.replace("URL", &server.uri()));
-        Self { runtime, server }
-    }
-
-    pub fn url(&self) -> String {
-        self.server.uri()
-    }
-
-    pub fn requests(&self) -> usize {
-        self.runtime.block_on(self.server.received_requests()).unwrap().len()
-    }
+/// Starts the shop, and writes its connector to `shop.toml`.
+pub fn open(desk: &Desk, flaw: Flaw) -> Server {
+    let server = Server::start(move |ask| answer(ask, flaw));
+    desk.write("shop.toml", CONNECTOR.replace("URL", &server.url()));
+    server
 }
 
 /// The shop repeats the key wherever it can: in each row, in the URL's form, and in a cookie.
-fn answer(request: &Request, flaw: Flaw, call: u32) -> ResponseTemplate {
-    let query: HashMap<_, _> = request.url.query_pairs().collect();
-    let number = |name: &str, absent: i64| query.get(name).map_or(absent, |n| n.parse().unwrap());
-    let prices = number("price_min", i64::MIN)..=number("price_max", i64::MAX);
-    let least_size = match flaw {
-        Flaw::IgnoresSize => 0,
-        _ => number("size_min", 0) + i64::from(flaw == Flaw::ExclusiveSize),
+fn answer(ask: &mut Ask, flaw: Flaw) -> Reply {
+    ask.fixed(&[("key", KEY)])?;
+    let prices = ask.bounds("price_min", "price_max")?;
+    let least_size = match (flaw, ask.number("size_min", 0)?) {
+        (Flaw::IgnoresSize, _) => 0,
+        (_, size) => size + i64::from(flaw == Flaw::ExclusiveSize),
     };
     let mut stock: Vec<(i64, i64)> =
         (0..40).map(|n| (100 + 3 * n, 1 + n / 2 + n * 7 % 5)).collect();
@@ -95,13 +70,13 @@ fn answer(request: &Request, flaw: Flaw, call: u32) -> ResponseTemplate {
     if flaw == Flaw::DearestFirst {
         stock.reverse();
     }
-    let start = if flaw == Flaw::IgnoresOffset { 0 } else { number("start", 0) as usize };
+    let start = ask.number("start", 0)? * usize::from(flaw != Flaw::IgnoresOffset);
     let page = stock.iter().skip(start).take(if flaw == Flaw::CapsAtThree { 3 } else { 5 });
     let rows = page.map(|(price, size)| {
-        let id = format!("{price}-{}", if flaw == Flaw::FreshIds { call } else { 0 });
+        let id = format!("{price}-{}", if flaw == Flaw::FreshIds { ask.call } else { 0 });
         let size_key = if flaw == Flaw::RenamesSize { "area" } else { "size" };
         json!({ "id": id, "price": price, size_key: size, "for": KEY })
     });
-    let body = json!({ "results": Vec::from_iter(rows), "self": request.url.as_str() });
-    ResponseTemplate::new(200).set_body_json(body).insert_header("set-cookie", format!("k={KEY}"))
+    let body = json!({ "results": Vec::from_iter(rows), "self": ask.request.url.as_str() });
+    Ok(json_reply(200, body).insert_header("set-cookie", format!("k={KEY}")))
 }
