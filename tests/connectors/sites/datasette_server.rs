@@ -55,9 +55,10 @@ fn write_database(desk: &Desk) {
         let row = (homes::town(home), price, area, built, miles, listed, condition);
         batch.execute("INSERT INTO homes VALUES (?, ?, ?, ?, ?, ?, ?)", row).unwrap();
     }
-    // A name that a URL cannot hold as it is, and the blanks that an import from CSV leaves.
+    // A name that a URL cannot hold as it is, and the blanks and text that a CSV import leaves.
     let copy = "CREATE TABLE [for sale/2.0?] AS SELECT * FROM homes;
-                UPDATE [for sale/2.0?] SET sq_ft = '' WHERE sq_ft IS NULL";
+                UPDATE [for sale/2.0?] SET sq_ft = '' WHERE sq_ft IS NULL;
+                CREATE TABLE texts AS SELECT *, CAST(sq_ft AS TEXT) AS feet FROM homes";
     batch.execute_batch(copy).unwrap();
     batch.commit().unwrap();
 }
@@ -133,6 +134,7 @@ fn a_real_datasette_gives_the_skyline_and_its_errors_are_understood() {
         (file.replace("sq_ft", "sqft"), &format!("{crawl} --where area<=900"), "no column `sqft`"),
         (file.replace("sale_price", "saleprice"), crawl, "check the `column` of the attribute"),
         (file.clone(), &format!("{crawl} --param table=hoems"), "check `database` and `table`"),
+        (file.replace("sq_ft", "feet"), &format!("{crawl} --param table=texts"), "holds text"),
         (file.clone(), "crawl --out out", "lower --page-size"),
     ] {
         run(&file, command).1.expect(1, &[advice]);
