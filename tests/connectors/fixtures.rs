@@ -46,6 +46,7 @@ fn a_changed_connector_fails_with_the_difference() {
         ("/search", "/find", "path: sent /find, the fixture has /search"),
         ("$.size", "$.price", "row 1, size: read 100, expected 1"),
         ("$.results", "$.items", "expected rows, got the error \"retry\""),
+        ("$.results", "$.items", "add a [[rule]] for it"),
     ] {
         desk.write("rec/connector.toml", connector.replace(old, new));
         desk.run("connector test rec").expect(1, &["FAILED", "001.toml", difference]);

@@ -44,3 +44,14 @@ fn a_check_spends_the_same_budget_as_a_crawl() {
     desk.run("crawl shop.toml --out out --monthly-budget 4").expect(75, &[]);
     assert_eq!(shop.requests(), 4);
 }
+
+#[test]
+fn paging_that_skips_the_first_row_is_named() {
+    let desk = Desk::new();
+    let _shop = shop::open(&desk, Flaw::None);
+    let counting = desk.read("shop.toml").replace("[response]", "[response]\ntotal = '$.count'");
+    desk.write("shop.toml", &counting);
+    desk.run(CHECK).expect(0, &["ok        paging begins at the first row"]);
+    desk.write("shop.toml", format!("paging.first = 1\n{counting}"));
+    desk.run(CHECK).expect(1, &["FAILED    paging begins at the first row", "set `first`"]);
+}

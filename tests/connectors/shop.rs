@@ -77,6 +77,6 @@ fn answer(ask: &mut Ask, flaw: Flaw) -> Reply {
         let size_key = if flaw == Flaw::RenamesSize { "area" } else { "size" };
         json!({ "id": id, "price": price, size_key: size, "for": KEY })
     });
-    let body = json!({ "results": Vec::from_iter(rows), "self": ask.request.url.as_str() });
+    let body = json!({ "results": Vec::from_iter(rows), "count": stock.len(), "self": ask.request.url.as_str() });
     Ok(json_reply(200, body).insert_header("set-cookie", format!("k={KEY}")))
 }

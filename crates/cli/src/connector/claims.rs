@@ -13,6 +13,9 @@ pub enum Verdict {
     Untested(&'static str),
 }
 
+/// The advice for rows that paging may have skipped.
+pub const FIRST_FIX: &str = "set `first` in [paging] to what the site calls its first page or row";
+
 /// A query, and what the site said to it.
 pub type Asked = (Query, Answer);
 
@@ -138,6 +141,23 @@ pub fn identities(asked: &[Asked]) -> Verdict {
         (false, true) => Verdict::Fails(format!("the same rows came with new identities: {fix}")),
         (false, false) => Verdict::Untested("no row came twice"),
     }
+}
+
+/// Paging skips no row at the start: an answer with room to spare has all the rows that it counts.
+pub fn first_page(asked: &[Asked]) -> Verdict {
+    let longest = asked.iter().map(|(_, answer)| answer.rows.len() as u64).max().unwrap_or(0);
+    let mut verdict = Verdict::Untested("no answer has a count that fits on one page");
+    for (_, answer) in asked.iter().filter(|(query, it)| query.offset == 0 && !it.incomplete) {
+        let (rows, Some(total)) = (answer.rows.len() as u64, answer.total) else { continue };
+        if rows < total.min(longest) {
+            return Verdict::Fails(format!(
+                "a first page has {rows} of the {total} rows that it counts: {FIRST_FIX}"
+            ));
+        } else if rows == total && rows > 0 {
+            verdict = Verdict::Holds;
+        }
+    }
+    verdict
 }
 
 /// The second page is not the first one again, and does not begin inside it.

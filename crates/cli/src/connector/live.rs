@@ -119,7 +119,7 @@ impl<'a> Probe<'a> {
         let first = self.ask(everything(schema)).await?;
         if first.rows.is_empty() {
             let why = "a query with no bounds has none: check the parameters, and `rows`";
-            return self.note("the site has rows".into(), Ok(Verdict::Fails(why.into())));
+            return self.note("the site has rows".into(), Ok(self.rows_are_missing(why)));
         }
         self.ask(everything(schema)).await?;
         for (position, attribute) in schema.attributes().iter().enumerate() {
@@ -128,6 +128,10 @@ impl<'a> Probe<'a> {
         if schema.paging().is_some() {
             let verdict = self.second_page(&first).await;
             self.note("paging gives further rows".into(), verdict)?;
+            self.note(
+                "paging begins at the first row".into(),
+                Ok(claims::first_page(&self.asked)),
+            )?;
         }
         let asked = &self.asked;
         let mut overall = vec![
@@ -207,7 +211,7 @@ impl<'a> Probe<'a> {
         }
         if !on_bound(&answer) && !is_full(&answer) {
             let (id, value) = (&trial.witness.id, scale.value(level));
-            return Ok(Verdict::Fails(format!(
+            return Ok(self.rows_are_missing(&format!(
                 "row {id:?} has {value}, yet a bound of {value} leaves it out. If the site's bound \
                  is exclusive, send one step beyond it with a `value` template"
             )));
@@ -230,6 +234,12 @@ impl<'a> Probe<'a> {
         }
         let hidden = Verdict::Untested("it bites, but full pages hid the rows on the bound");
         Ok(if on_bound(&answer) { Verdict::Holds } else { hidden })
+    }
+
+    /// Paging that starts too late hides rows from every query, so it is always a suspect.
+    fn rows_are_missing(&self, why: &str) -> Verdict {
+        let or_paging = self.schema().paging().map(|_| format!(". Or {}", claims::FIRST_FIX));
+        Verdict::Fails(format!("{why}{}", or_paging.unwrap_or_default()))
     }
 
     fn stray_row(&self, position: usize, bounds: Bounds, answer: &Answer) -> Option<Verdict> {

@@ -133,7 +133,8 @@ impl<'a> Reader<'a> {
         let counts_none = self.layout.format == Format::Html && page.total == Some(0);
         if rows.is_none() && !counts_none && means(Meaning::Empty).next().is_none() {
             return Err(no_answer(format!(
-                "the answer has nothing at `rows` ({}), and no rule says that it is empty",
+                "the answer has nothing at `rows` ({}). If the site says \"no match\" in this way, \
+                 add a [[rule]] for it with means = \"empty\"",
                 self.layout.rows_place
             )));
         }
