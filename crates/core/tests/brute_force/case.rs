@@ -1,5 +1,6 @@
 //! A random table behind a random interface, and the naive site that serves it.
 
+use std::fmt;
 use std::num::NonZeroUsize;
 
 use fastrand::Rng;
@@ -21,7 +22,7 @@ pub struct Extras {
     pub subsets: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Case {
     pub seed: u64,
     pub schema: Schema,
@@ -144,6 +145,21 @@ impl Case {
             assert!(paging.max_rows.is_none_or(|cap| query.offset + query.limit <= cap));
             assert!(!paging.whole_pages || query.offset.is_multiple_of(query.limit));
         }
+    }
+}
+
+impl fmt::Debug for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { seed, schema, goal, counts, .. } = self;
+        let filters: Vec<Filter> = schema.attributes().iter().map(|a| a.filter).collect();
+        let order = (schema.order_by(), schema.is_consistent());
+        let means = (counts, schema.paging(), schema.split().is_some());
+        write!(f, "seed {seed}: {filters:?}, k {}, {order:?}, {means:?}, ", schema.page_size())?;
+        write!(f, "{goal:?}, rows")?;
+        self.rows.iter().try_for_each(|row| {
+            let show = |level: &Option<Level>| level.map_or("-".into(), |level| level.to_string());
+            write!(f, " {}", row.levels.iter().map(show).collect::<String>())
+        })
     }
 }
 

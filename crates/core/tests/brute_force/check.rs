@@ -87,13 +87,13 @@ pub fn check(case: &Case, algorithm: Algorithm, in_flight: usize, journal: &mut 
         for found in added {
             let expected = truth.get(&found.row.id).map(|(_, dominators)| *dominators);
             assert_eq!(Some(found.dominators), expected, "{found:?} is wrong: {context}");
-            written.push(found);
+            written.push(found.row);
         }
     };
     write(&mut crawl);
     drive(&mut crawl, journal, in_flight, |query| Some(case.answer(query)), &mut write);
 
-    assert_eq!(written, crawl.confirmed(), "{context}");
+    assert!(written.iter().eq(crawl.confirmed().iter().map(|found| &found.row)), "{context}");
     assert_eq!(crawl.contradictions(), [], "{context}");
     let asked: std::collections::HashSet<&Query> = journal.iter().map(|(query, _)| query).collect();
     assert_eq!(asked.len(), journal.len(), "a query was asked twice: {context}");
