@@ -42,14 +42,9 @@ impl Crawl {
             awaited: VecDeque::new(),
             started: false,
         });
+        let auto = Auto::new(&space.whole);
         let knowledge = Knowledge::new(space);
-        Ok(Self {
-            knowledge,
-            guide,
-            auto: Auto::default(),
-            in_flight: Vec::new(),
-            failed: Vec::new(),
-        })
+        Ok(Self { knowledge, guide, auto, in_flight: Vec::new(), failed: Vec::new() })
     }
 
     /// The site's interface.

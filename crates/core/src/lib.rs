@@ -15,6 +15,7 @@ mod scale;
 mod schema;
 mod search;
 mod space;
+mod staircase;
 mod value;
 
 pub use crawl::Crawl;

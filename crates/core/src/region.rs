@@ -45,8 +45,12 @@ impl Region {
         below(&self.best, point) && below(point, &self.worst)
     }
 
-    pub fn encloses(&self, other: &Self) -> bool {
-        below(&self.best, &other.best) && below(&other.worst, &self.worst)
+    /// The smallest box around both.
+    pub fn hull(&self, other: &Self) -> Self {
+        Self {
+            best: self.best.iter().zip(&other.best).map(|(a, b)| *a.min(b)).collect(),
+            worst: self.worst.iter().zip(&other.worst).map(|(a, b)| *a.max(b)).collect(),
+        }
     }
 
     pub fn meets(&self, other: &Self) -> bool {

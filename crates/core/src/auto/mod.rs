@@ -1,102 +1,104 @@
-//! The default planner: it grows a box from an open point while the answer has room for news.
+//! The default planner. It takes the worst open corner, and widens its query over the corners
+//! near it while the answer can be expected to fit a page. Every row of every answer counts.
+//!
+//! It ends, because a query whose known rows leave room on the page either covers a floor or
+//! shows a new row. docs/planner.md explains it, and lists the ideas that did not help.
+
+mod corners;
+mod download;
+mod merge;
+mod narrow;
+mod open;
+mod patches;
+mod pins;
+mod seed;
+mod sieve;
 
 use rustc_hash::FxHashMap;
 
+use self::corners::Corners;
+use self::open::Open;
+use self::seed::Seed;
 use crate::knowledge::Knowledge;
-use crate::region::{Point, Region, with};
-use crate::{Filter, Level, Query};
+use crate::region::Region;
+use crate::{Filter, Query};
 
 /// How often one query is sent in a run while its answers prove nothing.
 const TRIES: usize = 3;
 
-#[derive(Default)]
 pub(crate) struct Auto {
+    corners: Corners,
     sent: FxHashMap<Query, usize>,
     /// Regions that no query can settle.
     hopeless: Vec<Region>,
 }
 
 impl Auto {
+    pub fn new(whole: &Region) -> Self {
+        Self { corners: Corners::new(whole), sent: FxHashMap::default(), hopeless: Vec::new() }
+    }
+
+    /// The next query, planned from what those in flight and those that failed do not reach.
     pub fn next(
         &mut self,
         known: &Knowledge,
         in_flight: &[Query],
         failed: &[Query],
     ) -> Option<Query> {
-        let reach = |query: &Query| known.space.reach(&query.bounds);
-        let mut skipped: Vec<Region> = in_flight.iter().chain(failed).filter_map(reach).collect();
-        if in_flight.is_empty() {
-            skipped.extend(self.hopeless.iter().cloned());
-        } else if !self.hopeless.is_empty() {
-            return None;
-        }
-        let mut frontier = known.frontier().clone();
-        let beaten = |point: &[Level]| known.is_beaten(point);
-        for region in &skipped {
-            frontier.cover(region, &beaten);
-        }
+        self.corners.refresh(known);
+        let mut open = Open::new(known);
+        let busy = in_flight.iter().chain(failed).filter_map(|q| known.space.reach(&q.bounds));
+        busy.chain(self.hopeless.iter().cloned()).for_each(|region| open.set_aside(region));
+
+        let download = download::next(known, &open, self.corners.is_crowded());
+        let query = match download.filter(|query| self.may_send(query)) {
+            Some(query) => query,
+            None => self.aim(known, open, in_flight.is_empty())?,
+        };
+        *self.sent.entry(query.clone()).or_default() += 1;
+        Some(query)
+    }
+
+    fn aim(&mut self, known: &Knowledge, mut open: Open<'_>, is_idle: bool) -> Option<Query> {
         loop {
-            let sort = known.sort_axis().unwrap_or(0);
-            let floor = frontier.floors().iter().min_by_key(|floor| (floor[sort], *floor));
-            let tie = || known.open_ties().find(|tie| !skipped.iter().any(|r| r.contains(tie)));
-            let seed: Point = floor.cloned().or_else(|| tie().map(Point::from))?;
-            match self.settle(known, &seed) {
-                Ok(query) if in_flight.contains(&query) => return None,
-                Ok(query) => {
-                    *self.sent.entry(query.clone()).or_default() += 1;
-                    return Some(query);
-                }
-                Err(_) if !in_flight.is_empty() => return None,
+            let seed = seed::pick(known, &open, &mut self.corners)?;
+            match self.settle(known, &open, &seed) {
+                Ok(query) => return Some(query),
+                // An answer in flight may yet beat the seed.
+                Err(_) if !is_idle => return None,
                 Err(region) => {
-                    frontier.cover(&region, &beaten);
-                    skipped.push(region.clone());
+                    open.set_aside(region.clone());
                     self.hopeless.push(region);
                 }
             }
         }
     }
 
-    fn settle(&self, known: &Knowledge, seed: &[Level]) -> Result<Query, Region> {
-        let fresh = |query: &Query| self.sent.get(query).is_none_or(|&sent| sent < TRIES);
-        let mut region = Region::at(seed);
-        for allowance in [known.capacity() * 2 / 5, 0] {
-            region = grow(known, seed, allowance);
-            let query = known.query(&region);
-            if !known.is_answered(&query) && fresh(&query) {
-                return Ok(query);
+    /// A query that takes a seed further, or else the region around it that none can settle.
+    fn settle(&self, known: &Knowledge, open: &Open<'_>, seed: &Seed) -> Result<Query, Region> {
+        let unasked = |mut region: Region| {
+            // A full answer covers up to its last row, so a bound there could only waste room.
+            if let Some(axis) = known.sort_axis()
+                && known.space.filters[axis] != Filter::Point
+            {
+                region.worst[axis] = known.space.whole.worst[axis];
             }
+            Some(known.query(&region)).filter(|q| !known.is_answered(q) && self.may_send(q))
+        };
+        let merged = merge::merge(known, open, &self.corners, seed).and_then(unasked);
+        let narrowed = || {
+            let has_room = !narrow::is_blocked(known, seed);
+            has_room.then(|| unasked(narrow::narrow(known, seed, known.capacity() / 2)))?
+        };
+        if let Some(query) = merged.or_else(narrowed) {
+            return Ok(query);
         }
-        let query = known.query(&region);
-        known.follow_up(&query).filter(fresh).ok_or_else(|| {
-            for axis in known.space.axes() {
-                if matches!(known.space.filters[axis], Filter::OneEnded | Filter::None) {
-                    region.worst[axis] = known.space.whole.worst[axis];
-                }
-            }
-            region
-        })
+        let least = narrow::narrow(known, seed, 0);
+        let query = known.follow_up(&known.query(&least)).filter(|query| self.may_send(query));
+        query.ok_or_else(|| narrow::hopeless(known, least))
     }
-}
 
-fn grow(known: &Knowledge, seed: &[Level], allowance: usize) -> Region {
-    let space = &known.space;
-    let extent = |region: &Region| space.extent(&known.query(region).bounds);
-    let mut region = Region::at(seed);
-    let load = known.count(&extent(&region), known.capacity());
-    if load >= known.capacity() {
-        return region;
+    fn may_send(&self, query: &Query) -> bool {
+        self.sent.get(query).is_none_or(|&times| times < TRIES)
     }
-    let allowance = allowance.max(load);
-    for axis in space.axes().rev() {
-        let wide =
-            Region { worst: with(&region.worst, axis, space.whole.worst[axis]), ..region.clone() };
-        let mut levels: Vec<Level> = known.rows_within(&extent(&wide)).map(|p| p[axis]).collect();
-        levels.sort_unstable();
-        match levels.get(allowance) {
-            None => region = wide,
-            Some(_) if space.filters[axis] == Filter::Point => {}
-            Some(level) => region.worst[axis] = (level - 1).clamp(seed[axis], wide.worst[axis]),
-        }
-    }
-    region
 }

@@ -1,5 +1,7 @@
 //! The rows that fewer than *K* known rows dominate, in groups of ties.
 
+use std::ops::ControlFlow;
+
 use rustc_hash::FxHashMap;
 
 use super::rows::Version;
@@ -72,6 +74,20 @@ impl Candidates {
     /// Whether *K* known rows lie at or below a point, so that a row there would add only a tie.
     pub fn beat(&self, point: &[Level]) -> bool {
         self.rows_below(point) >= self.band
+    }
+
+    /// If a point is beaten, the best point that the same *K* rows beat.
+    pub fn beaten_from(&self, point: &[Level]) -> Option<Point> {
+        let (mut pivot, mut rows) = (self.whole.best.clone(), 0);
+        let search = self.points.search(&self.whole.best, point, |number| {
+            let size = self.groups[number].rows.len();
+            if size > 0 {
+                pivot.iter_mut().zip(self.point(number)).for_each(|(a, b)| *a = (*a).max(*b));
+            }
+            rows += size;
+            if rows < self.band { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        search.is_break().then_some(pivot)
     }
 
     /// Counts candidates alone: below any other row lie *K* of them.

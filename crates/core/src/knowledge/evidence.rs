@@ -5,26 +5,13 @@
 
 use rustc_hash::FxHashSet;
 
+use super::covers::{Cover, Covers};
 use super::listings::{self, Basis, Listings, Page};
 use super::rows::{News, Rows, Standing, Version};
 use crate::departure::{Contradiction, Kind};
 use crate::region::{Region, dominates};
 use crate::space::Space;
 use crate::{Answer, Level, Query, Row};
-
-/// A region whose rows are all known.
-pub(crate) struct Cover {
-    pub region: Region,
-    pub basis: Basis,
-    /// Whether the region's worst point is left out: a row there may have unknown ties.
-    pub open_top: bool,
-}
-
-impl Cover {
-    pub fn contains(&self, point: &[Level]) -> bool {
-        self.region.contains(point) && !(self.open_top && *point == *self.region.worst)
-    }
-}
 
 /// What one answer changed.
 #[derive(Default)]
@@ -40,7 +27,7 @@ pub(crate) struct Update {
 pub(crate) struct Evidence {
     pub rows: Rows,
     pub listings: Listings,
-    pub covers: Vec<Cover>,
+    pub covers: Covers,
     pub contradictions: Vec<Contradiction>,
     pub order_refuted: bool,
     /// The axes on which missing values have taken room from a full answer, in that order.
@@ -54,7 +41,7 @@ impl Evidence {
         Self {
             rows: Rows::new(space),
             listings: Listings::default(),
-            covers: Vec::new(),
+            covers: Covers::new(space.axes().len()),
             contradictions: Vec::new(),
             order_refuted: false,
             shut: Vec::new(),
@@ -72,7 +59,7 @@ impl Evidence {
     pub fn record(&mut self, space: &Space, number: u64, query: &Query, answer: Answer) -> Update {
         let mut update = self.begin(number);
         let rows = self.show(space, answer.rows, &mut update);
-        self.hold_against_covers(space, query, &mut update);
+        self.hold_against_covers(&mut update);
 
         for earlier in self.listings.measure(rows.len()) {
             self.cover_if_short(space, &earlier, Check::Never, &mut update);
@@ -93,7 +80,7 @@ impl Evidence {
     }
 
     fn begin(&self, number: u64) -> Update {
-        Update { number, covers_kept: Some(self.covers.len()), ..Update::default() }
+        Update { number, covers_kept: Some(self.covers.all().len()), ..Update::default() }
     }
 
     fn show(&mut self, space: &Space, rows: Vec<Row>, update: &mut Update) -> Vec<Version> {
@@ -132,33 +119,21 @@ impl Evidence {
         };
         if !std::mem::replace(refuted, true) {
             self.note(kind, version, update);
-            self.covers.retain(|cover| cover.basis != basis);
+            self.covers.withdraw(basis);
             update.covers_kept = None;
         }
     }
 
     /// A row that was never seen, where the order or a count said that none was left, may be new
     /// stock. It may as well show that they were wrong, and nothing tells the two apart.
-    fn hold_against_covers(&mut self, space: &Space, query: &Query, update: &mut Update) {
-        let schema = &space.schema;
-        if schema.order_by().is_none() && !schema.is_consistent() && !self.listings.gives_counts() {
-            return;
-        }
-        let is_new = |&version: &Version| {
+    fn hold_against_covers(&mut self, update: &mut Update) {
+        for version in update.added.clone() {
             let sighting = self.rows.get(version);
-            sighting.takes_part && sighting.first_shown == update.number
-        };
-        let new: Vec<Version> = update.added.iter().copied().filter(is_new).collect();
-        let extent = space.extent(&query.bounds);
-        let refuted: Vec<(Basis, Version)> = (self.covers.iter())
-            .filter(|cover| cover.basis != Basis::Length && cover.region.meets(&extent))
-            .filter_map(|cover| {
-                let inside = new.iter().find(|&&row| cover.contains(self.rows.point(row)))?;
-                Some((cover.basis, *inside))
-            })
-            .collect();
-        for (basis, version) in refuted {
-            self.refute(basis, version, update);
+            if sighting.takes_part && sighting.first_shown == update.number {
+                for basis in self.covers.claims_on(self.rows.point(version)) {
+                    self.refute(basis, version, update);
+                }
+            }
         }
     }
 
@@ -280,7 +255,7 @@ impl Evidence {
         let queries = std::slice::from_ref(query);
         match covers.iter().find_map(|cover| self.omitted(cover, queries).pop()) {
             Some(version) => self.refute(Basis::Order, version, update),
-            None => self.covers.extend(covers),
+            None => covers.into_iter().for_each(|cover| self.covers.push(cover)),
         }
     }
 

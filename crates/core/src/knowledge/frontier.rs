@@ -5,14 +5,12 @@
 //! The floors depend on what is known, not on the order in which it was learnt.
 
 use crate::Level;
-use crate::region::{Point, Region, below, with};
+use crate::region::{Point, Region};
+use crate::staircase::Staircase;
 
 #[derive(Clone)]
 pub(crate) struct Frontier {
-    /// The worst point of the space.
-    limit: Point,
-    /// No floor lies below another.
-    floors: Vec<Point>,
+    floors: Staircase,
     /// Covered regions with a floor still below them, which a later floor may fall into.
     islands: Vec<Region>,
 }
@@ -20,11 +18,20 @@ pub(crate) struct Frontier {
 impl Frontier {
     /// A frontier behind which nothing is covered.
     pub fn new(whole: &Region) -> Self {
-        Self { limit: whole.worst.clone(), floors: vec![whole.best.clone()], islands: Vec::new() }
+        Self { floors: Staircase::new(whole), islands: Vec::new() }
     }
 
     pub fn floors(&self) -> &[Point] {
-        &self.floors
+        self.floors.steps()
+    }
+
+    pub fn islands(&self) -> &[Region] {
+        &self.islands
+    }
+
+    /// Whether an open point lies at or below a point.
+    pub fn reaches(&self, point: &[Level]) -> bool {
+        self.floors.contains(point)
     }
 
     /// Whether a point that is not beaten is open.
@@ -32,53 +39,21 @@ impl Frontier {
         self.reaches(point) && !self.islands.iter().any(|island| island.contains(point))
     }
 
-    fn reaches(&self, point: &[Level]) -> bool {
-        self.floors.iter().any(|floor| below(floor, point))
-    }
-
     /// Drops the floors that are beaten.
     pub fn prune(&mut self, beaten: impl Fn(&[Level]) -> bool) {
-        self.floors.retain(|floor| !beaten(floor));
+        self.floors.remove(beaten);
     }
 
     /// Takes a region out of what is open.
-    pub fn cover(&mut self, region: &Region, beaten: &impl Fn(&[Level]) -> bool) {
+    pub fn cover(&mut self, region: &Region, beaten: impl Fn(&[Level]) -> bool) {
         let mut pending = vec![region.clone()];
         while let Some(region) = pending.pop() {
-            let kept = self.lift(&region, beaten);
-            let raised = &self.floors[kept..];
+            let raised = self.floors.lift(&region, &beaten);
             let landed = |island: &mut Region| raised.iter().any(|floor| island.contains(floor));
             pending.extend(self.islands.extract_if(.., landed));
             if self.reaches(&region.worst) {
                 self.islands.push(region);
             }
         }
-    }
-
-    /// Replaces each floor inside a region by the points just past the region's worse faces.
-    ///
-    /// Gives the number of floors that were kept. The new ones follow them.
-    fn lift(&mut self, region: &Region, beaten: &impl Fn(&[Level]) -> bool) -> usize {
-        let inside: Vec<Point> = self.floors.extract_if(.., |f| region.contains(f)).collect();
-        let kept = self.floors.len();
-        if inside.is_empty() {
-            return kept;
-        }
-        let past: Point = region.worst.iter().map(|level| level + 1).collect();
-        // Only a floor below `past` can lie below a new one.
-        let near: Vec<usize> = (0..kept).filter(|&n| below(&self.floors[n], &past)).collect();
-        for axis in (0..past.len()).filter(|&axis| past[axis] <= self.limit[axis]) {
-            let mut raised: Vec<Point> = inside.iter().map(|f| with(f, axis, past[axis])).collect();
-            // In this order, a point comes after all that lie below it.
-            raised.sort_unstable();
-            let first = self.floors.len();
-            for point in raised {
-                let mut rivals = (first..self.floors.len()).chain(near.iter().copied());
-                if !rivals.any(|n| below(&self.floors[n], &point)) && !beaten(&point) {
-                    self.floors.push(point);
-                }
-            }
-        }
-        kept
     }
 }

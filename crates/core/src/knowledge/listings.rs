@@ -30,7 +30,7 @@ pub(crate) struct Listing {
     pub rows: Vec<Version>,
     pub sound: bool,
     last_page: usize,
-    total: Option<u64>,
+    pub total: Option<u64>,
     /// A further page came and did not fit on.
     ended: bool,
 }
@@ -45,6 +45,10 @@ pub(crate) struct Listings {
     maybe_capped: Vec<Query>,
     gives_counts: bool,
     pub counts_refuted: bool,
+    /// How many answers there have been.
+    pub answers: usize,
+    /// The first-page query of the latest answer.
+    pub latest: Option<Query>,
 }
 
 impl Listings {
@@ -71,6 +75,8 @@ impl Listings {
     pub fn add(&mut self, query: &Query, page: Page) -> Option<Query> {
         let first = Query { offset: 0, ..query.clone() };
         let last_page = page.rows.len();
+        self.answers += 1;
+        self.latest = Some(first.clone());
         self.gives_counts |= page.total.is_some();
         if query.offset == 0 {
             let Page { rows, total, sound } = page;

@@ -1,7 +1,7 @@
 //! What follows from the evidence: the candidates, what is open, and which rows are confirmed.
 
 use super::candidates::Candidates;
-use super::evidence::Cover;
+use super::covers::Cover;
 use super::frontier::Frontier;
 use super::rows::{Rows, Version};
 use crate::region::{below, dominates};
@@ -18,6 +18,8 @@ pub(crate) struct Proof {
     waiting: Vec<(usize, usize)>,
     /// The groups that may have unknown rows.
     pub unlisted: Vec<usize>,
+    /// The group of each row that has become a candidate, in order.
+    pub entered: Vec<usize>,
 }
 
 /// What a step of the proof changed.
@@ -37,6 +39,7 @@ impl Proof {
             frontier: Frontier::new(&space.whole),
             waiting: Vec::new(),
             unlisted: Vec::new(),
+            entered: Vec::new(),
         }
     }
 
@@ -71,6 +74,7 @@ impl Proof {
                 progress.confirmed.push(row);
             }
             entered.push(point);
+            self.entered.push(number);
         }
         if !entered.is_empty() {
             self.frontier.prune(|floor| {
@@ -88,12 +92,12 @@ impl Proof {
         let beaten = |point: &[_]| self.candidates.beat(point);
         let region = &cover.region;
         if !cover.open_top {
-            self.frontier.cover(region, &beaten);
+            self.frontier.cover(region, beaten);
         } else if self.frontier.floors().len() < FLOORS_FOR_FINE_COVERS {
             let parts =
                 (0..region.worst.len()).map(|axis| region.up_to(axis, region.worst[axis] - 1));
             for part in parts.filter(|part| !part.is_empty()) {
-                self.frontier.cover(&part, &beaten);
+                self.frontier.cover(&part, beaten);
             }
         }
     }
