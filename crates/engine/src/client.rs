@@ -105,7 +105,7 @@ impl<S: Site> Client<S> {
         }
     }
 
-    /// A brief last try for a search that failed before, which says nothing about the site.
+    /// A brief try for a search that was sent before. A failure does not count against the site.
     pub(crate) async fn search_again(&self, search: &Search) -> Result<Answered, SearchError> {
         self.send(search, || false).await
     }

@@ -9,6 +9,7 @@ use crate::driver::Driver;
 use crate::facts::Facts;
 use crate::folder::read_journal;
 use crate::journal::Journal;
+use crate::shelf::Shelf;
 use crate::{Error, Folder, Gate, Listing, Site, Status, blocking};
 
 /// What a crawl looks for, and how. All of it may change from one run to the next.
@@ -64,7 +65,7 @@ impl<S: Site> Crawler<S> {
     pub async fn open(folder: Folder, site: Arc<S>, options: &Options) -> Result<Self, Error> {
         let Options { goal, algorithm, concurrency } = options.clone();
         blocking(move || {
-            let mut facts = Facts::new(&*site, &goal, algorithm)?;
+            let mut facts = Facts::new(&*site, &goal, algorithm, Some(Shelf::new()?))?;
             // Read whole before it is opened for writing, so a damaged journal is left alone.
             if let Some(journal) = read_journal(folder.path())? {
                 facts.replay(&journal, &*site)?;

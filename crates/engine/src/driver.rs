@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use skycrawl_core::{Changes, Query};
 use tokio_util::sync::CancellationToken;
 
-use crate::flight::{Flights, Landing, Ticket};
+use crate::flight::{Flights, Landing, Purpose, Ticket};
 use crate::journal::Ending;
 use crate::{Crawler, Error, Event, Gate, SearchError, Site, State, Status, lock, output};
 
@@ -24,6 +24,8 @@ pub(crate) struct Driver<S: Site, F> {
     /// still in flight, so it works around them.
     set_aside: VecDeque<(Query, u64, Failure)>,
     given_up: Vec<Failure>,
+    /// Whether a query has failed since the last answer, which may be the start of an outage.
+    is_site_in_doubt: bool,
     /// The first reason to end the run early.
     stop: Option<Ending>,
     error: Option<Error>,
@@ -44,6 +46,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             last_plan: Instant::now(),
             set_aside: VecDeque::new(),
             given_up: Vec::new(),
+            is_site_in_doubt: false,
             stop: None,
             error: None,
         }
@@ -56,17 +59,25 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
     pub fn run(mut self) -> Result<Status, Error> {
         // With a misfit in the journal, the rows on disk are left as the last run wrote them.
         if self.crawler.facts.misfit.is_none() {
-            lock(&self.crawler.journal).set_ending(&Ending::new(State::Running))?;
-            self.crawler.facts.crawl.take_changes();
-            output::replace(&self.crawler.folder, &self.crawler.facts, &mut self.observe)?;
-            self.report_progress();
-            self.crawl();
-            self.drain();
+            self.error = self.begin().err();
+            if self.error.is_none() {
+                self.crawl();
+                self.drain();
+            }
+            output::remove_twin(&self.crawler.folder);
         }
         let ending = self.ending();
         let saved = lock(&self.crawler.journal).set_ending(&ending);
         self.error.take().map_or(saved, Err)?;
         Ok(Status::new(&self.crawler.facts, ending))
+    }
+
+    fn begin(&mut self) -> Result<(), Error> {
+        lock(&self.crawler.journal).set_ending(&Ending::new(State::Running))?;
+        self.crawler.facts.crawl.take_changes();
+        output::replace(&self.crawler.folder, &self.crawler.facts, &mut self.observe)?;
+        self.report_progress();
+        Ok(())
     }
 
     fn crawl(&mut self) {
@@ -77,7 +88,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             } else if self.time_to_next_plan().is_zero() && !self.launch() {
                 if self.flights.count() > 0 {
                     self.await_landing();
-                } else if !self.revisit() {
+                } else if !self.revisit() && !self.probe() {
                     return;
                 }
             }
@@ -96,7 +107,9 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
     fn launch(&mut self) -> bool {
         self.last_plan = Instant::now();
         let query = self.crawler.facts.crawl.next_query();
-        query.map(|query| self.flights.launch(Ticket { query, is_second_try: false })).is_some()
+        query
+            .map(|query| self.flights.launch(Ticket { query, purpose: Purpose::FirstTry }))
+            .is_some()
     }
 
     /// With nothing else to ask, a query that failed is tried again if the site has answered
@@ -104,11 +117,20 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
     fn revisit(&mut self) -> bool {
         let Some((query, answers, failure)) = self.set_aside.pop_front() else { return false };
         if answers < self.crawler.facts.queries {
-            self.flights.launch(Ticket { query, is_second_try: true });
+            self.flights.launch(Ticket { query, purpose: Purpose::SecondTry });
         } else {
             self.give_up(&query, failure);
         }
         true
+    }
+
+    /// When the last queries failed and no other is left to ask, only one that was answered before
+    /// can tell a fault of theirs from an outage.
+    fn probe(&mut self) -> bool {
+        let facts = &self.crawler.facts;
+        let is_needed = std::mem::take(&mut self.is_site_in_doubt) && !facts.crawl.is_complete();
+        let query = facts.last_query.clone().filter(|_| is_needed);
+        query.map(|query| self.flights.launch(Ticket { query, purpose: Purpose::Probe })).is_some()
     }
 
     fn await_landing(&mut self) {
@@ -131,9 +153,11 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
     fn take(&mut self, landing: Landing) {
         let outcome = match landing {
             Landing::Answered(stored) => {
+                self.is_site_in_doubt = false;
                 let Crawler { facts, site, .. } = &mut self.crawler;
                 facts.learn(stored, &**site).and_then(|()| self.publish())
             }
+            Landing::SiteIsUp => Ok(()),
             Landing::Unanswered(ticket, error) => self.take_failure(ticket, error),
             Landing::NotStored(error) => Err(error),
             Landing::Cancelled => return self.halt().cancel(),
@@ -152,8 +176,13 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             SearchError::Paused { reason, until } => {
                 Ending { resume_at: until, ..Ending::because(State::Paused, reason) }
             }
-            SearchError::Down(reason) => {
-                Ending { site_down: true, ..Ending::because(State::Failed, reason) }
+            SearchError::Down(reason) => Ending::site_down(reason),
+            SearchError::Rejected(_) | SearchError::Failed(_)
+                if ticket.purpose == Purpose::Probe =>
+            {
+                Ending::site_down(format!(
+                    "the site is down, as a query that it answered before now fails too: {error}"
+                ))
             }
             SearchError::Rejected(_) | SearchError::Failed(_) => {
                 let search = self.crawler.site.schema().search(&ticket.query);
@@ -162,9 +191,10 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
                     was_rejected: matches!(error, SearchError::Rejected(_)),
                 };
                 tracing::warn!("{}", failure.text);
-                if ticket.is_second_try || failure.was_rejected {
+                if ticket.purpose == Purpose::SecondTry || failure.was_rejected {
                     self.give_up(&ticket.query, failure);
                 } else {
+                    self.is_site_in_doubt = true;
                     self.set_aside.push_back((ticket.query, self.crawler.facts.queries, failure));
                 }
                 return Ok(());
@@ -187,6 +217,8 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
     fn publish(&mut self) -> Result<(), Error> {
         let Crawler { facts, folder, .. } = &mut self.crawler;
         match facts.crawl.take_changes() {
+            // A write may have failed, and the next run works the file out afresh.
+            Changes::Added(_) if self.error.is_some() => {}
             Changes::Added(rows) if rows.is_empty() => {}
             Changes::Added(rows) => output::append(folder, facts, rows, &mut self.observe)?,
             Changes::Replaced => {

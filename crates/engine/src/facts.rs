@@ -9,8 +9,11 @@ use crate::{Error, Listing, Misfit, Page, ReadError, Record, Site};
 
 pub(crate) struct Facts {
     pub crawl: Crawl,
-    shelf: Shelf,
+    /// `None` where figures are wanted, and no listings.
+    shelf: Option<Shelf>,
     pub queries: u64,
+    /// The latest query that the site answered.
+    pub last_query: Option<Query>,
     pub first_answer_at: Option<Timestamp>,
     pub last_answer_at: Option<Timestamp>,
     /// The first answer that does not fit the site's description. Nothing is learnt from it.
@@ -28,11 +31,17 @@ pub(crate) struct Stored {
 }
 
 impl Facts {
-    pub fn new(site: &impl Site, goal: &Goal, algorithm: Algorithm) -> Result<Self, Error> {
+    pub fn new(
+        site: &impl Site,
+        goal: &Goal,
+        algorithm: Algorithm,
+        shelf: Option<Shelf>,
+    ) -> Result<Self, Error> {
         Ok(Self {
             crawl: Crawl::new(site.schema().clone(), goal, algorithm)?,
-            shelf: Shelf::new()?,
+            shelf,
             queries: 0,
+            last_query: None,
             first_answer_at: None,
             last_answer_at: None,
             misfit: None,
@@ -70,8 +79,9 @@ impl Facts {
             }
             Ok(page.records)
         });
+        self.last_query = query.or(self.last_query.take());
         match learnt {
-            Ok(records) => self.shelf.put(&records),
+            Ok(records) => self.shelf.as_mut().map_or(Ok(()), |shelf| shelf.put(&records)),
             Err(problem) => {
                 let search = search.to_string();
                 self.misfit.get_or_insert(Misfit { query: number, search, problem });
@@ -81,7 +91,8 @@ impl Facts {
     }
 
     pub fn listing(&self, found: Found) -> Result<Listing, Error> {
-        let (link, row) = self.shelf.get(&found.row.id)?;
+        let shelved = self.shelf.as_ref().map(|shelf| shelf.get(&found.row.id));
+        let (link, row) = shelved.transpose()?.unwrap_or_default();
         Ok(Listing {
             query: found.first_shown,
             dominators: found.dominators,

@@ -17,6 +17,8 @@ const GRACE: Duration = Duration::from_secs(3);
 /// How a query's flight ended.
 pub(crate) enum Landing {
     Answered(Stored),
+    /// A probe was answered.
+    SiteIsUp,
     Unanswered(Ticket, SearchError),
     NotStored(Error),
     /// The runtime shut down.
@@ -27,8 +29,16 @@ pub(crate) enum Landing {
 /// A query to send.
 pub(crate) struct Ticket {
     pub query: Query,
-    /// Whether it has failed once in this run.
-    pub is_second_try: bool,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    FirstTry,
+    /// It has failed once in this run.
+    SecondTry,
+    /// The journal has its answer already. It is asked to see whether the site is up.
+    Probe,
 }
 
 /// The planning thread's handle on the tasks. Dropping it ends their waits.
@@ -90,12 +100,14 @@ impl<S: Site> Shared<S> {
             self.gate.interrupted().cancelled().await;
             tokio::time::sleep(GRACE).await;
         };
+        let is_first = ticket.purpose == Purpose::FirstTry;
         let outcome = tokio::select! {
-            outcome = self.client.search(&search), if !ticket.is_second_try => outcome,
-            outcome = self.client.search_again(&search), if ticket.is_second_try => outcome,
+            outcome = self.client.search(&search), if is_first => outcome,
+            outcome = self.client.search_again(&search), if !is_first => outcome,
             () = out_of_grace => Err(SearchError::interrupted()),
         };
         let answered = match outcome {
+            Ok(_) if ticket.purpose == Purpose::Probe => return runway.land(Landing::SiteIsUp),
             Ok(answered) => answered,
             Err(error) => {
                 let ends_run = !matches!(error, SearchError::Rejected(_) | SearchError::Failed(_));

@@ -156,6 +156,9 @@ impl Gate {
             while let Err(wait) = self.take_turn() {
                 unless_halted(halt, tokio::time::sleep(wait)).await?;
             }
+            while let Some(wait) = self.take_shared_turn().await? {
+                unless_halted(halt, tokio::time::sleep(wait)).await?;
+            }
             unless_halted(halt, async {}).await?;
             if let Some(at) = self.heed(self.ask(Ledger::charge).await?, halt).await? {
                 self.run.requests.fetch_add(1, SeqCst);
@@ -186,6 +189,13 @@ impl Gate {
 
     fn take_turn(&self) -> Result<(), Duration> {
         lock(&self.run.pace).take_turn()
+    }
+
+    /// The pace of a run ends with it. The ledger keeps one for all runs, by the wall clock.
+    async fn take_shared_turn(&self) -> Result<Option<Duration>, Error> {
+        let gap = self.gap();
+        let Some(budget) = self.budget.clone().filter(|_| !gap.is_zero()) else { return Ok(None) };
+        blocking(move || budget.ledger.take_turn(gap, Timestamp::now())).await
     }
 
     async fn ask(

@@ -52,6 +52,10 @@ impl Ending {
     pub fn because(state: State, reason: impl ToString) -> Self {
         Self { reason: Some(reason.to_string()), ..Self::new(state) }
     }
+
+    pub fn site_down(reason: String) -> Self {
+        Self { site_down: true, ..Self::because(State::Failed, reason) }
+    }
 }
 
 pub(crate) struct Journal {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::time::Duration;
 
 use jiff::Timestamp;
 use rusqlite::{Connection, OptionalExtension, TransactionBehavior};
@@ -26,6 +27,14 @@ pub trait Ledger: Send + Sync + 'static {
 
     /// Allows no request before `until`. It never shortens an earlier hold.
     fn hold(&self, until: Timestamp) -> Result<(), Error>;
+
+    /// Takes the account's turn if `gap` has passed since the last one, in one step that no other
+    /// caller can split. Otherwise gives the time to wait before asking again.
+    ///
+    /// The default keeps no turns, so that each run keeps only its own pace.
+    fn take_turn(&self, _gap: Duration, _now: Timestamp) -> Result<Option<Duration>, Error> {
+        Ok(None)
+    }
 }
 
 /// Whether a request may be sent.
@@ -59,7 +68,8 @@ const FORMAT: Format = Format {
             account TEXT NOT NULL, slot INTEGER NOT NULL, count INTEGER NOT NULL,
             PRIMARY KEY (account, slot)
         ) WITHOUT ROWID;
-        CREATE TABLE holds (account TEXT PRIMARY KEY, until_ms INTEGER NOT NULL) WITHOUT ROWID;",
+        CREATE TABLE holds (account TEXT PRIMARY KEY, until_ms INTEGER NOT NULL) WITHOUT ROWID;
+        CREATE TABLE turns (account TEXT PRIMARY KEY, last_us INTEGER NOT NULL) WITHOUT ROWID;",
 };
 
 /// Requests are counted by the quarter hour, on which every time zone's hours begin. So crawls
@@ -103,16 +113,13 @@ impl FileLedger {
         let mut refusal = held.filter(|&until| until > now).map(|until| (until, None));
         let mut least_left = None;
         for quota in quotas {
-            let period = quota.period(at);
-            let used: i64 = db
-                .prepare_cached(
-                    "SELECT coalesce(sum(count), 0) FROM charges WHERE account = ?1 AND slot >= ?2",
-                )?
-                .query_row((&self.account, slot(period.start)), |row| row.get(0))?;
-            match quota.count.checked_sub(used.unsigned_abs() + 1) {
-                Some(left) => least_left = Some(left.min(least_left.unwrap_or(left))),
-                None if refusal.is_some_and(|(until, _)| until > period.end) => {}
-                None => refusal = Some((period.end, Some(quota))),
+            // Either time may be the true one, so the request must fit the periods of both.
+            for period in [quota.period(now), quota.period(at)] {
+                match quota.count.checked_sub(self.used_since(db, period.start)? + 1) {
+                    Some(left) => least_left = Some(left.min(least_left.unwrap_or(left))),
+                    None if refusal.is_some_and(|(until, _)| until > period.end) => {}
+                    None => refusal = Some((period.end, Some(quota))),
+                }
             }
         }
         Ok(match refusal {
@@ -120,6 +127,13 @@ impl FileLedger {
             Some((until, None)) => Verdict::Held { until },
             Some((until, Some(quota))) => Verdict::Spent { quota: quota.clone(), until },
         })
+    }
+
+    fn used_since(&self, db: &Connection, start: Timestamp) -> rusqlite::Result<u64> {
+        let sql = "SELECT coalesce(sum(count), 0) FROM charges WHERE account = ?1 AND slot >= ?2";
+        let used =
+            db.prepare_cached(sql)?.query_row((&self.account, slot(start)), |row| row.get(0));
+        used.map(i64::unsigned_abs)
     }
 
     fn number(&self, db: &Connection, sql: &str) -> rusqlite::Result<Option<i64>> {
@@ -136,11 +150,29 @@ impl FileLedger {
                 "INSERT INTO charges VALUES (?1, ?2, 1) ON CONFLICT DO UPDATE SET count = count + 1",
             )?
             .execute((&self.account, slot(at)))?;
-            db.prepare_cached("DELETE FROM charges WHERE account = ?1 AND slot < ?2")?
-                .execute((&self.account, slot(at) - KEPT_SECONDS))?;
+            // Counted from the slot before, so that a clock which leaps ahead forgets nothing.
+            db.prepare_cached(
+                "DELETE FROM charges WHERE account = ?1
+                 AND slot < (SELECT max(slot) FROM charges WHERE account = ?1 AND slot < ?2) - ?3",
+            )?
+            .execute((&self.account, slot(at), KEPT_SECONDS))?;
         }
         db.commit()?;
         Ok(verdict)
+    }
+
+    fn try_take_turn(&self, gap: Duration, now: Timestamp) -> rusqlite::Result<Option<Duration>> {
+        let (gap, now) = (gap.as_micros().try_into().unwrap_or(i64::MAX), now.as_microsecond());
+        let mut db = lock(&self.db);
+        let db = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        let last = self.number(&db, "SELECT last_us FROM turns WHERE account = ?1")?;
+        // A turn that lies far ahead was taken before the clock was set back.
+        let last = last.map(|last| last.min(now.saturating_add(gap)));
+        let waiting = last.filter(|last| last.saturating_add(gap) > now);
+        db.prepare_cached("REPLACE INTO turns VALUES (?1, ?2)")?
+            .execute((&self.account, waiting.unwrap_or(now)))?;
+        db.commit()?;
+        Ok(waiting.map(|last| Duration::from_micros(last.saturating_add(gap).abs_diff(now))))
     }
 
     fn update(&self, sql: &str, number: i64) -> Result<(), Error> {
@@ -176,5 +208,9 @@ impl Ledger for FileLedger {
             "INSERT INTO holds VALUES (?1, ?2) ON CONFLICT DO UPDATE SET until_ms = max(until_ms, ?2)",
             rounded_up,
         )
+    }
+
+    fn take_turn(&self, gap: Duration, now: Timestamp) -> Result<Option<Duration>, Error> {
+        self.try_take_turn(gap, now).at(&self.path)
     }
 }

@@ -7,6 +7,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 use skycrawl_core::{Found, Goal, Level, Schema, Term, Value};
 
+use crate::shelf::Shelf;
 use crate::{Error, Site, State, status};
 
 /// What one crawl folder holds at one moment. Taking it needs no secret and no network.
@@ -87,7 +88,7 @@ impl Snapshot {
     ///
     /// `name` becomes the site and the label. The parameters are left empty.
     pub fn read(folder: &Path, name: &str, site: &impl Site, goal: &Goal) -> Result<Self, Error> {
-        let (facts, status) = status::read(folder, site, goal)?;
+        let (facts, status) = status::read(folder, site, goal, Some(Shelf::new()?))?;
         let listings = |rows: Vec<Found>| -> Result<Vec<Listing>, Error> {
             rows.into_iter().map(|found| facts.listing(found)).collect()
         };

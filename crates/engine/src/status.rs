@@ -10,6 +10,7 @@ use skycrawl_core::{Algorithm, Goal, Tally, Term};
 use crate::facts::Facts;
 use crate::folder::read_journal;
 use crate::journal::Ending;
+use crate::shelf::Shelf;
 use crate::{Error, Folder, Misfit, Site};
 
 /// Where a crawl stands.
@@ -71,7 +72,7 @@ pub struct Status {
 impl Status {
     /// Reads a crawl folder, also while it runs. It changes nothing, sends nothing, and blocks.
     pub fn read(folder: &Path, site: &impl Site, goal: &Goal) -> Result<Self, Error> {
-        read(folder, site, goal).map(|(_, status)| status)
+        read(folder, site, goal, None).map(|(_, status)| status)
     }
 
     pub(crate) fn new(facts: &Facts, ending: Ending) -> Self {
@@ -91,8 +92,13 @@ impl Status {
     }
 }
 
-pub(crate) fn read(folder: &Path, site: &impl Site, goal: &Goal) -> Result<(Facts, Status), Error> {
-    let mut facts = Facts::new(site, goal, Algorithm::Auto)?;
+pub(crate) fn read(
+    folder: &Path,
+    site: &impl Site,
+    goal: &Goal,
+    shelf: Option<Shelf>,
+) -> Result<(Facts, Status), Error> {
+    let mut facts = Facts::new(site, goal, Algorithm::Auto, shelf)?;
     // In this order, a run that ends meanwhile is still "running", not complete with rows missing.
     let is_running = Folder::is_running(folder);
     let mut stored = None;

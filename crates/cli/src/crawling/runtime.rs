@@ -26,6 +26,8 @@ pub fn block_on<T>(gate: &Gate, work: impl Future<Output = T>) -> anyhow::Result
 #[cfg(unix)]
 fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
+    // Once this is caught, a write past the limit on file size fails as on a full disk.
+    drop(signal(SignalKind::from_raw(libc::SIGXFSZ))?);
     let (mut ctrl_c, mut term) =
         (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
     Ok(async move {

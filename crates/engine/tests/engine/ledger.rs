@@ -1,5 +1,7 @@
 //! The ledger, with the time as an argument.
 
+use std::time::Duration;
+
 use jiff::{Timestamp, ToSpan};
 use skycrawl_engine::{Error, FileLedger, Ledger, Period, Quota, Verdict};
 use tempfile::TempDir;
@@ -80,6 +82,33 @@ fn a_clock_that_goes_to_and_fro_gains_nothing() {
     assert_eq!(drain(&ledger, &quotas, today + 24.hours()).0, 5);
     assert_eq!(drain(&ledger, &quotas, today).0, 0);
     assert_eq!(drain(&ledger, &quotas, today + 25.hours()).0, 0);
+}
+
+#[test]
+fn a_clock_that_is_put_right_opens_nothing_of_the_day_that_it_showed() {
+    for days_ahead in [1, 400] {
+        let home = TempDir::new().unwrap();
+        let (ledger, quotas) = (open(&home, "site"), [Quota::new(5, Period::Day)]);
+        let today = at("2026-05-02T12:00Z");
+        assert_eq!(drain(&ledger, &quotas, today).0, 5);
+        ledger.charge(&quotas, today + (24 * days_ahead).hours()).unwrap();
+        assert_eq!(drain(&ledger, &quotas, today), (0, at("2026-05-03T00:00Z")));
+        assert_eq!(drain(&ledger, &quotas, today + 24.hours()).0, 4);
+    }
+}
+
+#[test]
+fn turns_are_a_gap_apart_for_all_who_share_an_account() {
+    let home = TempDir::new().unwrap();
+    let (gap, now) = (Duration::from_secs(10), at("2026-05-01T12:00Z"));
+    let turn = |account, now| open(&home, account).take_turn(gap, now).unwrap();
+    assert_eq!((turn("site", now), turn("other", now)), (None, None));
+    assert_eq!(turn("site", now + 4.seconds()), Some(Duration::from_secs(6)));
+    assert_eq!((turn("site", now + gap), turn("site", now + gap)), (None, Some(gap)));
+
+    // A clock that is set back costs two gaps, however far it went.
+    let earlier = now - 24.hours();
+    assert_eq!((turn("site", earlier), turn("site", earlier + gap * 2)), (Some(gap * 2), None));
 }
 
 #[test]

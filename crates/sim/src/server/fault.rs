@@ -27,6 +27,8 @@ pub enum Fault {
     },
     /// Adds the request's target, key and all, to the answer, to each row and to an error.
     Echo,
+    /// Adds a header to the response: its name and value.
+    Header(String, String),
     /// Sends the first half of the answer as if it were all.
     HalfDocument,
     /// Sends this in place of the answer.

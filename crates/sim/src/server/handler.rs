@@ -124,6 +124,7 @@ impl Shared {
                     let body = body + echo.unwrap_or_default();
                     reply = Reply { status, headers, body: body.into() };
                 }
+                Fault::Header(name, value) => reply.headers.push((name, value)),
                 Fault::HalfDocument => reply.body.truncate(reply.body.len() / 2),
                 _ => {}
             }
