@@ -1,4 +1,36 @@
-//! Skyline discovery over a top-k interface, free of I/O.
+//! Skyline discovery over a top-k interface, with no I/O, no clock and no async.
+//!
+//! A [`Schema`] describes a site, and a [`Goal`] the rows that are wanted. A [`Crawl`] offers
+//! queries, takes their answers, and says which rows are proven. The caller does the sending;
+//! `skycrawl-engine` does it with a budget, retries and a journal.
+//!
+//! Values are held as [`Level`]s: whole steps of a [`Scale`], where lower is always better.
+//!
+//! ```
+//! use skycrawl_core::{Algorithm, Answer, Attribute, Crawl, Filter, Goal, Prefer, Row, Scale, Schema};
+//!
+//! let low = Scale::number(1.into(), Prefer::Low)?;
+//! let attributes = ["price", "miles"].map(|name| Attribute::new(name, low.clone(), Filter::TwoEnded));
+//! let schema = Schema::new(attributes.to_vec(), 2.try_into()?)?.with_order_by("price")?;
+//!
+//! // The site's cars, in its order.
+//! let cars = [("a", 3, 90), ("b", 4, 95), ("c", 5, 40), ("d", 8, 60), ("e", 9, 10)];
+//! let row = |(id, price, miles): (&str, _, _)| Row { id: id.into(), levels: vec![Some(price), Some(miles)] };
+//!
+//! let mut crawl = Crawl::new(schema, &Goal::default(), Algorithm::Auto)?;
+//! let mut number = 0;
+//! while let Some(query) = crawl.next_query() {
+//!     let [price, miles] = query.bounds[..] else { unreachable!() };
+//!     let matches = cars.into_iter().filter(|car| price.contains(car.1) && miles.contains(car.2));
+//!     let rows = matches.take(query.limit).map(row).collect();
+//!     number += 1;
+//!     crawl.learn(number, &query, Answer { rows, ..Answer::default() })?;
+//! }
+//!
+//! assert!(crawl.is_complete());
+//! assert_eq!(Vec::from_iter(crawl.confirmed().into_iter().map(|it| it.row.id)), ["a", "c", "e"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod auto;
 mod crawl;

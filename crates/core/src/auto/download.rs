@@ -9,6 +9,9 @@ use crate::{Filter, Query};
 const RICH: f64 = 0.5;
 /// The same among too many corners to keep, where aiming finds few candidates with each query.
 const RICH_IF_CROWDED: f64 = 0.04;
+/// The same for one slab. It is lower, as aiming does badly where a slab is much sparser than those
+/// around it.
+const RICH_SLAB: f64 = 0.3;
 /// Without a match count, the table is taken to be this many times the rows seen.
 const UNSEEN: usize = 3;
 /// A full answer is paged to its end if a match count puts that within this many pages.
@@ -16,21 +19,52 @@ const FEW_PAGES: usize = 3;
 
 /// The next query of a download, if one is the better buy.
 pub(super) fn next(known: &Knowledge, open: &Open<'_>, crowded: bool) -> Option<Query> {
-    let is_rich = known.candidate_share() >= if crowded { RICH_IF_CROWDED } else { RICH };
+    let enough = if crowded { RICH_IF_CROWDED } else { RICH };
+    let is_rich = known.candidate_share() >= enough || !can_prune(known);
     match known.sort_axis().filter(|&axis| known.space.filters[axis] == Filter::TwoEnded) {
         // A better bound on the sort attribute is as good as a further page, and has no cap.
-        Some(axis) => is_rich.then(|| in_sort_order(known, open, axis))?,
+        Some(axis) if is_rich => in_sort_order(known, open, axis),
+        Some(axis) => known.space.axes().filter(|&a| a != axis).find_map(|a| slab(known, open, a)),
         None => whole_table(known, open, is_rich).or_else(|| latest_region(known, open)),
     }
 }
 
+/// Only a row that is the best possible in every unfilterable attribute spares a query any rows.
+fn can_prune(known: &Knowledge) -> bool {
+    let space = &known.space;
+    let unfiltered = space.axes().filter(|&axis| space.filters[axis] == Filter::None);
+    let best = unfiltered.fold(space.whole.clone(), |best, axis| best.up_to(axis, best.best[axis]));
+    best == space.whole || known.count(&best, 1) > 0
+}
+
 fn in_sort_order(known: &Knowledge, open: &Open<'_>, axis: usize) -> Option<Query> {
-    let above = |floor: &_| Region { best: Clone::clone(floor), ..known.space.whole.clone() };
-    let rest = open.floors().iter().map(above).reduce(|a, b| a.hull(&b))?;
-    // The rows at the first sort value come again. They must leave most of the page free.
-    let repeats = known.count(&known.extent(&rest).up_to(axis, rest.best[axis]), known.capacity());
-    Some(known.query(&rest))
-        .filter(|query| 2 * repeats < known.capacity() && !known.is_answered(query))
+    let rest = rest_of(&known.space.whole, open)?;
+    // The rows at the first sort value come again.
+    let repeats = known.extent(&rest).up_to(axis, rest.best[axis]);
+    ask(known, &rest, &repeats)
+}
+
+/// A *slab* is the best open level of one attribute, such as a rare top grade.
+fn slab(known: &Knowledge, open: &Open<'_>, axis: usize) -> Option<Query> {
+    let level = open.floors().iter().map(|floor| floor[axis]).min()?;
+    let slab = known.space.whole.from(axis, level).up_to(axis, level);
+    let rest = rest_of(&slab, open)?;
+    let query = ask(known, &rest, &known.extent(&rest))?;
+    // A page of dominated rows is assumed, so that a few lucky ones decide nothing.
+    let rows = known.count(&known.extent(&slab), usize::MAX) + known.capacity();
+    (known.candidate_points(&slab) as f64 >= RICH_SLAB * rows as f64).then_some(query)
+}
+
+/// The box around what is open of a region.
+fn rest_of(region: &Region, open: &Open<'_>) -> Option<Region> {
+    let floors = open.floors().iter().filter(|floor| region.contains(floor));
+    floors.map(|floor| Region { best: floor.clone(), ..region.clone() }).reduce(|a, b| a.hull(&b))
+}
+
+/// The query for a box, if the known rows that come again leave most of the page free.
+fn ask(known: &Knowledge, region: &Region, repeats: &Region) -> Option<Query> {
+    let has_room = 2 * known.count(repeats, known.capacity()) < known.capacity();
+    Some(known.query(region)).filter(|query| has_room && !known.is_answered(query))
 }
 
 /// Also pages through everything once aiming has cost as much as that would.

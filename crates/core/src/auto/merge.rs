@@ -4,7 +4,7 @@ use super::corners::Corners;
 use super::open::Open;
 use super::patches::Patches;
 use super::pins::Pins;
-use super::seed::{self, Seed};
+use super::seed::{Order, Seed};
 use super::sieve::Sieve;
 use crate::Filter;
 use crate::knowledge::Knowledge;
@@ -12,13 +12,13 @@ use crate::region::{Point, Region, below};
 
 // How many rows a box is expected to hold, for each known row in three nested boxes.
 /// Below its worst point. The more rows dominate that point, the denser the table is there.
-const PER_ROW_BELOW: f64 = 0.8;
+const PER_ROW_BELOW: f64 = 0.95;
 /// In it, or before it in the site's order: its own stretch of the table.
-const PER_ROW_BEFORE: f64 = 0.5;
+const PER_ROW_BEFORE: f64 = 0.35;
 /// In it. These come again.
-const PER_ROW_INSIDE: f64 = 1.6;
+const PER_ROW_INSIDE: f64 = 1.5;
 /// The pages that even a box with no known row is taken to cost.
-const LEAST_FILL: f64 = 0.06;
+const LEAST_FILL: f64 = 0.02;
 
 /// The box for a seed. There is none if the known rows in its own patch fill a page.
 pub(super) fn merge(
@@ -40,7 +40,9 @@ pub(super) fn merge(
     let mut near: Vec<Region> = corners.filter_map(|corner| patches.below(&corner)).collect();
     near.extend(ties.map(|tie| patches.at(tie)));
     // The outcome must not depend on the order in which corners arose, or a resume would differ.
-    near.sort_unstable_by(|a, b| seed::order(&b.worst, &a.worst).then_with(|| a.best.cmp(&b.best)));
+    let order = Order::new(known);
+    let worst = |patch: &Region| patch.within(&known.space.whole).worst;
+    near.sort_by(|a, b| order.compare(&worst(b), &worst(a)).then_with(|| a.best.cmp(&b.best)));
 
     let judge = Judge::new(known, &pins, &region, &near);
     loop {

@@ -36,6 +36,14 @@ impl<'a> Open<'a> {
         self.known.open_ties().filter(|tie| !self.set_aside.iter().any(|aside| aside.contains(tie)))
     }
 
+    /// Whether nothing that is open below a corner is set aside.
+    pub fn is_clear(&self, corner: &[Level]) -> bool {
+        let under = Region { best: self.known.space.whole.best.clone(), worst: corner.into() };
+        let mut overlaps = self.set_aside.iter().map(|aside| aside.within(&under));
+        !overlaps
+            .any(|overlap| !overlap.is_empty() && self.known.frontier().reaches(&overlap.worst))
+    }
+
     /// A quick test that passes over most corners whose open points are all set aside.
     pub fn may_hold(&self, corner: &[Level]) -> bool {
         let is_suspect = self.set_aside.iter().any(|aside| below(corner, &aside.worst));

@@ -47,6 +47,11 @@ impl Candidates {
         self.rows
     }
 
+    /// How many groups they form.
+    pub fn distinct(&self) -> usize {
+        self.by_point.len()
+    }
+
     pub fn group(&self, number: usize) -> &Group {
         &self.groups[number]
     }

@@ -117,9 +117,14 @@ impl Knowledge {
         self.evidence.rows.seen()
     }
 
-    /// The share of the rows seen that are candidates.
+    /// The share of the rows seen that are candidates, with each group of ties counted once.
     pub fn candidate_share(&self) -> f64 {
-        self.proof.candidates.len() as f64 / self.seen().max(1) as f64
+        self.proof.candidates.distinct() as f64 / self.seen().max(1) as f64
+    }
+
+    /// How many different points of candidates lie in a box.
+    pub fn candidate_points(&self, region: &Region) -> usize {
+        self.proof.candidates.within(region).len()
     }
 
     /// How many answers there have been.

@@ -110,6 +110,25 @@ fn a_site_that_ignores_the_offset_is_not_paged_for_ever() {
 }
 
 #[test]
+fn a_site_that_refuses_later_pages_is_crawled_without_them() {
+    // Only a group of ties that fills a page has no other way.
+    let needs_none = |case: &Case| {
+        let ties = |row: &Row| case.rows.iter().filter(|other| other.levels == row.levels).count();
+        let page = case.schema.page_size().min(case.rows.len());
+        case.rows.iter().all(|row| ties(row) < page)
+    };
+    let mut refused = 0;
+    for (case, algorithm) in cases(1500).filter(|(case, _)| needs_none(case)) {
+        let crawl = run(&case, algorithm, |query| {
+            refused += usize::from(query.offset > 0);
+            (query.offset == 0).then(|| case.answer(query))
+        });
+        assert_exact(&case, algorithm, &crawl);
+    }
+    assert!(refused > 5, "{refused}");
+}
+
+#[test]
 fn a_query_that_always_fails_leaves_the_rest_to_be_proven() {
     let mut unproven = 0;
     for (case, algorithm) in cases(500) {
