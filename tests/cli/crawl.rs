@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 use serde_json::json;
+use skycrawl_core::Filter;
 use skycrawl_sim::{Fault, Server, Settings, Sheet, Site, Wire};
 
-use crate::support::User;
-use crate::support::sites::{answered, serve, skyline, table};
+use crate::sites::{answered, gems, serve, skyline, table};
+use crate::user::User;
 
 #[test]
 fn a_crawl_finds_the_skyline_and_says_so() {
@@ -106,23 +107,28 @@ fn the_example_job_runs() {
     assert!(!rows.is_empty() && rows.iter().all(|row| row["values"]["color"] != "J"));
 }
 
-#[cfg(unix)]
 #[test]
-fn ctrl_c_pauses_and_keeps_the_answer_in_flight() {
+fn an_algorithm_that_the_site_cannot_serve_exits_2_and_sends_nothing() {
     let user = User::new();
-    let server = serve(&user, table());
-    let (arrived, arrival) = std::sync::mpsc::channel();
-    server.set_faults(move |request| {
-        (request.number == 5).then(|| arrived.send(()))?.unwrap();
-        Some(Fault::Delay(std::time::Duration::from_secs(1)))
-    });
-    let mut command = user.command("crawl site.toml --out out");
-    let crawl = command.stdout(std::process::Stdio::piped()).stderr(std::process::Stdio::piped());
-    let crawl = crawl.spawn().unwrap();
-    arrival.recv().unwrap();
-    let kill = format!("kill -INT {}", crawl.id());
-    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    let server =
+        serve(&user, gems().with_filters([Filter::TwoEnded, Filter::TwoEnded, Filter::Point]));
+    let ran = user.run("crawl site.toml --out out --algorithm rq");
+    ran.exits(2).says("rq needs range attributes, and cut is not one: use mq");
+    assert!(server.requests().is_empty());
+}
 
-    assert_eq!(crawl.wait_with_output().unwrap().status.code(), Some(75));
-    assert_eq!(user.status("out")["queries"], server.requests().len());
+#[test]
+fn every_algorithm_pauses_and_resumes_to_the_same_rows() {
+    let point = table().with_filters([Filter::Point; 3]);
+    for (algorithm, stock) in
+        [("sq", gems()), ("rq", gems()), ("pq", point), ("mq", gems()), ("baseline", gems())]
+    {
+        let user = User::new();
+        let server = serve(&user, stock.clone());
+        user.run(&format!("crawl site.toml --out out --algorithm {algorithm} --max-queries 5"))
+            .exits(75);
+        user.run("resume out --concurrency 4").exits(0);
+        assert_eq!(user.ids("out"), skyline(&stock), "{algorithm}");
+        assert_eq!(user.status("out")["queries"], answered(&server));
+    }
 }

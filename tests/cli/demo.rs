@@ -1,6 +1,6 @@
 //! `skycrawl demo`.
 
-use crate::support::User;
+use crate::user::User;
 
 #[test]
 fn the_demo_finds_the_diamonds_skyline_over_what_an_earlier_demo_left() {

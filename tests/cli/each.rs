@@ -3,8 +3,8 @@
 use serde_json::json;
 use skycrawl_sim::{Fault, Server, Table};
 
-use crate::support::User;
-use crate::support::sites::{answered, serve, skyline, table};
+use crate::sites::{answered, serve, skyline, table};
+use crate::user::User;
 
 const CITIES: [&str; 5] = ["Oslo", "São Paulo", "../Rome", "Lima", "Pune"];
 const FOLDERS: [&str; 3] = ["001-Oslo", "002-S-o-Paulo", "003-Rome"];

@@ -1,10 +1,27 @@
-//! The binary from outside, against sites on loopback.
+//! The binary from outside, against simulated sites on loopback.
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod bench;
 mod crawl;
 mod demo;
+mod departures;
 mod each;
+mod echoes;
+mod failures;
+mod formats;
+mod guest;
+#[cfg(unix)]
+mod kills;
+mod manual;
 mod resume;
+mod serve;
 mod settings;
-mod support;
+mod sharing;
+mod sites;
+mod soak;
+#[cfg(unix)]
+mod storage;
+mod terminal;
+#[path = "../user/mod.rs"]
+mod user;

@@ -1,9 +1,7 @@
 //! `skycrawl resume`: what it keeps, what it lets change, and what it refuses.
 
-use skycrawl_sim::Fault;
-
-use crate::support::User;
-use crate::support::sites::{answered, serve, skyline, table};
+use crate::sites::{answered, reply, serve, skyline, table};
+use crate::user::User;
 
 #[test]
 fn a_resume_needs_only_the_folder_and_can_widen_the_band() {
@@ -47,8 +45,7 @@ fn a_passing_mistake_of_the_site_can_be_discarded() {
     let user = User::new();
     let server = serve(&user, table());
     let body = r#"{"results": [{"id": "x", "a1": 0.5, "a2": 1, "a3": 1}]}"#;
-    let misprint = Fault::Reply { status: 200, headers: Vec::new(), body: body.into() };
-    server.set_faults(move |request| (request.number == 3).then(|| misprint.clone()));
+    server.set_faults(move |request| (request.number == 3).then(|| reply(200, body)));
     user.run("crawl site.toml --out out").exits(1).says("--discard 3");
     user.run("resume out --discard 9").exits(2);
     user.run("resume out --discard 3").exits(0);
@@ -69,11 +66,9 @@ fn a_parameter_cannot_change() {
 }
 
 #[test]
-fn a_folder_with_no_crawl_or_a_newer_one_is_refused() {
+fn a_folder_with_no_crawl_is_refused() {
     let user = User::new();
     user.run("resume nowhere").exits(2).says("holds no crawl");
     user.run("status nowhere").exits(2);
     assert!(!user.path("nowhere").exists());
-    user.write("later/settings.toml", "format = 2\nnovelty = true\n");
-    user.run("resume later").exits(1).says("has format 2");
 }

@@ -1,7 +1,7 @@
 //! Layered settings, and what is said of wrong ones.
 
-use crate::support::User;
-use crate::support::sites::{serve, table};
+use crate::sites::{serve, table, user_agent};
+use crate::user::User;
 
 #[test]
 fn each_layer_overrides_the_one_before() {
@@ -20,9 +20,23 @@ fn each_layer_overrides_the_one_before() {
         user.run(&format!("{line} --out {queries}")).exits(75);
         assert_eq!(user.status(&queries.to_string())["queries"], queries);
     }
-    let headers = server.requests().remove(0).headers;
-    let (_, agent) = headers.iter().find(|(name, _)| name == "user-agent").unwrap();
+    let first = server.requests().remove(0);
+    let agent = user_agent(&first);
     assert!(agent.starts_with("skycrawl/") && agent.contains("Me <me@example.org>"), "{agent}");
+}
+
+#[test]
+fn a_job_and_its_connector_may_be_saved_as_utf_16() {
+    let user = User::new();
+    let _server = serve(&user, table());
+    let saved = |text: &str| {
+        let text = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))
+    };
+    user.write("wide.toml", saved(&user.read("site.toml")));
+    user.write("job.toml", saved("site = 'wide.toml'\nmax_queries = 2\n"));
+    user.run("crawl --config job.toml --out out").exits(75);
+    user.run("resume out").exits(0);
 }
 
 #[test]

@@ -11,7 +11,7 @@ mod shop;
 mod sites;
 mod stock;
 #[allow(dead_code, reason = "other tests use the rest")]
-#[path = "../cli/support/user.rs"]
+#[path = "../user/mod.rs"]
 mod user;
 
 use std::path::{Path, PathBuf};

@@ -7,7 +7,7 @@ mod export;
 mod rank;
 mod report;
 #[allow(dead_code, reason = "other tests use the rest")]
-#[path = "../cli/support/user.rs"]
+#[path = "../user/mod.rs"]
 mod user;
 
 use serde_json::Value;

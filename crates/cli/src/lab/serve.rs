@@ -123,10 +123,11 @@ impl Serve {
             );
             schema = schema.with_paging(Paging { whole_pages: false, max_rows });
         }
-        terminal::say(format!(
-            "Each answer has the top {} rows, ranked {ranking}.",
-            self.page_size
-        ));
+        let order = match &ranking {
+            Ranking::By(name) => format!("by {name}"),
+            other => format!("in {other} order"),
+        };
+        terminal::say(format!("Each answer has the top {} rows, {order}.", self.page_size));
         Ok(Site::new(table, schema, &ranking, self.seed)?.with_count(self.count))
     }
 }

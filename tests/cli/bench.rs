@@ -1,48 +1,41 @@
-//! `skycrawl bench` and the choice of algorithm, from outside.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+//! `skycrawl bench`.
 
-use std::fs;
-use std::process::Command;
-
-use tempfile::TempDir;
+use crate::user::{Ran, User};
 
 /// a, b and its twin c are the skyline. Only a dominates d.
 const TABLE: &str = "id,price,carat\na,100,1\nb,300,3\nc,300,3\nd,200,1\ne,400,1\n";
 const ON_TABLE: &str = "--table gems.csv --attribute price:low --attribute carat:high";
 
+/// One invented row or two for each table that the shipped workloads name.
+pub const DATA: [(&str, &str); 3] = [
+    (
+        "DATA/flights.csv.gz",
+        "dep_delay,arr_delay,air_time,distance,dep_group,arr_group,air_group,distance_group\n\
+         3,9,200,1300,0,0,6,5\n40,20,30,200,2,1,1,0\n",
+    ),
+    ("DATA/bluenile.csv.gz", "price,carat,cut,color,clarity\n900,0.25,Ideal,D,FL\n"),
+    ("DATA/cars.csv.gz", "price,mileage,year\n9000,20000,2016\n"),
+];
+
 struct Outcome {
-    code: i32,
-    stdout: String,
-    stderr: String,
-    folder: TempDir,
+    ran: Ran,
+    user: User,
 }
 
 fn bench(files: &[(&str, &str)], arguments: &str) -> Outcome {
-    skycrawl(files, &format!("bench {arguments}"))
-}
-
-fn skycrawl(files: &[(&str, &str)], arguments: &str) -> Outcome {
-    let folder = TempDir::new().unwrap();
+    let user = User::new();
     for (name, text) in files.iter().chain(&[("gems.csv", TABLE)]) {
-        let path = folder.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, text).unwrap();
+        user.write(name, text);
     }
-    let output = Command::new(env!("CARGO_BIN_EXE_skycrawl"))
-        .args(shlex::split(arguments).unwrap())
-        .current_dir(folder.path())
-        .env("SKYCRAWL_HOME", folder.path())
-        .output()
-        .unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-    Outcome { code: output.status.code().unwrap(), stdout, stderr, folder }
+    Outcome { ran: user.run(&format!("bench {arguments}")), user }
 }
 
 impl Outcome {
     /// The cells under a heading, in the first table that has it.
     fn column(&self, heading: &str) -> Vec<&str> {
-        assert_eq!(self.code, 0, "{}", self.stderr);
-        let lines = self.stdout.lines().map(|line| Vec::from_iter(line.split('|').map(str::trim)));
+        assert_eq!(self.ran.code, Some(0), "{}", self.ran.stderr);
+        let lines =
+            self.ran.stdout.lines().map(|line| Vec::from_iter(line.split('|').map(str::trim)));
         let mut table = lines.skip_while(|cells| !cells.contains(&heading));
         let position = table.next().unwrap().iter().position(|cell| *cell == heading).unwrap();
         table.skip(1).map_while(|cells| cells.get(position).copied()).collect()
@@ -50,10 +43,6 @@ impl Outcome {
 
     fn figures(&self, heading: &str) -> Vec<usize> {
         self.column(heading).iter().map(|cell| cell.replace(',', "").parse().unwrap()).collect()
-    }
-
-    fn file(&self, name: &str) -> String {
-        fs::read_to_string(self.folder.path().join(name)).unwrap()
     }
 }
 
@@ -65,8 +54,8 @@ fn it_says_where_the_queries_went() {
     assert_eq!(run.column("paper"), ["rq 5"]);
     let headings = ["full crawl", "rounds", "skyline rows", "dominated", "seen before", "empty"];
     assert_eq!(headings.map(|heading| run.figures(heading)[0]), [3, 5, 3, 1, 0, 3]);
-    assert_eq!(run.file("bench-results/results.md"), run.stdout);
-    assert!(run.file("bench-results/gems.svg").contains("rows confirmed"));
+    assert_eq!(run.user.read("bench-results/results.md"), run.ran.stdout);
+    assert!(run.user.read("bench-results/gems.svg").contains("rows confirmed"));
 }
 
 #[test]
@@ -98,7 +87,7 @@ fn a_file_can_vary_a_number_and_be_restricted() {
     assert_eq!(run.column("workload"), ["bands band=1", "bands band=2"]);
     assert_eq!(run.column("skyline / distinct"), ["3 / 2", "4 / 3"]);
     assert_eq!(run.column("algorithm"), ["auto", "sq:one", "auto", "sq:one"]);
-    assert!(run.file("o/bands.svg").contains("sq:one"));
+    assert!(run.user.read("o/bands.svg").contains("sq:one"));
 }
 
 #[test]
@@ -106,7 +95,7 @@ fn queries_in_flight_take_fewer_rounds_and_a_cap_stops_them() {
     let flags = "--synthetic independent --rows 500 -k 5 --algorithm baseline --concurrency 1,8";
     let run = bench(&[], flags);
     let (queries, rounds) = (run.figures("queries"), run.figures("rounds"));
-    assert!(rounds[0] == queries[0] && 4 * rounds[1] < queries[1], "{}", run.stdout);
+    assert!(rounds[0] == queries[0] && 4 * rounds[1] < queries[1], "{}", run.ran.stdout);
     assert_eq!(bench(&[], &format!("{flags} --max-queries 13")).column("queries"), [">13", ">13"]);
 }
 
@@ -127,18 +116,33 @@ fn a_domain_keeps_the_commonest_values() {
 
 #[test]
 fn the_shipped_workloads_run() {
-    let flights =
-        "dep_delay,arr_delay,air_time,distance,dep_group,arr_group,air_group,distance_group";
-    let files = [
-        ("flights.csv.gz", &*format!("{flights}\n2,11,227,1400,0,0,7,5\n40,20,30,200,2,1,1,0\n")),
-        ("bluenile.csv.gz", "price,carat,cut,color,clarity\n871,0.23,Ideal,D,FL\n"),
-        ("cars.csv.gz", "price,mileage,year\n12000,15944,2017\n"),
-    ];
     for name in ["benchmarks", "paper"] {
         let file = format!("{}/workloads/{name}.toml", env!("CARGO_MANIFEST_DIR"));
         let file = shlex::try_quote(&file).unwrap();
-        let run = bench(&files, &format!("{file} --data . --rows 20 --shuffles 1"));
+        let run = bench(&DATA, &format!("{file} --data DATA --rows 20 --shuffles 1"));
         assert!(run.column("workload").len() > 10);
+    }
+}
+
+/// When a change lowers these counts, lower them here and in docs/benchmarks.md.
+#[test]
+fn the_diamonds_table_costs_no_more_queries_than_it_did() {
+    let queries =
+        bench(&[], "--workload diamonds --algorithm auto --concurrency 1,8").figures("queries");
+    assert!(queries[0] <= 480 && queries[1] <= 492, "{queries:?}");
+}
+
+#[test]
+fn a_table_that_must_be_seen_whole_costs_little_more_than_a_download() {
+    for site in [
+        "anti-correlated --dimensions 4 --ranking a1 --declare-order",
+        "anti-correlated --dimensions 4 --ranking random --paging",
+        "independent --dimensions 8 --ranking a1 --declare-order",
+        "correlated --kinds two-ended,unfiltered --count --paging",
+    ] {
+        let run =
+            bench(&[], &format!("--rows 2000 --algorithm auto --shuffles 1 --synthetic {site}"));
+        assert!(10 * run.figures("auto")[0] <= 12 * run.figures("full crawl")[0], "{site}");
     }
 }
 
@@ -162,27 +166,7 @@ fn wrong_usage_exits_2_before_anything_runs() {
     ];
     for (workload, flags, message) in cases {
         let run = bench(&[("w.toml", &format!("{good}{workload}"))], &format!("w.toml {flags}"));
-        assert!(run.code == 2 && run.stderr.contains(message), "{message}: {}", run.stderr);
-        assert!(!run.folder.path().join("bench-results").exists());
+        run.ran.exits(2).says(message);
+        assert!(!run.user.path("bench-results").exists());
     }
-}
-
-#[tokio::test]
-async fn a_crawl_that_the_site_cannot_serve_exits_2_and_sends_nothing() {
-    let server = wiremock::MockServer::start().await;
-    let connector = format!(
-        r#"
-        name = "gems"
-        base_url = "{}"
-        page_size = 5
-        request = {{ path = "/search" }}
-        response = {{ rows = "$.results", id = "$.id" }}
-        attribute = [{{ name = "cut", field = "$.cut", values = ["Ideal", "Fair"], equals = "cut" }}]
-        "#,
-        server.uri()
-    );
-    let run = skycrawl(&[("gems.toml", &connector)], "crawl gems.toml --out o --algorithm rq");
-    let message = "rq needs range attributes, and cut is not one: use mq";
-    assert!(run.code == 2 && run.stderr.contains(message), "{}", run.stderr);
-    assert!(server.received_requests().await.unwrap().is_empty());
 }
