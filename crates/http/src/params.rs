@@ -65,6 +65,11 @@ impl Param {
         Ok(param)
     }
 
+    /// Whether a value is among its `values` and matches its `pattern`.
+    pub fn accepts(&self, value: &str) -> bool {
+        self.check(value).is_ok()
+    }
+
     fn check(&self, value: &str) -> Result<(), String> {
         let fix = match &self.pattern {
             _ if !self.values.is_empty() && !self.values.iter().any(|known| known == value) => {

@@ -8,19 +8,6 @@ use skycrawl_input::{Error, Sheet};
 
 use crate::{AttributeSpec, Better, Table};
 
-const DATE_FORMATS: [&str; 10] = [
-    "%Y-%m-%d",
-    "%Y/%m/%d",
-    "%d.%m.%Y",
-    "%d/%m/%Y",
-    "%m/%d/%Y",
-    "%d-%m-%Y",
-    "%m-%d-%Y",
-    "%d %b %Y",
-    "%d-%b-%Y",
-    "%b %d, %Y",
-];
-
 /// A column's scale, and each row's level on it.
 type Column = (Scale, Vec<Option<Level>>);
 
@@ -109,8 +96,8 @@ fn read_ordered(sheet: &Sheet, column: usize, prefer: Prefer) -> Result<Column, 
     };
     let first = sheet.cell(row, column);
     let unlike_first = format!("is not written like {first}: correct it");
-    if DATE_FORMATS.iter().any(|format| date(format, first).is_some()) {
-        return read_dates(sheet, column, Scale::date(prefer), &unlike_first);
+    if sheet.holds_dates(column) {
+        return read_dates(sheet, column, Scale::date(prefer));
     }
     let step = if sheet.cells(column).any(|time| time.matches(':').count() > 1) { 1 } else { 60 };
     let times = Scale::time(step, prefer).ok().filter(|scale| scale.level(&first.into()).is_ok());
@@ -127,33 +114,10 @@ fn read_ordered(sheet: &Sheet, column: usize, prefer: Prefer) -> Result<Column, 
     Err(sheet.error_at(row, column, fault))
 }
 
-/// Reads the column in the format that fits all of it. Two that fit must agree on every date.
-fn read_dates(sheet: &Sheet, column: usize, scale: Scale, fault: &str) -> Result<Column, Error> {
-    let [first, others @ ..] = DATE_FORMATS.map(|format| {
-        let level = |cell: &str| scale.level(&Value::Text(date(format, cell)?.to_string())).ok();
-        read_levels(sheet, column, level, fault)
-    });
-    let mut best = first;
-    for other in others {
-        match (&best, &other) {
-            (Ok(ours), Ok(theirs)) => {
-                if let Some(row) = ours.iter().zip(theirs).position(|(a, b)| a != b) {
-                    let fault = "could start with the day or the month: write dates as 2017-11-22";
-                    return Err(sheet.error_at(row, column, fault));
-                }
-            }
-            (Ok(_), Err(_)) => {}
-            // The format that reads furthest is the one that was meant.
-            (Err(ours), Err(theirs)) if ours.line() >= theirs.line() => {}
-            (Err(_), _) => best = other,
-        }
-    }
-    Ok((scale, best?))
-}
-
-/// A year of two digits names no century, so it is no date.
-fn date(format: &str, cell: &str) -> Option<Date> {
-    Date::strptime(format, cell).ok().filter(|date| date.year() >= 1000)
+fn read_dates(sheet: &Sheet, column: usize, scale: Scale) -> Result<Column, Error> {
+    let level = |date: Option<Date>| scale.level(&Value::Text(date?.to_string())).ok();
+    let levels = sheet.dates(column)?.into_iter().map(level).collect();
+    Ok((scale, levels))
 }
 
 fn read_levels(

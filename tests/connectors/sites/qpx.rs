@@ -146,6 +146,27 @@ fn short_pages_and_hostile_text_give_the_same_skyline() {
 }
 
 #[test]
+fn routes_may_have_dates_as_a_spreadsheet_spells_them() {
+    let routes = |dates: [&str; 2]| {
+        format!("Origin,Destination,Date\nBOS,LAX,{}\nJFK,LAX,{}\n", dates[0], dates[1])
+    };
+    for dates in [["3/1/2027", "3/21/2027"], ["01.03.2027", "21.03.2027"]] {
+        let desk = Desk::new();
+        desk.write("routes.csv", routes(dates));
+        desk.crawl(&serve("BOS"), "qpx --each routes.csv").exits(0);
+        assert!(
+            desk.rows("out/001-BOS-LAX-2027-03-01")[0]["id"].to_string().contains("@2027-03-01T")
+        );
+        assert_eq!(desk.status("out")["searches"][1]["params"]["date"], "2027-03-21");
+    }
+    let (desk, server) = (Desk::new(), serve("BOS"));
+    desk.write("routes.csv", routes(["3/1/2027", "3/2/2027"]));
+    desk.crawl(&server, "qpx --each routes.csv")
+        .expect(2, &["routes.csv:2", "the day or the month"]);
+    assert_eq!(server.requests(), 0);
+}
+
+#[test]
 fn a_route_without_flights_is_complete_and_empty() {
     let desk = Desk::new();
     desk.crawl(&serve("JFK"), SEARCH).exits(0);

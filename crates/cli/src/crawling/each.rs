@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use anyhow::Context;
+use jiff::civil::Date;
 use skycrawl_http::Connector;
-use skycrawl_input::Sheet;
+use skycrawl_input::{Error, Sheet};
 
 use super::job::Job;
 use super::layers::Layers;
@@ -27,10 +28,15 @@ pub fn jobs(
     }
     sheet.notes().iter().for_each(|note| tracing::warn!("{note}"));
 
+    let columns = (0..sheet.header().len()).map(|column| values(&sheet, column, connector));
+    let columns = columns.collect::<Result<Vec<_>, _>>().map_err(exit::usage)?;
+
     let (mut jobs, mut seen) = (Vec::new(), BTreeSet::new());
     for row in 0..sheet.len() {
         let place = format!("{}:{}", sheet.name(), sheet.line(row));
-        let params = params(&sheet, row, connector);
+        // An empty cell leaves its parameter to the other settings.
+        let cells = columns.iter().map(|(name, values)| (*name, values[row].as_str()));
+        let params = Vec::from_iter(cells.filter(|(_, value)| !value.is_empty()));
         let name = folder_name(jobs.len() + 1, params.iter().map(|(_, value)| *value));
         let line = BTreeMap::from([("params", BTreeMap::from_iter(params))]);
         let job = Job::new(dir.join(name), connector.clone(), &layers.clone().with_flags(&line)?);
@@ -44,15 +50,33 @@ pub fn jobs(
     Ok(jobs)
 }
 
-/// An empty cell leaves its parameter to the other settings. A header may be in any case.
-fn params<'a>(sheet: &'a Sheet, row: usize, connector: &'a Connector) -> Vec<(&'a str, &'a str)> {
-    let declared = || connector.params().iter().map(|param| param.name.as_str());
-    let cells = sheet.header().iter().enumerate().map(|(column, header)| {
-        let exact = declared().find(|name| name == header);
-        let name = exact.or_else(|| declared().find(|name| name.eq_ignore_ascii_case(header)));
-        (name.unwrap_or(header), sheet.cell(row, column).trim())
-    });
-    cells.filter(|(_, value)| !value.is_empty()).collect()
+/// A column's parameter, whose header may be in any case, and its value in each row.
+///
+/// Spreadsheets respell dates. Where the connector refuses their spelling, it gets 2017-11-22.
+fn values<'a>(
+    sheet: &'a Sheet,
+    column: usize,
+    connector: &'a Connector,
+) -> Result<(&'a str, Vec<String>), Error> {
+    let (header, declared) = (&sheet.header()[column], || connector.params().iter());
+    let exact = declared().find(|param| param.name == *header);
+    let param = exact.or_else(|| declared().find(|param| param.name.eq_ignore_ascii_case(header)));
+    let mut values = Vec::from_iter(sheet.cells(column).map(|cell| cell.trim().to_owned()));
+    let Some(param) = param else { return Ok((header, values)) };
+
+    if sheet.holds_dates(column) {
+        let mut given = values.iter().filter(|value| !value.is_empty());
+        if !given.clone().all(|value| param.accepts(value)) {
+            for (value, date) in values.iter_mut().zip(sheet.dates(column)?) {
+                if let Some(date) = date {
+                    *value = date.to_string();
+                }
+            }
+        } else if let Some(odd) = given.find(|value| value.parse::<Date>().is_err()) {
+            tracing::warn!("{}: `{header}` is sent as it is written, such as {odd}", sheet.name());
+        }
+    }
+    Ok((&param.name, values))
 }
 
 /// Such as `001-BOS-LAX`. The number keeps names apart, whatever the values are.

@@ -1,6 +1,7 @@
 //! A CSV file as people save it.
 
 mod columns;
+mod dates;
 mod layout;
 mod number;
 mod records;
