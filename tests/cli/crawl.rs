@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 use serde_json::json;
-use skycrawl_core::Filter;
-use skycrawl_sim::{Fault, Server, Settings, Sheet, Site, Wire};
+use skycrawl_core::{Filter, Row};
+use skycrawl_sim::{Fault, Server, Settings, Sheet, Site, Table, Wire};
 
 use crate::sites::{answered, gems, serve, skyline, table};
 use crate::user::User;
@@ -131,4 +131,20 @@ fn every_algorithm_pauses_and_resumes_to_the_same_rows() {
         assert_eq!(user.ids("out"), skyline(&stock), "{algorithm}");
         assert_eq!(user.status("out")["queries"], answered(&server));
     }
+}
+
+#[test]
+fn a_condition_on_a_point_attribute_that_does_not_rank_is_asked_value_by_value() {
+    // The rows that the condition shuts out fill the page at the best price.
+    let row = |id: i64| Row {
+        id: id.to_string(),
+        levels: vec![Some(0), Some(0), Some((id - 20).max(0))],
+    };
+    let stock = Table::new(table().attributes().to_vec(), (0..24).map(row).collect());
+    let stock = stock.with_filters([Filter::TwoEnded, Filter::TwoEnded, Filter::Point]);
+    let user = User::new();
+    let server = serve(&user, stock);
+    user.run("crawl site.toml --out out --only a1 --where 'a3>=1' --concurrency 4").exits(0);
+    assert_eq!(Vec::from_iter(user.ids("out")), ["21", "22", "23"]);
+    assert_eq!(user.status("out")["queries"], answered(&server));
 }

@@ -35,6 +35,7 @@
 mod auto;
 mod crawl;
 mod departure;
+mod division;
 mod goal;
 mod index;
 mod knowledge;

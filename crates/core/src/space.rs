@@ -22,7 +22,7 @@ pub(crate) struct Space {
     pub band: usize,
     pub ties: Ties,
     /// For each attribute of the schema, the levels that its conditions allow, if it has any.
-    allowed: Vec<Option<RangeInclusive<Level>>>,
+    pub allowed: Vec<Option<RangeInclusive<Level>>>,
 }
 
 impl Space {

@@ -50,7 +50,8 @@ impl Auto {
         // A site that refuses a later page may still answer narrower queries for its region.
         let (first_pages, later_pages): (Vec<_>, _) = failed.iter().partition(|q| q.offset == 0);
         self.sent.extend(later_pages.into_iter().map(|query| (query.clone(), TRIES)));
-        let busy = in_flight.iter().chain(first_pages).filter_map(|q| known.space.reach(&q.bounds));
+        let reach = |query| known.space.reach(&known.space.undivided(query).bounds);
+        let busy = in_flight.iter().chain(first_pages).filter_map(reach);
         busy.chain(self.hopeless.iter().cloned()).for_each(|region| open.set_aside(region));
 
         let download = download::next(known, &open, self.corners.is_crowded());

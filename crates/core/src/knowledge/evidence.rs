@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::covers::{Cover, Covers};
-use super::listings::{self, Basis, Listings, Page};
+use super::listings::{Basis, Listings, Page};
 use super::rows::{News, Rows, Standing, Version};
 use crate::departure::{Contradiction, Kind};
 use crate::region::{Region, dominates};
@@ -167,19 +167,20 @@ impl Evidence {
         check: Check,
         update: &mut Update,
     ) -> Option<Basis> {
-        let whole = Query { part: None, ..query.clone() };
-        let queries: Vec<Query> = match query.part {
-            None => vec![whole],
-            Some(_) => listings::parts(&whole, &space.schema).collect(),
+        let whole = space.undivided(query);
+        let is_part = whole != *query;
+        let queries = match is_part {
+            true => space.divisions(&whole).find(|parts| parts.contains(query))?,
+            false => vec![whole.clone()],
         };
         let bases = queries.iter().map(|query| self.listings.short(query, &space.schema));
         let basis = bases.collect::<Option<Vec<_>>>()?.into_iter().max()?;
-        let cover = Cover { region: space.reach(&query.bounds)?, basis, open_top: false };
+        let cover = Cover { region: space.reach(&whole.bounds)?, basis, open_top: false };
 
         let omitted = self.omitted(&cover, &queries);
         if let Some(&first) = omitted.first() {
             // Parts that miss a known row do not divide the rows, whatever was declared.
-            if check == Check::Never || query.part.is_some() {
+            if check == Check::Never || is_part {
                 return None;
             }
             if basis != Basis::Length {

@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rows::Version;
-use crate::{Part, Query, Schema};
+use crate::space::Space;
+use crate::{Query, Schema};
 
 /// What a conclusion rests on. The later ones can be caught out, and are then withdrawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -140,20 +141,17 @@ impl Listings {
     }
 
     /// The next request towards every match of a query: by its pages, and then part by part.
-    pub fn follow_up(&self, query: &Query, schema: &Schema) -> Option<Query> {
+    pub fn follow_up(&self, query: &Query, space: &Space) -> Option<Query> {
+        let schema = &space.schema;
         self.next_page(query, schema).or_else(|| {
-            let mut parts = parts(query, schema).filter(|_| self.short(query, schema).is_none());
-            parts.find_map(|part| self.next_page(&part, schema))
+            let is_whole =
+                |parts: &[Query]| parts.iter().all(|it| self.short(it, schema).is_some());
+            let divisions = Vec::from_iter(space.divisions(query));
+            if self.short(query, schema).is_some() || divisions.iter().any(|parts| is_whole(parts))
+            {
+                return None;
+            }
+            divisions.iter().flatten().find_map(|part| self.next_page(part, schema))
         })
     }
-}
-
-/// A query for each value of the site's split parameter.
-pub(crate) fn parts(query: &Query, schema: &Schema) -> impl Iterator<Item = Query> {
-    schema.split().into_iter().flat_map(move |split| {
-        split.values.iter().map(move |value| Query {
-            part: Some(Part { parameter: split.parameter.clone(), value: value.clone() }),
-            ..query.clone()
-        })
-    })
 }

@@ -20,13 +20,15 @@ impl Knowledge {
 
     /// Whether a group fills a page, and the site offers no further way to list it.
     fn is_cut_short(&self, number: usize) -> bool {
-        let (schema, candidates) = (&self.space.schema, &self.proof.candidates);
-        let has_means = schema.paging().is_some()
-            || schema.split().is_some()
-            || self.evidence.listings.gives_counts();
-        let query = || self.query(&Region::at(candidates.point(number)));
-        candidates.group(number).rows.len() >= self.capacity()
-            && !(has_means && self.follow_up(&query()).is_some())
+        let candidates = &self.proof.candidates;
+        let can_go_on = || {
+            let query = self.query(&Region::at(candidates.point(number)));
+            let has_means = self.space.schema.paging().is_some()
+                || self.space.divisions(&query).next().is_some()
+                || self.evidence.listings.gives_counts();
+            has_means && self.follow_up(&query).is_some()
+        };
+        candidates.group(number).rows.len() >= self.capacity() && !can_go_on()
     }
 
     pub fn is_complete(&self) -> bool {

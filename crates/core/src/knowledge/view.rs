@@ -58,7 +58,7 @@ impl Knowledge {
 
     /// The next request towards every match of a query, by paging or by parts, if there is one.
     pub fn follow_up(&self, query: &Query) -> Option<Query> {
-        self.evidence.listings.follow_up(query, &self.space.schema)
+        self.evidence.listings.follow_up(query, &self.space)
     }
 
     /// The most rows that an answer can be expected to hold.
