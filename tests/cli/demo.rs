@@ -13,6 +13,7 @@ fn the_demo_finds_the_diamonds_skyline_over_what_an_earlier_demo_left() {
     for text in ["3938", "at least 1079", "skyline.jsonl", "clarity"] {
         assert!(ran.stdout.contains(text), "{}", ran.stdout);
     }
+    user.run("resume skycrawl-demo --band 2").exits(2).says("skycrawl serve");
     assert_eq!(user.read("skycrawl-demo/notes.txt"), "from before");
 }
 

@@ -103,6 +103,17 @@ fn a_value_that_does_not_fit_names_its_row_and_the_line_to_change() {
 }
 
 #[test]
+fn a_field_that_no_row_has_is_named_at_once_and_at_the_end() {
+    let user = User::new();
+    let _server = serve(&user, gems());
+    user.write("site.toml", user.read("site.toml").replace("$.carat", "$.karat"));
+    let warning = "no row so far has a value for carat (see site.toml:";
+    user.run("crawl site.toml --out first --max-queries 1").exits(75).says(warning);
+    user.run("crawl site.toml --out out");
+    assert!(user.status("out")["reason"].as_str().unwrap().contains(warning));
+}
+
+#[test]
 fn two_rows_with_one_id_stop_the_crawl() {
     let user = User::new();
     let server = serve(&user, table());

@@ -55,3 +55,14 @@ fn paging_that_skips_the_first_row_is_named() {
     desk.write("shop.toml", format!("paging.first = 1\n{counting}"));
     desk.run(CHECK).expect(1, &["FAILED    paging begins at the first row", "set `first`"]);
 }
+
+#[test]
+fn a_count_that_no_answer_has_is_named() {
+    let desk = Desk::new();
+    let _shop = shop::open(&desk, Flaw::None);
+    desk.write(
+        "shop.toml",
+        desk.read("shop.toml").replace("[response]", "[response]\ntotal = '$.cnt'"),
+    );
+    desk.run(CHECK).expect(1, &["FAILED    the count fits the rows: no answer has one"]);
+}

@@ -232,6 +232,11 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
 
     fn report_progress(&mut self) {
         let facts = &self.crawler.facts;
+        if facts.queries.is_power_of_two()
+            && let Some(unread) = facts.unread(&*self.crawler.site)
+        {
+            tracing::warn!("{unread}");
+        }
         (self.observe)(Event::Progress { queries: facts.queries, tally: facts.crawl.tally() });
     }
 
@@ -244,7 +249,10 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             return Ending::because(State::Failed, misfit);
         }
         if facts.crawl.is_complete() {
-            return Ending::new(State::Complete);
+            return Ending {
+                reason: facts.unread(&*self.crawler.site),
+                ..Ending::new(State::Complete)
+            };
         }
         if let Some(stop) = self.stop.take() {
             return stop;

@@ -12,6 +12,8 @@ pub(crate) struct Facts {
     /// `None` where figures are wanted, and no listings.
     shelf: Option<Shelf>,
     pub queries: u64,
+    /// For each attribute, whether any row has had a value.
+    is_read: Vec<bool>,
     /// The latest query that the site answered.
     pub last_query: Option<Query>,
     pub first_answer_at: Option<Timestamp>,
@@ -41,6 +43,7 @@ impl Facts {
             crawl: Crawl::new(site.schema().clone(), goal, algorithm)?,
             shelf,
             queries: 0,
+            is_read: vec![false; site.schema().attributes().len()],
             last_query: None,
             first_answer_at: None,
             last_answer_at: None,
@@ -69,7 +72,10 @@ impl Facts {
 
         let learnt = page.map_err(|error| error.to_string()).and_then(|page| {
             let rows = page.records.iter().map(|record| row(record, site));
-            let rows = rows.collect::<Result<_, _>>()?;
+            let rows: Vec<Row> = rows.collect::<Result<_, _>>()?;
+            for (at, is_read) in self.is_read.iter_mut().enumerate() {
+                *is_read |= rows.iter().any(|row| row.levels[at].is_some());
+            }
             match &query {
                 Some(query) => {
                     let answer = Answer { rows, total: page.total, incomplete: page.incomplete };
@@ -88,6 +94,19 @@ impl Facts {
                 Ok(())
             }
         }
+    }
+
+    /// Names the ranking attributes that no row has had, as when a `field` is misspelt.
+    pub fn unread(&self, site: &impl Site) -> Option<String> {
+        let unread = self.crawl.ranked().iter().filter(|&&at| !self.is_read[at]);
+        let names = unread.map(|&at| &site.schema().attributes()[at].name);
+        let names = Vec::from_iter(names.map(|name| format!("{name}{}", place(name, site))));
+        (!names.is_empty() && self.crawl.tally().seen > 0).then(|| {
+            format!(
+                "no row so far has a value for {}: check where it is read from",
+                names.join(" or ")
+            )
+        })
     }
 
     pub fn listing(&self, found: Found) -> Result<Listing, Error> {

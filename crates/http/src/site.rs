@@ -46,6 +46,11 @@ impl HttpSite {
         }
     }
 
+    /// Whether the connector says where an answer counts its matches.
+    pub fn has_total(&self) -> bool {
+        self.reader().has_total()
+    }
+
     /// The request that a search becomes, with `REDACTED` for every secret.
     pub fn request_text(&self, search: &Search) -> Result<String, SetupError> {
         self.public_request(search).map(|request| request.to_string()).map_err(SetupError::new)

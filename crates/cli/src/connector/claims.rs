@@ -61,18 +61,15 @@ pub fn page_size(schema: &Schema, asked: &[Asked]) -> Verdict {
     }
 }
 
-/// The count is never below the rows that came with it.
-pub fn total(asked: &[Asked]) -> Option<Verdict> {
-    let counts = asked.iter().filter_map(|(_, answer)| Some((answer.total?, answer.rows.len())));
-    counts.clone().next()?;
-    Some(counts.into_iter().find(|(total, rows)| *total < *rows as u64).map_or(
-        Verdict::Holds,
-        |(total, rows)| {
-            Verdict::Fails(format!(
-                "an answer of {rows} rows counts {total}: mend or remove `total`"
-            ))
-        },
-    ))
+/// Answers have a count, and it is never below the rows that came with it.
+pub fn total(asked: &[Asked]) -> Verdict {
+    let counts = || asked.iter().filter_map(|(_, it)| Some((it.total?, it.rows.len() as u64)));
+    let fault = match counts().find(|(total, rows)| total < rows) {
+        Some((total, rows)) => format!("an answer of {rows} rows counts {total}"),
+        None if counts().next().is_none() => "no answer has one".to_owned(),
+        None => return Verdict::Holds,
+    };
+    Verdict::Fails(format!("{fault}: mend or remove `total`"))
 }
 
 /// Rows come best first by one attribute.

@@ -138,9 +138,9 @@ impl<'a> Probe<'a> {
             (format!("a page has {} rows", schema.page_size()), claims::page_size(schema, asked)),
             ("identities are stable".into(), claims::identities(asked)),
         ];
-        overall.extend(
-            claims::total(asked).map(|verdict| ("the count fits the rows".into(), verdict)),
-        );
+        if self.site.has_total() {
+            overall.push(("the count fits the rows".into(), claims::total(asked)));
+        }
         if let Some(by) = schema.order_by() {
             let claim = format!("the order is by {}", schema.attributes()[by].name);
             overall.push((claim, claims::sorted(schema, by, asked)));

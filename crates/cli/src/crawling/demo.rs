@@ -29,7 +29,7 @@ const PAGE_SIZE: usize = 50;
 const WEIGHTS: &str = "price=3,carat=4,cut=1,color=1,clarity=1";
 const SHOWN: usize = 10;
 /// A folder with this file is the demo's own, and may be started afresh.
-const MARK: &str = ".demo";
+pub const MARK: &str = ".demo";
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  skycrawl demo --out diamonds")]

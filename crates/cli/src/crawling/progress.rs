@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use skycrawl_engine::{Event, Gate};
 
+use super::summary::count;
 use crate::terminal::ProgressLine;
 
 const LOG_EVERY: Duration = Duration::from_secs(5);
@@ -16,9 +17,10 @@ pub fn observer(prefix: String, gate: Gate) -> impl FnMut(Event<'_>) + Send + 's
         let Event::Progress { queries, tally } = event else { return };
         let budget = gate.budget_left().map(|left| format!(", {left} left in the budget"));
         let text = format!(
-            "{prefix}{queries} queries, {} rows confirmed, {} candidates{}",
-            tally.confirmed,
-            tally.candidates,
+            "{prefix}{}, {} confirmed, {}{}",
+            count(queries, "query", "queries"),
+            count(tally.confirmed as u64, "row", "rows"),
+            count(tally.candidates as u64, "candidate", "candidates"),
             budget.unwrap_or_default()
         );
         if let Some(line) = &line {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail};
-use skycrawl_engine::Folder;
+use skycrawl_engine::{Folder, State};
 use skycrawl_http::Connector;
 
 use super::flags::CrawlFlags;
@@ -11,7 +11,7 @@ use super::job::Job;
 use super::layers::Layers;
 use super::run::{self, Ready};
 use super::settings::Settings;
-use super::store;
+use super::{demo, store};
 use crate::{Assets, Exit, connector, exit};
 
 #[derive(clap::Args)]
@@ -46,6 +46,9 @@ pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
     });
     let searches = searches.collect::<anyhow::Result<Vec<_>>>()?;
 
+    if args.dir.join(demo::MARK).exists() && overrides.merged()?.base_url.is_none() {
+        searches.iter().try_for_each(|search| check_needs_no_site(&search.job))?;
+    }
     if let Some(query) = args.discard {
         discard(&args.dir, query)?;
     }
@@ -70,6 +73,16 @@ fn check_same_search(kept: &Settings, layers: &Layers) -> anyhow::Result<()> {
         }
     }
     Ok(())
+}
+
+fn check_needs_no_site(demo: &Job) -> anyhow::Result<()> {
+    if demo.status()?.state == State::Complete {
+        return Ok(());
+    }
+    Err(exit::usage(anyhow!(
+        "the demo's site stopped with the demo, so its crawl cannot go on: to try other settings, \
+         put a table behind `skycrawl serve` and crawl that"
+    )))
 }
 
 fn discard(dir: &Path, query: u64) -> anyhow::Result<()> {

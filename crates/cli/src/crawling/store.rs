@@ -30,11 +30,14 @@ struct Searches {
 pub fn check_vacant(dir: &Path, connector: &Connector) -> anyhow::Result<()> {
     let shown = dir.display();
     let has = |name: &&str| dir.join(name).exists();
-    if [SETTINGS, SEARCHES, Folder::JOURNAL, Folder::SKYLINE].iter().any(has) {
+    if [SETTINGS, SEARCHES].iter().any(has) {
         return Err(exit::usage(anyhow!(
             "{shown} already holds a crawl: go on with `skycrawl resume {}`, or choose another --out",
             quoted(dir)
         )));
+    }
+    if let Some(name) = [Folder::JOURNAL, Folder::SKYLINE].into_iter().find(has) {
+        return Err(exit::usage(anyhow!("{shown} has another {name}: choose another --out")));
     }
     let is_same = |kept: Source| kept.text() == connector.source().text();
     if has(&CONNECTOR) && !Source::read(dir.join(CONNECTOR)).is_ok_and(is_same) {

@@ -115,7 +115,10 @@ fn remarks(dir: &Path, state: State, searches: &[Search]) -> Vec<String> {
             .push(format!("Go on at {at} with `{resume}`, or add --wait to sleep until then.")),
         (State::Paused, None) => remarks.push(format!("Go on with `{resume}`.")),
         (State::Failed, _) if searches.iter().all(|search| search.status.misfit.is_none()) => {
-            remarks.push(format!("Every answer so far is kept. Try again with `{resume}`."));
+            remarks.push(format!(
+                "Every answer so far is kept. Try again with `{resume}`, and add --connector FILE \
+                 if you correct the connector."
+            ));
         }
         _ => {}
     }
@@ -219,6 +222,6 @@ fn list(items: impl ExactSizeIterator<Item = String>) -> String {
     items.take(LISTED).fold(head, |text, item| text + "\n    " + &item)
 }
 
-fn count(number: u64, one: &str, many: &str) -> String {
+pub fn count(number: u64, one: &str, many: &str) -> String {
     format!("{number} {}", if number == 1 { one } else { many })
 }

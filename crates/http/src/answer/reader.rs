@@ -133,8 +133,8 @@ impl<'a> Reader<'a> {
         let counts_none = self.layout.format == Format::Html && page.total == Some(0);
         if rows.is_none() && !counts_none && means(Meaning::Empty).next().is_none() {
             return Err(no_answer(format!(
-                "the answer has nothing at `rows` ({}). If the site says \"no match\" in this way, \
-                 add a [[rule]] for it with means = \"empty\"",
+                "the answer has nothing at `rows` ({}). Mend it or, if the site says \"no match\" \
+                 in this way, add a [[rule]] for it with means = \"empty\"",
                 self.layout.rows_place
             )));
         }
@@ -169,6 +169,10 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(rows)
+    }
+
+    pub fn has_total(&self) -> bool {
+        self.layout.total.is_some()
     }
 
     fn total(&self, root: Node<'_>, variables: Variables<'_>) -> Result<Option<u64>, String> {
