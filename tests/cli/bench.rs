@@ -158,6 +158,8 @@ fn wrong_usage_exits_2_before_anything_runs() {
         ("name = 'a'", "", "workload a: give either `table` or `synthetic`"),
         ("name = 'a'\ntable = 'absent.csv'", "", "name its folder with --data"),
         ("name = 'a'\ntable = 'gems.csv'\ndimensions = [2, 3]", "", "3 dimensions, but 2"),
+        ("name = 'a'", "--shuffles 0", "give a whole number above zero"),
+        ("name = 'a'\nattributes = 'x:low'", "", "w.toml:6: this takes a list"),
         ("name = 'a'", "--workload b", "choose from good, a"),
         ("name = 'a'", "--rows 1,2 --band 1,2", "both rows and band vary"),
         ("name = 'a'", "--dimensions 99", "`dimensions` is too large"),

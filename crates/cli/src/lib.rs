@@ -6,6 +6,7 @@ mod connector;
 mod crawling;
 mod exit;
 mod lab;
+mod number;
 mod results;
 mod terminal;
 

@@ -59,6 +59,7 @@ impl Source {
         toml::from_str(&self.text).map_err(|error| {
             let message = error.message().trim_end();
             let message = suggest::reword_unknown(message)
+                .or_else(|| suggest::reword_type(message))
                 .unwrap_or_else(|| message.replace("missing field", "missing key"));
             // The top-level table has an empty span at the start, which no line is to blame for.
             match error.span().filter(|span| span.end > 0 || !message.starts_with("missing key")) {

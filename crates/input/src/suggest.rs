@@ -40,3 +40,16 @@ pub(crate) fn reword_unknown(message: &str) -> Option<String> {
         None => format!("unknown {what} `{word}`: choose from {choices}"),
     })
 }
+
+/// Rewords serde's "invalid type: string "x", expected a sequence" to say what to write.
+pub(crate) fn reword_type(message: &str) -> Option<String> {
+    let (_, expected) = message.strip_prefix("invalid type: ")?.rsplit_once(", expected ")?;
+    let fix = match expected {
+        "a sequence" => "a list: put it in square brackets",
+        "a string" => "text: put it in quotes",
+        "a boolean" => "true or false, with no quotes",
+        "u32" | "u64" | "usize" | "a nonzero usize" => "a whole number, with no quotes",
+        _ => return None,
+    };
+    Some(format!("this takes {fix}"))
+}

@@ -10,6 +10,7 @@ use skycrawl_core::{Algorithm, Ties};
 use skycrawl_input::Source;
 use skycrawl_sim::{AttributeSpec, Distribution, Ranking};
 
+use crate::number::above_zero;
 use crate::{Assets, Exit, exit, terminal};
 
 const EXAMPLES: &str = "\
@@ -48,10 +49,10 @@ pub struct Args {
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     algorithm: Vec<Algorithm>,
     /// Report the median run over this many orders of ties
-    #[arg(long, value_name = "N", default_value = "3")]
+    #[arg(long, value_name = "N", default_value = "3", value_parser = above_zero)]
     shuffles: NonZeroUsize,
     /// Queries in flight. A list, such as 1,8, runs each
-    #[arg(long, value_name = "N", value_delimiter = ',', default_value = "1")]
+    #[arg(long, value_name = "N", value_delimiter = ',', default_value = "1", value_parser = above_zero)]
     concurrency: Vec<NonZeroUsize>,
     #[command(flatten)]
     changes: Changes,
@@ -63,19 +64,19 @@ pub struct Args {
 )]
 struct Changes {
     /// The size of a sample of the table, or of a random table [default: all, or 10000]
-    #[arg(long, value_name = "N", value_delimiter = ',')]
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = above_zero)]
     rows: Option<Vec<NonZeroUsize>>,
     /// How many of the attributes to use [default: all, or 3]
-    #[arg(long, value_name = "M", value_delimiter = ',')]
+    #[arg(long, value_name = "M", value_delimiter = ',', value_parser = above_zero)]
     dimensions: Option<Vec<NonZeroUsize>>,
     /// How many values an attribute has [default: all, or 1000000]
-    #[arg(long, value_name = "N", value_delimiter = ',')]
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = above_zero)]
     domain: Option<Vec<NonZeroUsize>>,
     /// The most rows in an answer [default: 50]
-    #[arg(short = 'k', long, value_name = "K", value_delimiter = ',')]
+    #[arg(short = 'k', long, value_name = "K", value_delimiter = ',', value_parser = above_zero)]
     page_size: Option<Vec<NonZeroUsize>>,
     /// Find the rows that fewer than K rows dominate [default: 1]
-    #[arg(long, value_name = "K", value_delimiter = ',')]
+    #[arg(long, value_name = "K", value_delimiter = ',', value_parser = above_zero)]
     band: Option<Vec<NonZeroUsize>>,
     /// Each attribute's kind, the last for all that follow: two-ended, one-ended, point or unfiltered
     #[arg(long, value_name = "KINDS", value_delimiter = ',')]
@@ -93,13 +94,13 @@ struct Changes {
     #[arg(long)]
     paging: bool,
     /// Give further pages, up to this many rows of a query
-    #[arg(long, value_name = "ROWS")]
+    #[arg(long, value_name = "ROWS", value_parser = above_zero)]
     max_rows: Option<NonZeroUsize>,
     /// Find all rows of a tie, or one [default: all]
     #[arg(long, value_name = "all|one")]
     ties: Option<Ties>,
     /// Stop each run after N queries
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = above_zero)]
     max_queries: Option<NonZeroUsize>,
 }
 

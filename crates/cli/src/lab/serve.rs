@@ -12,6 +12,7 @@ use skycrawl_input::Source;
 use skycrawl_sim::{Quota, Ranking, Server, Settings, Site};
 
 use super::table::TableFlags;
+use crate::number::above_zero;
 use crate::{Exit, exit, terminal};
 
 const EXAMPLES: &str = "Examples:
@@ -28,7 +29,7 @@ pub struct Serve {
     #[command(flatten)]
     columns: TableFlags,
     /// The most rows in one answer
-    #[arg(short = 'k', long, value_name = "K", default_value = "50")]
+    #[arg(short = 'k', long, value_name = "K", default_value = "50", value_parser = above_zero)]
     page_size: NonZeroUsize,
     /// The order of the rows: an attribute, sum, random or listed [default: the first attribute]
     #[arg(long)]
@@ -46,7 +47,7 @@ pub struct Serve {
     #[arg(long)]
     paging: bool,
     /// End paging after this many rows of a query
-    #[arg(long, value_name = "N", requires = "paging")]
+    #[arg(long, value_name = "N", requires = "paging", value_parser = above_zero)]
     max_rows: Option<NonZeroUsize>,
     /// Add this time to each answer, such as 50ms or 2s
     #[arg(long, value_name = "TIME", value_parser = duration)]

@@ -8,6 +8,7 @@ use skycrawl_core::Condition;
 use skycrawl_results::{Merged, Ranking, Weights};
 
 use super::{open_all, output};
+use crate::number::above_zero;
 use crate::{Assets, exit, terminal};
 
 /// How many rows a table shows unless `--top` says.
@@ -22,7 +23,7 @@ pub struct Args {
     #[arg(long, value_name = "NAME=WEIGHT,...")]
     weights: Weights,
     /// How many rows to show [default: 10 in a table, all as jsonl]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = above_zero)]
     top: Option<NonZeroUsize>,
     /// Rank only the rows that meet a condition, such as 'price<=5000'. May repeat
     #[arg(long = "where", value_name = "CONDITION")]

@@ -61,6 +61,7 @@ fn an_error_shows_the_line_and_the_nearest_word() {
     );
     assert!(complaint(&JOB.replace("low", "hihg")).contains("did you mean `high`?"));
     assert!(complaint(&JOB.replace("low", "cheap")).contains("choose from low, high"));
+    assert!(complaint(&JOB.replace("50", "'50'")).contains("a whole number, with no quotes"));
     assert_eq!(complaint("city = 'Bern'"), "job.toml: missing key `page_size`");
 }
 
