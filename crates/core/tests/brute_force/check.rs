@@ -87,18 +87,24 @@ pub fn check(case: &Case, algorithm: Algorithm, in_flight: usize, journal: &mut 
         for found in added {
             let expected = truth.get(&found.row.id).map(|(_, dominators)| *dominators);
             assert_eq!(Some(found.dominators), expected, "{found:?} is wrong: {context}");
-            written.push(found.row);
+            written.push(settled(found));
         }
     };
     write(&mut crawl);
     drive(&mut crawl, journal, in_flight, |query| Some(case.answer(query)), &mut write);
 
-    assert!(written.iter().eq(crawl.confirmed().iter().map(|found| &found.row)), "{context}");
+    assert_eq!(written, Vec::from_iter(crawl.confirmed().into_iter().map(settled)), "{context}");
     assert_eq!(crawl.contradictions(), [], "{context}");
     let asked: std::collections::HashSet<&Query> = journal.iter().map(|(query, _)| query).collect();
     assert_eq!(asked.len(), journal.len(), "a query was asked twice: {context}");
     assert_result(case, &crawl, &context);
     crawl
+}
+
+/// What may not change once a row is confirmed. A later answer may still show it again.
+fn settled(mut found: Found) -> Found {
+    found.last_shown = found.first_shown;
+    found
 }
 
 /// A complete crawl has the whole band. An unproven one names where the rest may be.
