@@ -71,6 +71,11 @@ impl Region {
         Self { best: self.best.clone(), worst }
     }
 
+    /// The part whose level on `axis` is `level`.
+    pub fn slice(&self, axis: usize, level: Level) -> Self {
+        self.from(axis, level).up_to(axis, level)
+    }
+
     /// The part whose level on `axis` is `level` or worse.
     pub fn from(&self, axis: usize, level: Level) -> Self {
         let best = with(&self.best, axis, level.max(self.best[axis]));

@@ -47,7 +47,7 @@ fn in_sort_order(known: &Knowledge, open: &Open<'_>, axis: usize) -> Option<Quer
 /// A *slab* is the best open level of one attribute, such as a rare top grade.
 fn slab(known: &Knowledge, open: &Open<'_>, axis: usize) -> Option<Query> {
     let level = open.floors().iter().map(|floor| floor[axis]).min()?;
-    let slab = known.space.whole.from(axis, level).up_to(axis, level);
+    let slab = known.space.whole.slice(axis, level);
     let rest = rest_of(&slab, open)?;
     let query = ask(known, &rest, &known.extent(&rest))?;
     // A page of dominated rows is assumed, so that a few lucky ones decide nothing.

@@ -31,7 +31,7 @@ pub(super) fn merge(
     let horizon = horizon(known, &pins, seed);
     let patches = Patches::new(known, open, &pins, &horizon);
     let mut region = patches.below(&seed.corner).unwrap_or_else(|| patches.at(&seed.floor));
-    if known.count(&region, known.capacity()) >= known.capacity() {
+    if known.fills_a_page(&region) {
         return None;
     }
 
@@ -41,8 +41,7 @@ pub(super) fn merge(
     near.extend(ties.map(|tie| patches.at(tie)));
     // The outcome must not depend on the order in which corners arose, or a resume would differ.
     let order = Order::new(known);
-    let worst = |patch: &Region| patch.within(&known.space.whole).worst;
-    near.sort_by(|a, b| order.compare(&worst(b), &worst(a)).then_with(|| a.best.cmp(&b.best)));
+    near.sort_by(|a, b| order.compare(&b.worst, &a.worst).then_with(|| a.best.cmp(&b.best)));
 
     let judge = Judge::new(known, &pins, &region, &near);
     loop {

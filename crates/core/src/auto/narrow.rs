@@ -8,7 +8,7 @@ use crate::region::Region;
 
 /// Whether known rows fill the page of even the narrowest query for a seed's floor.
 pub(super) fn is_blocked(known: &Knowledge, seed: &Seed) -> bool {
-    known.count(&known.extent(&Region::at(&seed.floor)), known.capacity()) >= known.capacity()
+    known.fills_a_page(&known.extent(&Region::at(&seed.floor)))
 }
 
 /// A largest box from a seed's floor towards its corner that holds at most `rows` known rows, or

@@ -143,12 +143,13 @@ impl Listings {
     /// The next request towards every match of a query: by its pages, and then part by part.
     pub fn follow_up(&self, query: &Query, space: &Space) -> Option<Query> {
         let schema = &space.schema;
+        let is_short = |query: &Query| self.short(query, schema).is_some();
+        if is_short(query) {
+            return None;
+        }
         self.next_page(query, schema).or_else(|| {
-            let is_whole =
-                |parts: &[Query]| parts.iter().all(|it| self.short(it, schema).is_some());
             let divisions = Vec::from_iter(space.divisions(query));
-            if self.short(query, schema).is_some() || divisions.iter().any(|parts| is_whole(parts))
-            {
+            if divisions.iter().any(|parts| parts.iter().all(is_short)) {
                 return None;
             }
             divisions.iter().flatten().find_map(|part| self.next_page(part, schema))

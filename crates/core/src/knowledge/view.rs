@@ -154,6 +154,11 @@ impl Knowledge {
         self.evidence.rows.count(region, enough)
     }
 
+    /// Whether the known rows in a box are enough to fill an answer.
+    pub fn fills_a_page(&self, region: &Region) -> bool {
+        self.count(region, self.capacity()) >= self.capacity()
+    }
+
     /// How far a box can reach on an axis and hold at most `rows` known rows.
     pub fn stretch(&self, region: &Region, axis: usize, rows: usize) -> Level {
         let unbounded = Region { worst: with(&region.worst, axis, MISSING - 1), ..region.clone() };

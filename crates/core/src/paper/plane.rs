@@ -81,7 +81,7 @@ impl Plane {
     /// PQ-2D-SKY: a narrow rectangle's best column, or a wide one's best row.
     fn line(&self, block: &Block) -> Region {
         let axis = if block.width < block.height { self.x } else { self.y };
-        self.whole.from(axis, block.corner[axis]).up_to(axis, block.corner[axis])
+        self.whole.slice(axis, block.corner[axis])
     }
 
     /// Whether this plane was waiting for the answer to a region.
