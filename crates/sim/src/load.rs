@@ -86,7 +86,7 @@ fn read_grades(sheet: &Sheet, column: usize, grades: &[String]) -> Result<Column
         scale.level(&grade?.as_str().into()).ok()
     };
     let fault = format!("is not one of the grades {}: list it, or correct it", grades.join(", "));
-    let levels = read_levels(sheet, column, level, &fault)?;
+    let levels = sheet.values(column, level, &fault)?;
     Ok((scale, levels))
 }
 
@@ -95,7 +95,6 @@ fn read_ordered(sheet: &Sheet, column: usize, prefer: Prefer) -> Result<Column, 
         return read_numbers(sheet, column, prefer);
     };
     let first = sheet.cell(row, column);
-    let unlike_first = format!("is not written like {first}: correct it");
     if sheet.holds_dates(column) {
         return read_dates(sheet, column, Scale::date(prefer));
     }
@@ -103,7 +102,8 @@ fn read_ordered(sheet: &Sheet, column: usize, prefer: Prefer) -> Result<Column, 
     let times = Scale::time(step, prefer).ok().filter(|scale| scale.level(&first.into()).is_ok());
     if let Some(scale) = times {
         let level = |cell: &str| scale.level(&cell.into()).ok();
-        let levels = read_levels(sheet, column, level, &unlike_first)?;
+        let unlike_first = format!("is not written like {first}: correct it");
+        let levels = sheet.values(column, level, &unlike_first)?;
         return Ok((scale, levels));
     }
     if sheet.is_numeric(column) {
@@ -118,19 +118,6 @@ fn read_dates(sheet: &Sheet, column: usize, scale: Scale) -> Result<Column, Erro
     let level = |date: Option<Date>| scale.level(&Value::Text(date?.to_string())).ok();
     let levels = sheet.dates(column)?.into_iter().map(level).collect();
     Ok((scale, levels))
-}
-
-fn read_levels(
-    sheet: &Sheet,
-    column: usize,
-    level: impl Fn(&str) -> Option<Level>,
-    fault: &str,
-) -> Result<Vec<Option<Level>>, Error> {
-    let read = |(row, cell)| match level(cell) {
-        None if !Sheet::is_missing(cell) => Err(sheet.error_at(row, column, fault)),
-        level => Ok(level),
-    };
-    sheet.cells(column).enumerate().map(read).collect()
 }
 
 fn read_numbers(sheet: &Sheet, column: usize, prefer: Prefer) -> Result<Column, Error> {

@@ -1,4 +1,4 @@
-//! Reads a column as numbers. A cell such as `1,234` takes its meaning from the cells around it.
+//! Reads a column, and its numbers. A cell such as `1,234` takes its meaning from the cells around it.
 
 use rust_decimal::Decimal;
 
@@ -16,6 +16,22 @@ impl Sheet {
         MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
     }
 
+    /// A column's cells as `read` takes them, `None` where one is missing.
+    ///
+    /// The first cell that is neither is an error, which goes on with `fault`.
+    pub fn values<T>(
+        &self,
+        column: usize,
+        read: impl Fn(&str) -> Option<T>,
+        fault: &str,
+    ) -> Result<Vec<Option<T>>, Error> {
+        let value = |(row, cell)| match read(cell) {
+            None if !Self::is_missing(cell) => Err(self.error_at(row, column, fault)),
+            value => Ok(value),
+        };
+        self.cells(column).enumerate().map(value).collect()
+    }
+
     /// Whether most of a column's values are numbers.
     pub fn is_numeric(&self, column: usize) -> bool {
         let values = || self.cells(column).filter(|cell| !Self::is_missing(cell));
@@ -28,7 +44,8 @@ impl Sheet {
     /// It reads decimal commas, grouped thousands, exponents, and a currency or percent sign. A
     /// number that could be read in two ways is an error, unless other cells settle it.
     pub fn numbers(&self, column: usize) -> Result<Vec<Option<Decimal>>, Error> {
-        let readings = self.readings(column)?;
+        let readings =
+            self.values(column, Reading::of, "is not a number: correct it, or leave it empty")?;
         self.check_units(column, &readings)?;
         let present = || readings.iter().flatten();
         let mut mark = present().find_map(|reading| reading.proves());
@@ -44,16 +61,6 @@ impl Sheet {
         };
         let rows = readings.iter().enumerate();
         rows.map(|(row, reading)| reading.map(|reading| number(row, reading)).transpose()).collect()
-    }
-
-    fn readings(&self, column: usize) -> Result<Vec<Option<Reading>>, Error> {
-        let read = |(row, cell)| match Reading::of(cell) {
-            None if !Self::is_missing(cell) => {
-                Err(self.error_at(row, column, "is not a number: correct it, or leave it empty"))
-            }
-            reading => Ok(reading),
-        };
-        self.cells(column).enumerate().map(read).collect()
     }
 
     fn check_units(&self, column: usize, readings: &[Option<Reading>]) -> Result<(), Error> {

@@ -28,7 +28,9 @@ impl Sheet {
     ///
     /// They are read in the format that fits them all. Two that fit must agree on every date.
     pub fn dates(&self, column: usize) -> Result<Vec<Option<Date>>, Error> {
-        let [mut best, others @ ..] = FORMATS.map(|format| self.dates_as(column, format));
+        let unlike = format!("is not written like {}: correct it", self.first_value(column));
+        let [mut best, others @ ..] =
+            FORMATS.map(|format| self.values(column, |cell| date(format, cell), &unlike));
         for other in others {
             match (&best, &other) {
                 (Ok(ours), Ok(theirs)) => {
@@ -40,21 +42,11 @@ impl Sheet {
                 }
                 (Ok(_), Err(_)) => {}
                 // The format that reads furthest is the one that was meant.
-                (Err(ours), Err(theirs)) if ours >= theirs => {}
+                (Err(ours), Err(theirs)) if ours.line() >= theirs.line() => {}
                 (Err(_), _) => best = other,
             }
         }
-        let fault = format!("is not written like {}: correct it", self.first_value(column));
-        best.map_err(|row| self.error_at(row, column, fault))
-    }
-
-    /// An error is the first row that does not fit.
-    fn dates_as(&self, column: usize, format: &str) -> Result<Vec<Option<Date>>, usize> {
-        let read = |(row, cell)| match date(format, cell) {
-            None if !Self::is_missing(cell) => Err(row),
-            date => Ok(date),
-        };
-        self.cells(column).enumerate().map(read).collect()
+        best
     }
 
     fn first_value(&self, column: usize) -> &str {
