@@ -114,7 +114,8 @@ impl FileLedger {
         let mut least_left = None;
         for quota in quotas {
             // Either time may be the true one, so the request must fit the periods of both.
-            for period in [quota.period(now), quota.period(at)] {
+            for time in [now].into_iter().chain((at != now).then_some(at)) {
+                let period = quota.period(time);
                 match quota.count.checked_sub(self.used_since(db, period.start)? + 1) {
                     Some(left) => least_left = Some(left.min(least_left.unwrap_or(left))),
                     None if refusal.is_some_and(|(until, _)| until > period.end) => {}
