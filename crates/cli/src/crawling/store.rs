@@ -36,12 +36,12 @@ pub fn check_vacant(dir: &Path, connector: &Connector) -> anyhow::Result<()> {
             quoted(dir)
         )));
     }
-    if let Some(name) = [Folder::JOURNAL, Folder::SKYLINE].into_iter().find(has) {
-        return Err(exit::usage(anyhow!("{shown} has another {name}: choose another --out")));
-    }
     let is_same = |kept: Source| kept.text() == connector.source().text();
-    if has(&CONNECTOR) && !Source::read(dir.join(CONNECTOR)).is_ok_and(is_same) {
-        return Err(exit::usage(anyhow!("{shown} has another {CONNECTOR}: choose another --out")));
+    let is_ours =
+        |name: &&str| *name == CONNECTOR && Source::read(dir.join(name)).is_ok_and(is_same);
+    let written = [Folder::JOURNAL, Folder::SKYLINE, CONNECTOR];
+    if let Some(name) = written.into_iter().find(|name| has(name) && !is_ours(name)) {
+        return Err(exit::usage(anyhow!("{shown} has another {name}: choose another --out")));
     }
     if dir.exists() && !dir.is_dir() {
         return Err(exit::usage(anyhow!("{shown} is not a folder: choose another --out")));
