@@ -129,6 +129,12 @@ pub struct Listing {
     /// The address of its listing, as the site gave it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub link: Option<String>,
+    /// What the site calls it, on one line. It is the site's text, so escape it wherever it goes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    /// The `http` or `https` address of its picture.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub image: Option<String>,
     /// The site's whole record.
     pub row: serde_json::Value,
     /// One entry for each attribute of the schema.
@@ -152,6 +158,8 @@ impl Listing {
             query: 1,
             dominators: 0,
             link: None,
+            title: None,
+            image: None,
             row: serde_json::Value::Null,
             levels,
             confirmed_at: None,
