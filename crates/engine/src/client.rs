@@ -9,7 +9,7 @@ use tokio::sync::OnceCell;
 use tokio_util::sync::CancellationToken;
 
 use crate::gate::{unless_halted, whole_second};
-use crate::{Error, Gate, Meter, Page, ReadError, Site, SiteError, blocking, lock};
+use crate::{Error, Extras, Gate, Meter, Page, ReadError, Site, SiteError, blocking, lock};
 
 /// After this many failed requests in a row, one search at a time tries the site.
 const SUSPECT_AFTER: u32 = 3;
@@ -46,6 +46,8 @@ pub struct Answered {
     pub body: String,
     /// Its rows, or the [`ReadError::Mismatch`] that keeps them from being read.
     pub page: Result<Page, ReadError>,
+    /// What else the body says.
+    pub extras: Extras,
 }
 
 /// Why a search has no answer, after all retries.
@@ -186,11 +188,14 @@ impl<S: Site> Client<S> {
             tracing::warn!("{error}");
         }
         let site = Arc::clone(&self.site);
-        Ok(blocking(move || match site.read(&reply.body) {
+        Ok(blocking(move || match site.read_with_extras(&reply.body) {
             Err(ReadError::NotAnAnswer(reason)) => {
                 Err(SiteError::Transient { reason, retry_at: None })
             }
-            page => Ok(Answered { body: reply.body, page }),
+            Err(error) => {
+                Ok(Answered { body: reply.body, page: Err(error), extras: Extras::default() })
+            }
+            Ok((page, extras)) => Ok(Answered { body: reply.body, page: Ok(page), extras }),
         })
         .await)
     }

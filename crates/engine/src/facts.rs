@@ -5,7 +5,7 @@ use skycrawl_core::{Algorithm, Answer, Crawl, Departure, Found, Goal, Query, Row
 
 use crate::journal::Journal;
 use crate::shelf::Shelf;
-use crate::{Error, Listing, Misfit, Page, ReadError, Record, Site};
+use crate::{Error, Extras, Listing, Misfit, Page, ReadError, Record, Site};
 
 pub(crate) struct Facts {
     pub crawl: Crawl,
@@ -29,7 +29,7 @@ pub(crate) struct Stored {
     pub search: Search,
     /// `None` if the search would now be sent differently, so that the answer covers nothing.
     pub query: Option<Query>,
-    pub page: Result<Page, ReadError>,
+    pub page: Result<(Page, Extras), ReadError>,
 }
 
 impl Facts {
@@ -57,7 +57,7 @@ impl Facts {
             let Some(entry) = journal.entry(number)? else { continue };
             let query = site.schema().query(&entry.search).ok();
             let query = query.filter(|_| site.describe(&entry.search) == entry.request);
-            let page = site.read(&entry.body);
+            let page = site.read_with_extras(&entry.body);
             self.learn(Stored { number, at: entry.at, search: entry.search, query, page }, site)?;
         }
         self.queries = count;
@@ -70,7 +70,7 @@ impl Facts {
         self.first_answer_at.get_or_insert(at);
         self.last_answer_at = Some(at);
 
-        let learnt = page.map_err(|error| error.to_string()).and_then(|page| {
+        let learnt = page.map_err(|error| error.to_string()).and_then(|(page, extras)| {
             let rows = page.records.iter().map(|record| row(record, site));
             let rows: Vec<Row> = rows.collect::<Result<_, _>>()?;
             for (at, is_read) in self.is_read.iter_mut().enumerate() {
@@ -83,11 +83,13 @@ impl Facts {
                 }
                 None => self.crawl.learn_rows(number, rows),
             }
-            Ok(page.records)
+            Ok((page.records, extras.captions))
         });
         self.last_query = query.or(self.last_query.take());
         match learnt {
-            Ok(records) => self.shelf.as_mut().map_or(Ok(()), |shelf| shelf.put(&records)),
+            Ok((records, captions)) => {
+                self.shelf.as_mut().map_or(Ok(()), |shelf| shelf.put(&records, &captions))
+            }
             Err(problem) => {
                 let search = search.to_string();
                 self.misfit.get_or_insert(Misfit { query: number, search, problem });
@@ -111,12 +113,14 @@ impl Facts {
 
     pub fn listing(&self, found: Found) -> Result<Listing, Error> {
         let shelved = self.shelf.as_ref().map(|shelf| shelf.get(&found.row.id));
-        let (link, row) = shelved.transpose()?.unwrap_or_default();
+        let (link, caption, row) = shelved.transpose()?.unwrap_or_default();
         Ok(Listing {
             query: found.first_shown,
             dominators: found.dominators,
             confirmed_at: found.confirmed_at,
             link,
+            title: caption.title,
+            image: caption.image,
             row,
             ..Listing::new(self.crawl.schema(), found.row.id, found.row.levels)
         })

@@ -126,7 +126,8 @@ impl<S: Site> Shared<S> {
             let journal = lock(&self.journal);
             runway.land(journal.append(&entry).map_or_else(Landing::NotStored, |number| {
                 let (search, query) = (entry.search, Some(ticket.query));
-                Landing::Answered(Stored { number, at, search, query, page: answered.page })
+                let page = answered.page.map(|page| (page, answered.extras));
+                Landing::Answered(Stored { number, at, search, query, page })
             }));
         })
         .await;

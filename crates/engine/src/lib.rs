@@ -63,7 +63,7 @@ pub use gate::{Gate, Limits};
 pub use ledger::{FileLedger, Ledger, Verdict};
 pub use quota::{LimitError, Period, Quota};
 pub use rate::Rate;
-pub use site::{Meter, Page, Prepared, ReadError, Record, Reply, Site, SiteError};
+pub use site::{Caption, Extras, Meter, Page, Prepared, ReadError, Record, Reply, Site, SiteError};
 pub use snapshot::{Listing, Snapshot};
 pub use status::{State, Status};
 

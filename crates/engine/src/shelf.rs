@@ -5,10 +5,13 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use crate::Record;
 use crate::error::{At, Error};
+use crate::{Caption, Record};
 
-/// The newest link and record of every row seen, in a nameless temporary file.
+/// A row's link, its caption and its whole record.
+type Shelved = (Option<String>, Caption, serde_json::Value);
+
+/// The newest link, caption and record of every row seen, in a nameless temporary file.
 ///
 /// Most rows turn out to be dominated, and their records are never read back.
 pub(crate) struct Shelf {
@@ -21,21 +24,23 @@ impl Shelf {
         Ok(Self { file: named(tempfile::tempfile())?, places: HashMap::new() })
     }
 
-    pub fn put(&mut self, records: &[Record]) -> Result<(), Error> {
-        named(self.try_put(records))
+    pub fn put(&mut self, records: &[Record], captions: &[Caption]) -> Result<(), Error> {
+        named(self.try_put(records, captions))
     }
 
-    pub fn get(&self, id: &str) -> Result<(Option<String>, serde_json::Value), Error> {
+    pub fn get(&self, id: &str) -> Result<Shelved, Error> {
         named(self.try_get(id))
     }
 
-    fn try_put(&mut self, records: &[Record]) -> io::Result<()> {
+    fn try_put(&mut self, records: &[Record], captions: &[Caption]) -> io::Result<()> {
         let end = self.file.seek(SeekFrom::End(0))?;
         let mut bytes = Vec::new();
         let mut places = Vec::with_capacity(records.len());
-        for record in records {
+        let none = Caption::default();
+        for (record, caption) in records.iter().zip(captions.iter().chain(std::iter::repeat(&none)))
+        {
             let start = end + bytes.len() as u64;
-            serde_json::to_writer(&mut bytes, &(&record.link, &record.row))?;
+            serde_json::to_writer(&mut bytes, &(&record.link, caption, &record.row))?;
             places.push((record.id.as_str().into(), start..end + bytes.len() as u64));
         }
         self.file.write_all(&bytes)?;
@@ -43,7 +48,7 @@ impl Shelf {
         Ok(())
     }
 
-    fn try_get(&self, id: &str) -> io::Result<(Option<String>, serde_json::Value)> {
+    fn try_get(&self, id: &str) -> io::Result<Shelved> {
         let place = self.places.get(id).ok_or(io::ErrorKind::NotFound)?;
         let mut bytes = vec![0; (place.end - place.start) as usize];
         (&self.file).seek(SeekFrom::Start(place.start))?;

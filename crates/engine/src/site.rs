@@ -1,6 +1,7 @@
 //! The interface between the engine and a search site.
 
 use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
 use skycrawl_core::{Schema, Search, Value};
 
 /// A search site that shows the top *k* rows of a query.
@@ -22,6 +23,11 @@ pub trait Site: Send + Sync + 'static {
 
     /// Reads the body of a [`Reply`]. It sends nothing, and gives the same page every time.
     fn read(&self, body: &str) -> Result<Page, ReadError>;
+
+    /// Like [`read`](Self::read), with whatever else the body says. A crawl calls this one.
+    fn read_with_extras(&self, body: &str) -> Result<(Page, Extras), ReadError> {
+        Ok((self.read(body)?, Extras::default()))
+    }
 
     /// Whatever must happen once in a run before the first search, free of the budget.
     fn prepare(&self) -> impl Future<Output = Result<Prepared, SiteError>> + Send {
@@ -72,6 +78,28 @@ pub struct Page {
     pub total: Option<u64>,
     /// Whether the site admits that it may have left rows out.
     pub incomplete: bool,
+}
+
+/// What an answer says beside its [`Page`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Extras {
+    /// One for each of the page's records, or none at all.
+    pub captions: Vec<Caption>,
+    /// How many items of the answer's list are not among the records, such as adverts.
+    ///
+    /// They may have taken the place of rows, so they count towards a full page.
+    pub left_out: usize,
+}
+
+/// What tells a person which thing a row is. No proof rests on it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Caption {
+    /// What the site calls it, on one line.
+    pub title: Option<String>,
+    /// The `http` or `https` address of its picture.
+    pub image: Option<String>,
 }
 
 /// One row, in the site's units.

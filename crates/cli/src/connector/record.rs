@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Context, ensure};
 use skycrawl_core::{Schema, Search};
-use skycrawl_engine::{Meter, Page, Prepared, ReadError, Reply, Site, SiteError, State};
+use skycrawl_engine::{Extras, Meter, Page, Prepared, ReadError, Reply, Site, SiteError, State};
 use skycrawl_http::{Connector, Fixture, HttpSite};
 use skycrawl_input::Source;
 
@@ -106,6 +106,10 @@ impl Site for Recorder {
 
     fn read(&self, body: &str) -> Result<Page, ReadError> {
         self.site.read(body)
+    }
+
+    fn read_with_extras(&self, body: &str) -> Result<(Page, Extras), ReadError> {
+        self.site.read_with_extras(body)
     }
 
     async fn prepare(&self) -> Result<Prepared, SiteError> {
