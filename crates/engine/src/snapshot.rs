@@ -20,6 +20,9 @@ pub struct Snapshot {
     pub site: String,
     /// The parameters that were added to every query.
     pub params: BTreeMap<String, String>,
+    /// Equal for crawls of one search: the same address, request and parameters. The goal is no
+    /// part of it. `None` if it is not known, and then no other crawl counts as the same search.
+    pub search: Option<String>,
     /// The site's interface.
     pub schema: Schema,
     /// What the crawl looks for.
@@ -50,6 +53,8 @@ pub struct Snapshot {
     pub candidates: Vec<Listing>,
     /// The levels of the other rows seen, one for each attribute of the schema.
     pub dominated: Vec<Vec<Option<Level>>>,
+    /// The ids of those rows, in the same order.
+    pub dominated_ids: Vec<String>,
     /// What is not proven, in the site's units.
     pub open_regions: Vec<Vec<Term>>,
     /// Where the site's answers disagreed with each other or with its declared order.
@@ -64,6 +69,7 @@ impl Snapshot {
             label: site.clone(),
             site,
             params: BTreeMap::new(),
+            search: None,
             ranked: (0..schema.attributes().len()).collect(),
             schema,
             goal: Goal::default(),
@@ -79,6 +85,7 @@ impl Snapshot {
             confirmed: Vec::new(),
             candidates: Vec::new(),
             dominated: Vec::new(),
+            dominated_ids: Vec::new(),
             open_regions: Vec::new(),
             contradictions: Vec::new(),
         }
@@ -92,6 +99,8 @@ impl Snapshot {
         let listings = |rows: Vec<Found>| -> Result<Vec<Listing>, Error> {
             rows.into_iter().map(|found| facts.listing(found)).collect()
         };
+        let others = facts.crawl.dominated().into_iter().map(|row| (row.id, row.levels));
+        let (dominated_ids, dominated) = others.unzip();
         Ok(Self {
             goal: goal.clone(),
             ranked: facts.crawl.ranked().to_vec(),
@@ -106,7 +115,8 @@ impl Snapshot {
             last_answer_at: status.last_answer_at,
             confirmed: listings(facts.crawl.confirmed())?,
             candidates: listings(facts.crawl.candidates())?,
-            dominated: facts.crawl.dominated().into_iter().map(|row| row.levels).collect(),
+            dominated,
+            dominated_ids,
             open_regions: status.open_regions,
             contradictions: status.contradictions,
             ..Self::new(name, site.schema().clone())
