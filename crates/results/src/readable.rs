@@ -1,0 +1,116 @@
+//! Values, amounts and times as people read them. `page/values.js` keeps to the same rules.
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+use skycrawl_core::{Attribute, Level, Notation};
+
+/// A number is rounded to this many digits, though never within its whole part or its cents.
+const DIGITS: i32 = 6;
+/// A step with more decimals than this does not tell how many decimals matter.
+const STEP_DECIMALS: u32 = 4;
+/// Outside this range a number is written with an exponent.
+const PLAIN: std::ops::Range<f64> = 1e-4..1e15;
+const CURRENCY_SIGNS: [&str; 7] = ["$", "€", "£", "¥", "₹", "₩", "₪"];
+
+/// Writes values for people. Output for programs never passes through it.
+///
+/// ```
+/// use skycrawl_results::Readable;
+///
+/// assert_eq!(Readable::amount(6495.0, Some("USD")), "6,495 USD");
+/// assert_eq!(Readable::amount(2019.0, None), "2019");
+/// assert_eq!(Readable::amount(2.0 / 3.0, Some("$")), "$0.666667");
+/// ```
+#[derive(Clone, Debug)]
+pub struct Readable {
+    zone: TimeZone,
+}
+
+impl Readable {
+    /// Gives times in this zone, which is most often `TimeZone::system()`.
+    pub fn new(zone: TimeZone) -> Self {
+        Self { zone }
+    }
+
+    /// A row's value with its unit, such as `54,807 mi`, `2019` or `Ideal`. A dash if it has none.
+    pub fn value(&self, attribute: &Attribute, level: Option<Level>) -> String {
+        let Some(level) = level else { return "-".to_owned() };
+        let (value, unit) = (attribute.scale.value(level), attribute.unit.as_deref());
+        let text = value.to_string();
+        match attribute.scale.notation() {
+            Notation::Number { step } if step.normalize().scale() <= STEP_DECIMALS => {
+                let decimals = step.normalize().scale() as usize;
+                dress(&format!("{:.decimals$}", value.as_number().unwrap_or_default()), unit)
+            }
+            Notation::Date | Notation::Time { .. } | Notation::Grades(_) => text,
+            _ => match (text.parse(), text.parse()) {
+                (Ok(number), _) => Self::amount(number, unit),
+                (_, Ok(instant)) => self.time(instant),
+                _ => text,
+            },
+        }
+    }
+
+    /// A computed number with its unit, such as a cost. It is rounded to about six digits.
+    pub fn amount(number: f64, unit: Option<&str>) -> String {
+        if number != 0.0 && !PLAIN.contains(&number.abs()) {
+            let short: f64 = format!("{number:.3e}").parse().unwrap_or(number);
+            return dress(&format!("{short:e}"), unit);
+        }
+        let whole_digits = number.abs().max(PLAIN.start).log10().floor() as i32 + 1;
+        let decimals = (DIGITS - whole_digits).clamp(2, 7) as usize;
+        // Adding zero turns -0 into 0.
+        let digits = format!("{:.decimals$}", number + 0.0);
+        let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
+        let digits = match fraction.trim_end_matches('0') {
+            "" => whole.to_owned(),
+            fraction if unit.is_some_and(is_currency) => format!("{whole}.{fraction:0<2}"),
+            fraction => format!("{whole}.{fraction}"),
+        };
+        dress(&digits, unit)
+    }
+
+    /// An instant to the minute, such as `2026-03-21 14:05 CET`.
+    pub fn time(&self, instant: Timestamp) -> String {
+        instant.to_zoned(self.zone.clone()).strftime("%F %H:%M %Z").to_string()
+    }
+
+    /// How long ago an instant was, such as `3 days ago`.
+    pub fn age(instant: Timestamp, now: Timestamp) -> String {
+        let seconds = now.as_second() - instant.as_second();
+        let units = [(86_400, "day"), (3_600, "hour"), (60, "minute")];
+        match units.into_iter().map(|(length, name)| (seconds / length, name)).find(|u| u.0 > 0) {
+            Some((1, name)) => format!("1 {name} ago"),
+            Some((count, name)) => format!("{count} {name}s ago"),
+            None => "just now".to_owned(),
+        }
+    }
+}
+
+/// Whether a unit is a currency's sign, or has the form of its code.
+pub fn is_currency(unit: &str) -> bool {
+    CURRENCY_SIGNS.contains(&unit)
+        || unit.len() == 3 && unit.bytes().all(|c| c.is_ascii_uppercase())
+}
+
+/// Puts separators and a unit on a number's digits.
+fn dress(digits: &str, unit: Option<&str>) -> String {
+    let unit = unit.filter(|unit| !unit.is_empty() && !unit.eq_ignore_ascii_case("year"));
+    let (sign, digits) = digits.split_at(usize::from(digits.starts_with('-')));
+    let (whole, rest) = digits.split_at(digits.find(['.', 'e']).unwrap_or(digits.len()));
+    // Four digits with no unit may be a year, whatever the attribute is called.
+    let is_grouped = whole.len() > 4 || unit.is_some();
+    let mut number = String::new();
+    for (place, digit) in whole.char_indices() {
+        if is_grouped && place > 0 && (whole.len() - place) % 3 == 0 {
+            number.push(',');
+        }
+        number.push(digit);
+    }
+    match unit {
+        None => format!("{sign}{number}{rest}"),
+        Some("%") => format!("{sign}{number}{rest}%"),
+        Some(unit) if CURRENCY_SIGNS.contains(&unit) => format!("{sign}{unit}{number}{rest}"),
+        Some(unit) => format!("{sign}{number}{rest} {unit}"),
+    }
+}
