@@ -35,6 +35,7 @@ mod file;
 mod fixture;
 mod limits;
 mod net;
+mod options;
 mod params;
 mod request;
 mod secrets;
@@ -44,7 +45,7 @@ mod template;
 
 pub use connector::Connector;
 pub use fixture::{Fixture, Recording};
+pub use options::{Options, SetupError};
 pub use params::Param;
 pub use secrets::Secret;
-pub use setup::{Options, SetupError};
 pub use site::HttpSite;

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use minijinja::{Value, context};
-use skycrawl_core::{Schema, Search, Split};
+use skycrawl_core::{Schema, Split};
 use url::Url;
 
 use crate::connector::Compiled;
@@ -13,35 +12,8 @@ use crate::file::{Format, Retired, Type};
 use crate::net::{self, Client};
 use crate::params::{self, Lacking};
 use crate::secrets::{Keys, Redactor};
-use crate::site::Online;
-use crate::{Connector, HttpSite};
-
-/// What a user adds to a connector.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Replaces the connector's address.
-    pub base_url: Option<String>,
-    /// Values for the connector's parameters.
-    pub params: BTreeMap<String, String>,
-    /// Replaces the connector's `page_size`.
-    pub page_size: Option<NonZeroUsize>,
-    /// How long one request may take, with its whole answer. A minute by default.
-    pub timeout: Option<Duration>,
-    /// How the site can reach the user. It is added to the User-Agent.
-    pub contact: Option<String>,
-}
-
-/// Why a connector gives no site with these options. Nothing was sent.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct SetupError(String);
-
-impl SetupError {
-    pub(crate) fn new(message: impl ToString) -> Self {
-        Self(message.to_string())
-    }
-}
+use crate::site::{Online, unbounded};
+use crate::{Connector, HttpSite, Options, SetupError};
 
 impl Connector {
     /// The site, ready to search. `lookup` gives the value of an environment variable.
@@ -116,10 +88,6 @@ impl Connector {
         site.address = base_url(&self.0, options)?.and_then(|base| net::join(&base, start).ok());
         Ok(site)
     }
-}
-
-pub(crate) fn unbounded(limit: usize) -> Search {
-    Search { terms: Vec::new(), part: None, offset: 0, limit }
 }
 
 /// What became of a retired site, unless the user names another address.

@@ -15,7 +15,6 @@ use crate::file::Meaning;
 use crate::net::{Client, Free, Response, Robots};
 use crate::request::{Request, hide_basic};
 use crate::secrets::Keys;
-use crate::setup::unbounded;
 use crate::{Connector, SetupError};
 
 /// A site that a connector describes. [`Connector::site`] makes one.
@@ -33,6 +32,11 @@ pub(crate) struct Online {
     pub client: Client,
     pub keys: Keys,
     pub robots: OnceLock<Robots>,
+}
+
+/// The search for a first page with no bounds.
+pub(crate) fn unbounded(limit: usize) -> Search {
+    Search { terms: Vec::new(), part: None, offset: 0, limit }
 }
 
 impl HttpSite {
