@@ -9,7 +9,7 @@ use crate::region::Region;
 use crate::space::Space;
 use crate::{
     Algorithm, Answer, Changes, Contradiction, Departure, Found, Goal, GoalError, Query, Row,
-    Schema, Tally, Term, paper,
+    Schema, Tally, Tariff, Term, Top, Unseen, paper,
 };
 
 /// The search for one skyline. It does no I/O: the caller sends the queries.
@@ -36,7 +36,17 @@ struct Guide {
 impl Crawl {
     /// A crawl that knows nothing yet.
     pub fn new(schema: Schema, goal: &Goal, algorithm: Algorithm) -> Result<Self, GoalError> {
-        let space = Space::new(schema, goal)?;
+        Self::in_space(Space::new(schema, goal)?, algorithm)
+    }
+
+    /// A crawl for the rows that cost least, among those that meet the goal's conditions.
+    ///
+    /// The worths say which attributes rank. The goal must not ask for a band.
+    pub fn for_top(schema: Schema, goal: &Goal, top: &Top) -> Result<Self, GoalError> {
+        Self::in_space(top.space(schema, goal)?, Algorithm::Auto)
+    }
+
+    fn in_space(space: Space, algorithm: Algorithm) -> Result<Self, GoalError> {
         let guide = paper::planner(algorithm, &space)?.map(|planner| Guide {
             planner,
             awaited: VecDeque::new(),
@@ -130,6 +140,21 @@ impl Crawl {
     /// The candidates that are not confirmed yet.
     pub fn candidates(&self) -> Vec<Found> {
         self.knowledge.unconfirmed()
+    }
+
+    /// What rows cost, in a crawl for a top.
+    pub fn tariff(&self) -> Option<&Tariff> {
+        self.knowledge.space.tariff.as_ref()
+    }
+
+    /// The best rows so far of a top, confirmed or not, cheapest first. Empty for any other goal.
+    pub fn best(&self) -> Vec<Found> {
+        self.knowledge.best()
+    }
+
+    /// How little a row that was not seen can cost. Only a crawl for a top bounds that.
+    pub fn unseen(&self) -> Unseen {
+        self.knowledge.unseen()
     }
 
     /// The other rows that were seen and that take part.

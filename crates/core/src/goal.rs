@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::ops::{Bound, RangeInclusive};
 use std::str::FromStr;
 
-use crate::{Level, Scale, UnknownAttribute, Value, ValueError};
+use crate::{Level, Scale, UnknownAttribute, Value, ValueError, WorthError};
 
 /// Which rows a crawl looks for. The default is the whole skyline, with every tie.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +47,14 @@ pub enum GoalError {
         "the algorithm {algorithm} needs {needs} attributes, and {attribute} is not one: use {instead}"
     )]
     Unsupported { algorithm: Algorithm, needs: &'static str, attribute: String, instead: Algorithm },
+    #[error(transparent)]
+    Worth(#[from] WorthError),
+    #[error("a top and a band are different goals: ask for one of them")]
+    TopWithBand,
+    #[error("the algorithm {0} finds whole skylines and bands: use auto for a top")]
+    TopWithAlgorithm(Algorithm),
+    #[error("{0} has a worth, but `only` leaves it out: drop `only`, as the worths say what ranks")]
+    WorthLeftOut(String),
 }
 
 /// Defines an enum that users choose from by name.

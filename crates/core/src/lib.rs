@@ -49,6 +49,7 @@ mod schema;
 mod search;
 mod space;
 mod staircase;
+mod top;
 mod value;
 
 pub use crawl::Crawl;
@@ -62,4 +63,5 @@ pub use schema::{
     Attribute, Filter, MAX_ATTRIBUTES, Paging, Schema, SchemaError, Split, UnknownAttribute,
 };
 pub use search::{Search, Term};
+pub use top::{Cost, Tariff, Top, Unseen, WorthError, Worths};
 pub use value::Value;

@@ -6,7 +6,9 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::region::{Point, Region};
-use crate::{Attribute, Bounds, Filter, Goal, GoalError, Level, Query, Row, Schema, Term, Ties};
+use crate::{
+    Attribute, Bounds, Filter, Goal, GoalError, Level, Query, Row, Schema, Tariff, Term, Ties,
+};
 
 /// Stands for a missing value. Only an attribute that a query leaves free reaches it.
 pub(crate) const MISSING: Level = Level::MAX;
@@ -21,6 +23,8 @@ pub(crate) struct Space {
     pub whole: Region,
     pub band: usize,
     pub ties: Ties,
+    /// For a top *N*, what a point costs. Then `band` is *N*.
+    pub tariff: Option<Tariff>,
     /// For each attribute of the schema, the levels that its conditions allow, if it has any.
     pub allowed: Vec<Option<RangeInclusive<Level>>>,
 }
@@ -55,6 +59,7 @@ impl Space {
             whole: Region { best, worst },
             band: goal.band.get(),
             ties: goal.ties,
+            tariff: None,
             schema,
             ranked,
             allowed,

@@ -1,34 +1,15 @@
 //! A crawl in a folder, ready to run.
 
-use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 
-use skycrawl_core::{Algorithm, Goal, Tally};
+use skycrawl_core::Tally;
 
 use crate::driver::Driver;
 use crate::facts::Facts;
 use crate::folder::read_journal;
 use crate::journal::Journal;
 use crate::shelf::Shelf;
-use crate::{Error, Folder, Gate, Listing, Site, Status, blocking};
-
-/// What a crawl looks for, and how. All of it may change from one run to the next.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// Which rows to find.
-    pub goal: Goal,
-    /// The planner.
-    pub algorithm: Algorithm,
-    /// The most queries in flight.
-    pub concurrency: NonZeroUsize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { goal: Goal::default(), algorithm: Algorithm::Auto, concurrency: NonZeroUsize::MIN }
-    }
-}
+use crate::{Error, Folder, Gate, Listing, Options, Site, Status, blocking};
 
 /// What a running crawl tells its observer.
 #[derive(Clone, Copy, Debug)]
@@ -63,16 +44,16 @@ impl<S: Site> Crawler<S> {
     /// The site must be the one that gave them, with the same parameters. Its description may
     /// have been corrected since.
     pub async fn open(folder: Folder, site: Arc<S>, options: &Options) -> Result<Self, Error> {
-        let Options { goal, algorithm, concurrency } = options.clone();
+        let options = options.clone();
         blocking(move || {
-            let mut facts = Facts::new(&*site, &goal, algorithm, Some(Shelf::new()?))?;
+            let mut facts = Facts::new(&*site, &options, Some(Shelf::new()?))?;
             // Read whole before it is opened for writing, so a damaged journal is left alone.
             if let Some(journal) = read_journal(folder.path())? {
                 facts.replay(&journal, &*site)?;
             }
             let journal =
                 Arc::new(Mutex::new(Journal::open(&folder.path().join(Folder::JOURNAL))?));
-            Ok(Self { site, facts, concurrency: concurrency.get(), journal, folder })
+            Ok(Self { site, facts, concurrency: options.concurrency.get(), journal, folder })
         })
         .await
     }

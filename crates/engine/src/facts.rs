@@ -1,14 +1,15 @@
 //! What the stored answers add up to. Live answers and replayed ones take the same path.
 
 use jiff::Timestamp;
-use skycrawl_core::{Algorithm, Answer, Crawl, Departure, Found, Goal, Query, Row, Search};
+use skycrawl_core::{Answer, Crawl, Departure, Found, Query, Row, Search, Top};
 
 use crate::journal::Journal;
 use crate::shelf::Shelf;
-use crate::{Error, Extras, Listing, Misfit, Page, ReadError, Record, Site};
+use crate::{Error, Extras, Listing, Misfit, Options, Page, ReadError, Record, Site};
 
 pub(crate) struct Facts {
     pub crawl: Crawl,
+    pub top: Option<Top>,
     /// `None` where figures are wanted, and no listings.
     shelf: Option<Shelf>,
     pub queries: u64,
@@ -33,14 +34,10 @@ pub(crate) struct Stored {
 }
 
 impl Facts {
-    pub fn new(
-        site: &impl Site,
-        goal: &Goal,
-        algorithm: Algorithm,
-        shelf: Option<Shelf>,
-    ) -> Result<Self, Error> {
+    pub fn new(site: &impl Site, options: &Options, shelf: Option<Shelf>) -> Result<Self, Error> {
         Ok(Self {
-            crawl: Crawl::new(site.schema().clone(), goal, algorithm)?,
+            crawl: options.crawl(site.schema())?,
+            top: options.top.clone(),
             shelf,
             queries: 0,
             is_read: vec![false; site.schema().attributes().len()],
@@ -118,6 +115,7 @@ impl Facts {
             query: found.first_shown,
             dominators: found.dominators,
             confirmed_at: found.confirmed_at,
+            cost: self.crawl.tariff().and_then(|tariff| tariff.cost(&found.row.levels)),
             link,
             title: caption.title,
             image: caption.image,

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use jiff::Timestamp;
-use serde::Serialize;
-use skycrawl_core::{Found, Goal, Level, Schema, Term, Value};
+use serde::{Serialize, Serializer};
+use skycrawl_core::{Cost, Found, Goal, Level, Schema, Term, Top, Unseen, Value};
 
 use crate::shelf::Shelf;
-use crate::{Error, Site, State, status};
+use crate::{Error, Options, Site, State, status};
 
 /// What one crawl folder holds at one moment. Taking it needs no secret and no network.
 #[derive(Clone, Debug)]
@@ -27,6 +27,10 @@ pub struct Snapshot {
     pub schema: Schema,
     /// What the crawl looks for.
     pub goal: Goal,
+    /// The top that it looks for in place of the goal's skyline, if it looks for one.
+    pub top: Option<Top>,
+    /// How little a row that was not seen can cost, by the worths of the top.
+    pub unseen: Unseen,
     /// The positions in the schema of the attributes that rank.
     pub ranked: Vec<usize>,
     /// Where the crawl stands.
@@ -73,6 +77,8 @@ impl Snapshot {
             ranked: (0..schema.attributes().len()).collect(),
             schema,
             goal: Goal::default(),
+            top: None,
+            unseen: Unseen::Unbounded,
             state: State::Paused,
             reason: None,
             resume_at: None,
@@ -95,14 +101,27 @@ impl Snapshot {
     ///
     /// `name` becomes the site and the label. The parameters are left empty.
     pub fn read(folder: &Path, name: &str, site: &impl Site, goal: &Goal) -> Result<Self, Error> {
-        let (facts, status) = status::read(folder, site, goal, Some(Shelf::new()?))?;
+        Self::read_with(folder, name, site, &Options::for_goal(goal))
+    }
+
+    /// Like [`read`](Self::read), for all that options can ask for. They need not be those that
+    /// the folder was crawled with. The algorithm and the concurrency play no part.
+    pub fn read_with(
+        folder: &Path,
+        name: &str,
+        site: &impl Site,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let (facts, status) = status::read(folder, site, options, Some(Shelf::new()?))?;
         let listings = |rows: Vec<Found>| -> Result<Vec<Listing>, Error> {
             rows.into_iter().map(|found| facts.listing(found)).collect()
         };
         let others = facts.crawl.dominated().into_iter().map(|row| (row.id, row.levels));
         let (dominated_ids, dominated) = others.unzip();
         Ok(Self {
-            goal: goal.clone(),
+            goal: options.goal.clone(),
+            top: status.top,
+            unseen: status.unseen,
             ranked: facts.crawl.ranked().to_vec(),
             state: status.state,
             reason: status.reason,
@@ -136,6 +155,9 @@ pub struct Listing {
     pub query: u64,
     /// How many rows dominate it: zero on the skyline.
     pub dominators: usize,
+    /// What it costs, in a crawl for a top.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "cost_as_number")]
+    pub cost: Option<Cost>,
     /// The address of its listing, as the site gave it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub link: Option<String>,
@@ -167,6 +189,7 @@ impl Listing {
             values: values.collect(),
             query: 1,
             dominators: 0,
+            cost: None,
             link: None,
             title: None,
             image: None,
@@ -175,6 +198,11 @@ impl Listing {
             confirmed_at: None,
         }
     }
+}
+
+fn cost_as_number<S: Serializer>(cost: &Option<Cost>, serializer: S) -> Result<S::Ok, S::Error> {
+    let number = cost.as_ref().and_then(|cost| cost.to_string().parse::<serde_json::Number>().ok());
+    number.serialize(serializer)
 }
 
 /// A number goes through its digits, never through a float.

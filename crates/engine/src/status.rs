@@ -5,13 +5,13 @@ use std::path::Path;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use skycrawl_core::{Algorithm, Goal, Tally, Term};
+use skycrawl_core::{Algorithm, Found, Goal, Tally, Term, Top, Unseen};
 
 use crate::facts::Facts;
 use crate::folder::read_journal;
 use crate::journal::Ending;
 use crate::shelf::Shelf;
-use crate::{Error, Folder, Misfit, Site};
+use crate::{Error, Folder, Misfit, Options, Site};
 
 /// Where a crawl stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -59,6 +59,12 @@ pub struct Status {
     pub queries: u64,
     /// The rows, counted.
     pub tally: Tally,
+    /// The top that the crawl looks for, if it looks for one.
+    pub top: Option<Top>,
+    /// The best rows so far of a top, confirmed or not, cheapest first.
+    pub best: Vec<Found>,
+    /// How little a row that was not seen can cost, by the worths of the top.
+    pub unseen: Unseen,
     /// When the first answer came.
     pub first_answer_at: Option<Timestamp>,
     /// When the latest answer came.
@@ -72,7 +78,13 @@ pub struct Status {
 impl Status {
     /// Reads a crawl folder, also while it runs. It changes nothing, sends nothing, and blocks.
     pub fn read(folder: &Path, site: &impl Site, goal: &Goal) -> Result<Self, Error> {
-        read(folder, site, goal, None).map(|(_, status)| status)
+        Self::read_with(folder, site, &Options::for_goal(goal))
+    }
+
+    /// Like [`read`](Self::read), for all that options can ask for. They need not be those that
+    /// the folder was crawled with. The algorithm and the concurrency play no part.
+    pub fn read_with(folder: &Path, site: &impl Site, options: &Options) -> Result<Self, Error> {
+        read(folder, site, options, None).map(|(_, status)| status)
     }
 
     pub(crate) fn new(facts: &Facts, ending: Ending) -> Self {
@@ -84,6 +96,9 @@ impl Status {
             site_down: ending.site_down,
             queries: facts.queries,
             tally: facts.crawl.tally(),
+            top: facts.top.clone(),
+            best: facts.crawl.best(),
+            unseen: facts.crawl.unseen(),
             first_answer_at: facts.first_answer_at,
             last_answer_at: facts.last_answer_at,
             open_regions: facts.crawl.open_regions(),
@@ -95,10 +110,11 @@ impl Status {
 pub(crate) fn read(
     folder: &Path,
     site: &impl Site,
-    goal: &Goal,
+    options: &Options,
     shelf: Option<Shelf>,
 ) -> Result<(Facts, Status), Error> {
-    let mut facts = Facts::new(site, goal, Algorithm::Auto, shelf)?;
+    let options = Options { algorithm: Algorithm::Auto, ..options.clone() };
+    let mut facts = Facts::new(site, &options, shelf)?;
     // In this order, a run that ends meanwhile is still "running", not complete with rows missing.
     let is_running = Folder::is_running(folder);
     let mut stored = None;

@@ -4,6 +4,7 @@
 //! When evidence is withdrawn, the proof is drawn again from the start.
 
 mod candidates;
+mod cheapest;
 mod covers;
 mod evidence;
 mod frontier;

@@ -1,10 +1,12 @@
 //! The result so far: the confirmed rows, the candidates, and what is still open.
 
+use rustc_hash::FxHashMap;
+
 use super::Knowledge;
 use super::candidates::Group;
 use super::rows::Version;
 use crate::region::{Point, Region};
-use crate::{Changes, Contradiction, Found, Level, Row, Tally, Ties};
+use crate::{Changes, Contradiction, Found, Level, Row, Tally, Ties, Unseen};
 
 impl Knowledge {
     /// The points of the tie groups that are still to be listed.
@@ -53,6 +55,29 @@ impl Knowledge {
         rows.filter_map(|row| self.found(row, None)).collect()
     }
 
+    pub fn best(&self) -> Vec<Found> {
+        let candidates = &self.proof.candidates;
+        let since: FxHashMap<Version, u64> = self.confirmed.iter().copied().collect();
+        let rows = candidates.by_cost().flat_map(|number| &candidates.group(number).rows);
+        rows.filter_map(|&row| self.found(row, since.get(&row).copied())).collect()
+    }
+
+    /// An unseen row lies above a floor, or is beaten by the last row of the top.
+    pub fn unseen(&self) -> Unseen {
+        let Some(tariff) = &self.space.tariff else { return Unseen::Unbounded };
+        let floors = self.frontier().floors();
+        if floors.iter().any(|floor| tariff.is_unbounded(floor)) {
+            return Unseen::Unbounded;
+        }
+        let may_tie = self.space.ties == Ties::One || self.unlisted().next().is_some();
+        match (floors.iter().min_by(|a, b| tariff.compare(a, b)), self.proof.candidates.limit()) {
+            (Some(floor), _) => Unseen::AtLeast(tariff.cost_at(floor)),
+            (None, Some(limit)) if may_tie => Unseen::AtLeast(tariff.cost_at(limit)),
+            (None, Some(limit)) => Unseen::Above(tariff.cost_at(limit)),
+            (None, None) => Unseen::Nothing,
+        }
+    }
+
     pub fn dominated(&self) -> Vec<Row> {
         let rows = &self.evidence.rows;
         let out = rows.taking_part().filter(|&row| self.group_of(row).is_none());
@@ -84,8 +109,7 @@ impl Knowledge {
     }
 
     pub(super) fn group_of(&self, row: Version) -> Option<&Group> {
-        let candidates = &self.proof.candidates;
-        let group = candidates.group(candidates.at(self.evidence.rows.point(row))?);
+        let group = self.proof.candidates.group_of(row, self.evidence.rows.point(row))?;
         self.evidence.rows.get(row).takes_part.then_some(group)
     }
 

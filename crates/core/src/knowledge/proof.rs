@@ -6,6 +6,7 @@ use super::frontier::Frontier;
 use super::rows::{Rows, Version};
 use crate::region::{below, dominates};
 use crate::space::Space;
+use crate::{Level, Tariff};
 
 /// Covers under a consistent order are as many as the rows, and with many attributes they
 /// multiply the floors without bound. Past this many floors they go unused, which is always safe.
@@ -20,6 +21,8 @@ pub(crate) struct Proof {
     pub unlisted: Vec<usize>,
     /// The group of each row that has become a candidate, in order.
     pub entered: Vec<usize>,
+    /// Only for a top.
+    tariff: Option<Tariff>,
 }
 
 /// What a step of the proof changed.
@@ -35,11 +38,12 @@ pub(crate) struct Progress {
 impl Proof {
     pub fn new(space: &Space) -> Self {
         Self {
-            candidates: Candidates::new(&space.whole, space.band),
+            candidates: Candidates::new(space),
             frontier: Frontier::new(&space.whole),
             waiting: Vec::new(),
             unlisted: Vec::new(),
             entered: Vec::new(),
+            tariff: space.tariff.clone(),
         }
     }
 
@@ -78,7 +82,9 @@ impl Proof {
         }
         if !entered.is_empty() {
             self.frontier.prune(|floor| {
-                entered.iter().any(|point| below(point, floor)) && self.candidates.beat(floor)
+                // A cheap row beats floors wherever they lie.
+                (self.tariff.is_some() || entered.iter().any(|point| below(point, floor)))
+                    && self.candidates.beat(floor)
             });
         }
     }
@@ -102,9 +108,17 @@ impl Proof {
         }
     }
 
-    /// Confirms each candidate that no floor dominates, as then no open point does.
+    /// Confirms each candidate that no floor dominates or undercuts, as then no open point does.
     fn confirm(&mut self, progress: &mut Progress) {
         let (candidates, floors) = (&mut self.candidates, self.frontier.floors());
+        let blocks = |floor: &[Level], point: &[Level]| match &self.tariff {
+            Some(tariff) => tariff.compare(floor, point).is_lt(),
+            None => dominates(floor, point),
+        };
+        if let Some(tariff) = &self.tariff {
+            self.waiting
+                .sort_by(|a, b| tariff.compare(candidates.point(a.0), candidates.point(b.0)));
+        }
         self.waiting.retain_mut(|(number, blocker)| {
             if candidates.group(*number).rows.is_empty() {
                 return false;
@@ -112,7 +126,7 @@ impl Proof {
             // Floors only move towards the front of the list, so the search goes that way.
             let start = floors.len().min(*blocker + 1);
             let mut places = (0..start).rev().chain(start..floors.len());
-            match places.find(|&place| dominates(&floors[place], candidates.point(*number))) {
+            match places.find(|&place| blocks(&floors[place], candidates.point(*number))) {
                 Some(place) => *blocker = place,
                 None => {
                     let group = candidates.group_mut(*number);

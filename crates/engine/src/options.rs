@@ -1,0 +1,45 @@
+//! What a crawl looks for, and how.
+
+use std::num::NonZeroUsize;
+
+use skycrawl_core::{Algorithm, Crawl, Goal, GoalError, Schema, Top};
+
+/// What a crawl looks for, and how. All of it may change from one run to the next.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Which rows to find.
+    pub goal: Goal,
+    /// Only the rows that cost least, in place of the goal's skyline.
+    pub top: Option<Top>,
+    /// The planner.
+    pub algorithm: Algorithm,
+    /// The most queries in flight.
+    pub concurrency: NonZeroUsize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::for_goal(&Goal::default())
+    }
+}
+
+impl Options {
+    pub(crate) fn for_goal(goal: &Goal) -> Self {
+        Self {
+            goal: goal.clone(),
+            top: None,
+            algorithm: Algorithm::Auto,
+            concurrency: NonZeroUsize::MIN,
+        }
+    }
+
+    /// A crawl of this site that knows nothing yet, or why the options do not fit the site.
+    pub fn crawl(&self, schema: &Schema) -> Result<Crawl, GoalError> {
+        match (&self.top, self.algorithm) {
+            (None, algorithm) => Crawl::new(schema.clone(), &self.goal, algorithm),
+            (Some(top), Algorithm::Auto) => Crawl::for_top(schema.clone(), &self.goal, top),
+            (Some(_), algorithm) => Err(GoalError::TopWithAlgorithm(algorithm)),
+        }
+    }
+}
