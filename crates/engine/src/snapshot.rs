@@ -1,7 +1,7 @@
 //! A read-only view of one crawl.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 use serde::{Serialize, Serializer};
@@ -16,6 +16,8 @@ use crate::{Error, Options, Site, State, status};
 pub struct Snapshot {
     /// What to call this crawl beside others, such as the name of its folder.
     pub label: String,
+    /// The folder that it was read from, which a search that has not begun does not have yet.
+    pub folder: PathBuf,
     /// The site's name.
     pub site: String,
     /// The parameters that were added to every query.
@@ -71,6 +73,7 @@ impl Snapshot {
         let site = site.into();
         Self {
             label: site.clone(),
+            folder: PathBuf::new(),
             site,
             params: BTreeMap::new(),
             search: None,
@@ -119,6 +122,7 @@ impl Snapshot {
         let others = facts.crawl.dominated().into_iter().map(|row| (row.id, row.levels));
         let (dominated_ids, dominated) = others.unzip();
         Ok(Self {
+            folder: folder.to_owned(),
             goal: options.goal.clone(),
             top: status.top,
             unseen: status.unseen,
