@@ -71,7 +71,7 @@ impl Attribute {
             column: raw.column.as_ref().unwrap_or(name).get_ref().clone(),
             kind: raw.kind(),
             unit: unit.transpose()?,
-            field: Field::compile(&reading, around.response.format, field)?,
+            field: Field::compile(&reading, around.response.data_format(), field)?,
             notation: notation(layers, declared)?,
             missing: get(&raw.missing).map(|texts| texts.0.clone()).unwrap_or_default(),
             bounds: Bounds::compile(around.sending, around.request, declared, scale.prefer())?,

@@ -152,7 +152,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         rate: rate.transpose()?,
         concurrency: file.concurrency,
         quotas: file.quota.iter().map(|raw| quota(layers, raw)).collect::<Result<_, _>>()?,
-        obeys_robots: file.robots.unwrap_or(around.response.format == Format::Html),
+        obeys_robots: file.robots.unwrap_or(layout.format == Format::Html),
         secrets: secrets(layers, file)?,
         params: params(layers, file)?,
         request: Blueprint::compile(&sending, request)?,

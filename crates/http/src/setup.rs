@@ -83,7 +83,7 @@ impl Connector {
         // A page's links start from the page, and those in an API's rows from the site.
         let start = match self.0.layout.format {
             Format::Html => first.target.split('?').next().unwrap_or_default(),
-            Format::Json => "/",
+            Format::Json | Format::Xml | Format::Csv => "/",
         };
         site.address = base_url(&self.0, options)?.and_then(|base| net::join(&base, start).ok());
         Ok(site)

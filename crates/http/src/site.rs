@@ -7,10 +7,10 @@ use std::sync::OnceLock;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 use skycrawl_core::{Prefer, Schema, Search};
-use skycrawl_engine::{Meter, Page, Prepared, ReadError, Reply, Site, SiteError};
+use skycrawl_engine::{Extras, Meter, Page, Prepared, ReadError, Reply, Site, SiteError};
 use url::Url;
 
-use crate::answer::{Answer, Document, Fault, Reader};
+use crate::answer::{Answer, Fault, Reader};
 use crate::file::Meaning;
 use crate::net::{Client, Free, Response, Robots};
 use crate::request::{Request, hide_basic};
@@ -125,10 +125,10 @@ impl HttpSite {
     /// Sorts a response by the rules, or else by its status. Also says whether to ask twice.
     fn judge(&self, response: &Response) -> Result<(Reply, bool), SiteError> {
         let reader = self.reader();
-        let names = reader.layout.rules.iter().filter_map(|rule| rule.header());
-        let headers = names.filter_map(|name| Some((name, response.header(name)?))).collect();
+        let headers = response.headers.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        let headers = headers.filter(|(name, _)| reader.layout.reads_header(name)).collect();
         let answer = Answer { status: response.status.as_u16(), headers, body: &response.body };
-        let document = match Document::parse(reader.layout.format, answer.body) {
+        let document = match reader.layout.parse(answer.body) {
             Err(Fault::PastLimit(why)) if answer.is_success() => return Err(SiteError::Fatal(why)),
             document => document.ok(),
         };
@@ -170,6 +170,10 @@ impl Site for HttpSite {
     }
 
     fn read(&self, body: &str) -> Result<Page, ReadError> {
+        self.read_with_extras(body).map(|(page, _)| page)
+    }
+
+    fn read_with_extras(&self, body: &str) -> Result<(Page, Extras), ReadError> {
         self.reader().page(&Answer::from_stored(body))
     }
 

@@ -9,14 +9,19 @@ use serde_json_path::JsonPath;
 use skycrawl_input::Error;
 use toml::Spanned;
 
-use super::document::{Node, text_of};
+use super::document::{Node, leaf_text, text_of};
 use crate::file::{Format, Layers, Texts};
 use crate::limits;
 use crate::template::{Scope, Template, Within};
 
+const JSON_EXAMPLE: &str = r#""$.price", or "$['list price']" for an odd name"#;
+const XML_EXAMPLE: &str =
+    r#""$.feed.entry" for elements, or "$['@id']" for an attribute. XML is read as JSON"#;
+
 /// A JSONPath, or a CSS selector that may end in `@attribute`.
 pub enum Path {
     Json(JsonPath),
+    Xml(JsonPath),
     /// With no selector it is the node itself, and with no attribute its text.
     Css(Option<Selector>, Option<String>),
 }
@@ -29,25 +34,16 @@ impl Path {
         span: Range<usize>,
     ) -> Result<Self, Error> {
         let path = check_size(text).and_then(|()| match format {
-            Format::Json => Self::json(text),
+            Format::Json | Format::Csv => Self::json(text, JSON_EXAMPLE).map(Self::Json),
+            Format::Xml => Self::json(text, XML_EXAMPLE).map(Self::Xml),
             Format::Html => Self::css(text.trim()),
         });
         path.map_err(|why| layers.error(span, why))
     }
 
-    pub fn compile_all(
-        layers: &Layers,
-        format: Format,
-        texts: &Spanned<Texts>,
-    ) -> Result<Vec<Self>, Error> {
-        let compile = |text: &String| Self::compile(layers, format, text, texts.span());
-        texts.get_ref().0.iter().map(compile).collect()
-    }
-
-    fn json(text: &str) -> Result<Self, String> {
-        JsonPath::parse(text).map(Self::Json).map_err(|error| {
-            let example = "write one such as \"$.price\", or \"$['list price']\" for an odd name";
-            format!("{text:?} is not a JSONPath ({error}): {example}")
+    fn json(text: &str, example: &str) -> Result<JsonPath, String> {
+        JsonPath::parse(text).map_err(|error| {
+            format!("{text:?} is not a JSONPath ({error}): write one such as {example}")
         })
     }
 
@@ -66,11 +62,22 @@ impl Path {
         Ok(Self::Css(Some(selector), attribute))
     }
 
+    pub fn json_path(&self) -> Option<&JsonPath> {
+        match self {
+            Self::Json(path) | Self::Xml(path) => Some(path),
+            Self::Css(..) => None,
+        }
+    }
+
     pub fn nodes<'a>(&self, within: Node<'a>) -> Vec<Node<'a>> {
         match (self, within) {
-            (Self::Json(path), Node::Json(json)) => {
+            (Self::Json(path) | Self::Xml(path), Node::Json(json)) => {
                 path.query(json).into_iter().map(Node::Json).collect()
             }
+            (_, Node::Cells(by_position, by_name)) => match self.nodes(Node::Json(by_position)) {
+                none if none.is_empty() => self.nodes(Node::Json(by_name)),
+                found => found,
+            },
             (Self::Css(Some(selector), _), Node::Html(element)) => {
                 element.select(selector).map(Node::Html).collect()
             }
@@ -86,10 +93,21 @@ impl Path {
             _ => Some(text_of(element).into()),
         };
         let values = self.nodes(within).into_iter().filter_map(|node| match node {
-            Node::Json(json) => Some(json.clone()),
+            Node::Json(json) if matches!(self, Self::Xml(_)) => Some(leaf_text(json)),
             Node::Html(element) => read(element),
+            other => Some(other.record()),
         });
         values.collect()
+    }
+
+    /// The text of each element that a selector finds, with its white space as it stands.
+    pub fn texts(&self, within: Node<'_>) -> Vec<String> {
+        let texts = self.nodes(within).into_iter().filter_map(|node| match (self, node) {
+            (Self::Css(_, Some(name)), Node::Html(element)) => element.attr(name).map(String::from),
+            (_, Node::Html(element)) => Some(element.text().collect()),
+            _ => None,
+        });
+        texts.collect()
     }
 }
 
@@ -158,10 +176,14 @@ impl Field {
         })
     }
 
-    /// Whether a selector finds an element, even one with no text.
+    /// Whether a path finds an element of HTML or XML, even one with no text.
     pub fn finds_element(&self, node: Node<'_>) -> bool {
-        self.sources.iter().any(|source| {
-            matches!(source, Source::Path(path @ Path::Css(..)) if !path.values(node).is_empty())
+        self.sources.iter().any(|source| match source {
+            Source::Path(path @ Path::Css(..)) => !path.values(node).is_empty(),
+            Source::Path(path @ Path::Xml(_)) => {
+                path.values(node).iter().any(|found| found != "false")
+            }
+            _ => false,
         })
     }
 
@@ -178,7 +200,11 @@ impl Field {
         node: Node<'_>,
         variables: Variables<'_>,
     ) -> Result<Option<(Json, String)>, String> {
-        let mut found = self.first(node, variables)?;
+        self.only(self.first(node, variables)?)
+    }
+
+    /// The one value among those that the field found, and that value as text.
+    pub fn only(&self, mut found: Vec<Json>) -> Result<Option<(Json, String)>, String> {
         found.dedup();
         if let [first, second, ..] = found.as_slice() {
             let (first, second) =

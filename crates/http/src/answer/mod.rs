@@ -2,21 +2,26 @@
 
 mod document;
 mod field;
+mod layout;
+mod list;
 mod notation;
 pub mod number;
 mod reader;
 mod rows;
 mod rules;
+mod whole;
 
 pub use document::{Document, Fault};
 pub use field::Field;
+pub use layout::Layout;
 pub use notation::Notation;
-pub use reader::{Layout, Reader};
+pub use reader::Reader;
 pub use rules::Rule;
+pub use whole::{Whole, WholeField};
 
 const EXCERPT_CHARACTERS: usize = 200;
 
-/// An answer, free of secrets, with the headers that rules look at.
+/// An answer, free of secrets, with the headers that its connector reads.
 ///
 /// It is stored as text: `HTTP 200`, a line for each header, an empty line, and the body.
 pub struct Answer<'a> {
@@ -48,8 +53,8 @@ impl<'a> Answer<'a> {
         (200..300).contains(&self.status) && !matches!(self.status, 202 | 206)
     }
 
-    fn header(&self, name: &str) -> Option<&str> {
-        self.headers.iter().find(|(known, _)| *known == name).map(|(_, value)| *value)
+    fn headers_named(&self, name: &str) -> impl Iterator<Item = &str> {
+        self.headers.iter().filter(move |(known, _)| *known == name).map(|(_, value)| *value)
     }
 }
 

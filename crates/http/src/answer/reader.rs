@@ -4,78 +4,16 @@ use std::cell::LazyCell;
 
 use minijinja::{Value, context};
 use serde_json::Value as Json;
-use skycrawl_engine::{Page, ReadError};
-use skycrawl_input::Error;
-use toml::Spanned;
+use skycrawl_engine::{Extras, Page, ReadError};
 use url::Url;
 
 use super::document::Node;
-use super::field::{Path, Variables};
-use super::{Answer, Document, Fault, Field, Rule, excerpt, number};
+use super::list::Rows;
+use super::{Answer, Document, Fault, Layout, Rule, Whole, excerpt, number};
 use crate::attribute::Attribute;
-use crate::file::{self, Format, Key, Meaning, Texts};
-use crate::params::{check_name, choices};
-use crate::template::{self, Scope};
-
-/// The `[response]` table and the rules: how a site lays out its answers.
-pub struct Layout {
-    pub format: Format,
-    pub rules: Vec<Rule>,
-    rows: Vec<Path>,
-    rows_place: String,
-    marker: Option<(Path, String)>,
-    total: Option<Field>,
-    columns: Option<Field>,
-    pub(super) id: Field,
-    pub(super) link: Option<Field>,
-    pub(super) find: Vec<(String, Path)>,
-}
-
-impl Layout {
-    /// The scope of a template that reads one row.
-    pub fn row_scope<'a>(scope: &Scope<'a>, response: &file::Response) -> Scope<'a> {
-        scope.with(&["row"]).with_members("find", response.find.keys())
-    }
-
-    pub fn compile(
-        scope: &Scope<'_>,
-        declared: &Spanned<file::Response>,
-        rules: &[Spanned<file::Rule>],
-    ) -> Result<Self, Error> {
-        let (raw, layers, format) = (declared.get_ref(), scope.layers, declared.get_ref().format);
-        let (whole, row) = (scope.with(&["answer"]), Self::row_scope(scope, raw));
-        let path =
-            |text: &Spanned<String>| Path::compile(layers, format, text.get_ref(), text.span());
-        let field = |scope, key: &Key<Texts>| {
-            key.as_ref().map(|texts| Field::compile(scope, format, texts)).transpose()
-        };
-        let rows = layers.required(&raw.rows, declared.span(), r#"rows = "$.results""#)?;
-        let id = layers.required(&raw.id, declared.span(), r#"id = "$.id""#)?;
-        if format == Format::Html && raw.marker.is_none() {
-            let message = "half a web page would read as a short answer: add `marker`, \
-                           a selector of something that follows the last row, such as \"footer\"";
-            return Err(layers.error(declared.span(), message));
-        }
-        let marker = raw.marker.as_ref().map(|text| Ok((path(text)?, layers.place(text.span()))));
-        let find = raw.find.iter().map(|(name, text)| {
-            check_name(layers, name, text)?;
-            Ok((name.clone(), path(text)?))
-        });
-        let rules = rules.iter().map(|rule| Rule::compile(&whole, format, rule));
-        Ok(Self {
-            format,
-            rules: rules.collect::<Result<_, _>>()?,
-            rows: Path::compile_all(layers, format, rows)?,
-            rows_place: layers.place(rows.span()),
-            marker: marker.transpose()?,
-            total: field(&whole, &raw.total)?,
-            columns: field(&whole, &raw.columns)?,
-            id: Field::compile(&row, format, id)?,
-            link: field(&row, &raw.link)?,
-            find: find.collect::<Result<_, Error>>()?,
-        })
-    }
-}
+use crate::file::{Format, Meaning};
+use crate::params::choices;
+use crate::template;
 
 /// A layout with what the user's options add to it.
 pub struct Reader<'a> {
@@ -107,100 +45,113 @@ impl<'a> Reader<'a> {
         context! { params => self.params.clone(), answer }
     }
 
-    pub fn page(&self, answer: &Answer<'_>) -> Result<Page, ReadError> {
+    pub fn page(&self, answer: &Answer<'_>) -> Result<(Page, Extras), ReadError> {
         let no_answer = |why| ReadError::NotAnAnswer(format!("{why}. {}", beginning(answer.body)));
-        let document = Document::parse(self.layout.format, answer.body);
+        let document = self.layout.parse(answer.body);
         let rules = self.rules(answer, document.as_ref().ok()).map_err(ReadError::Mismatch)?;
-        let means = |meaning| rules.iter().filter(move |rule| rule.means == meaning);
-        let mut page =
-            Page { incomplete: means(Meaning::Incomplete).next().is_some(), ..Page::default() };
+        let means = |meaning| rules.iter().any(|rule| rule.means == meaning);
+        let mut page = Page { incomplete: means(Meaning::Incomplete), ..Page::default() };
+        let mut extras = Extras::default();
 
-        let document = document.map_err(|(Fault::Malformed(why) | Fault::PastLimit(why))| why);
-        let document = match document.and_then(|document| self.whole(document)) {
+        let document = document.map_err(Fault::into_reason);
+        let mut document = match document.and_then(|document| self.whole(document)) {
             Ok(document) => document,
             // A 204 or a 404 may say "no rows" in any words. A 200 may be half a page of them.
-            Err(_) if answer.status != 200 && means(Meaning::Empty).next().is_some() => {
-                return Ok(page);
-            }
+            Err(_) if answer.status != 200 && means(Meaning::Empty) => return Ok((page, extras)),
             Err(why) => return Err(no_answer(why)),
         };
-        let root = document.root();
-        let variables = LazyCell::new(|| self.variables(Some(&document)));
-        let variables = &|| variables.clone();
-        let rows = self.rows(root).map_err(no_answer)?;
-        page.total = self.total(root, variables).map_err(ReadError::Mismatch)?;
-        // An element that is absent looks like a list that is empty, so a count may speak for it.
-        let counts_none = self.layout.format == Format::Html && page.total == Some(0);
-        if rows.is_none() && !counts_none && means(Meaning::Empty).next().is_none() {
+        // What is wrong with these matters only once the body is known to be an answer.
+        let (total, columns) = {
+            let variables = LazyCell::new(|| self.variables(Some(&document)));
+            let variables = &|| variables.clone();
+            let whole = Whole { answer, document: Some(&document), variables };
+            (self.total(whole), self.columns(whole))
+        };
+        let is_row = |json: &Json| self.is_row(json, total == Ok(Some(1)));
+        self.layout.rows.wrap_lone_rows(&mut document, &is_row);
+        let rows = self.layout.rows.rows(document.root(), &is_row);
+        let says_empty = answer.status != 200 && means(Meaning::Empty);
+        let rows = rows.or_else(|why| if says_empty { Ok(None) } else { Err(no_answer(why)) })?;
+        page.total = total.map_err(ReadError::Mismatch)?;
+        if rows.is_none() && !self.counts_none(page.total) && !means(Meaning::Empty) {
             return Err(no_answer(format!(
                 "the answer has nothing at `rows` ({}). Mend it or, if the site says \"no match\" \
                  in this way, add a [[rule]] for it with means = \"empty\"",
-                self.layout.rows_place
+                self.layout.rows.place
             )));
         }
-        self.check_columns(root, variables).map_err(ReadError::Mismatch)?;
-        page.records = self.records(&rows.unwrap_or_default()).map_err(ReadError::Mismatch)?;
-        Ok(page)
+        let columns = columns.map_err(ReadError::Mismatch)?;
+        let Rows { nodes, left_out } = rows.unwrap_or_default();
+        (page.records, extras.captions) =
+            self.records(&nodes, &columns).map_err(ReadError::Mismatch)?;
+        extras.left_out = left_out;
+        Ok((page, extras))
+    }
+
+    /// Where an empty list looks the same as an absent one, a count of 0 may speak for it.
+    fn counts_none(&self, total: Option<u64>) -> bool {
+        total == Some(0) && self.layout.data_format != Format::Json
     }
 
     fn whole(&self, document: Document) -> Result<Document, String> {
-        match &self.layout.marker {
-            Some((marker, place)) if marker.nodes(document.root()).is_empty() => Err(format!(
+        if let Some((marker, place)) = &self.layout.marker
+            && marker.nodes(document.root()).is_empty()
+        {
+            return Err(format!(
                 "the answer lacks its `marker` ({place}), so it is no whole page of results"
-            )),
-            _ => Ok(document),
+            ));
         }
-    }
-
-    /// The rows of every path, or `None` if no path finds any list of them.
-    fn rows<'d>(&self, root: Node<'d>) -> Result<Option<Vec<Node<'d>>>, String> {
-        let mut rows: Option<Vec<_>> = None;
-        for node in self.layout.rows.iter().flat_map(|path| path.nodes(root)) {
-            match node {
-                Node::Html(_) => rows.get_or_insert_default().push(node),
-                Node::Json(Json::Array(items)) => {
-                    rows.get_or_insert_default().extend(items.iter().map(Node::Json));
-                }
-                Node::Json(Json::Null) => {}
-                Node::Json(_) => {
-                    let place = &self.layout.rows_place;
-                    return Err(format!("`rows` ({place}) finds something that is not an array"));
-                }
-            }
+        // Any one line of text, such as an error message, is CSV with no rows.
+        if let Document::Table(Json::Array(_), names) = &document
+            && !self.has_id(&names.iter().map(|name| (name, "1")).collect())
+        {
+            let place = &self.layout.id.place;
+            return Err(format!("the answer's first line has no column for `id` ({place})"));
         }
-        Ok(rows)
+        Ok(document)
     }
 
     pub fn has_total(&self) -> bool {
         self.layout.total.is_some()
     }
 
-    fn total(&self, root: Node<'_>, variables: Variables<'_>) -> Result<Option<u64>, String> {
-        let Some(field) = &self.layout.total else { return Ok(None) };
-        let Some((found, text)) = field.one(root, variables)? else { return Ok(None) };
-        number::count(&text, found.is_number()).map(Some).ok_or_else(|| {
-            let (place, text) = (&field.place, excerpt(&text));
+    fn total(&self, whole: Whole<'_>) -> Result<Option<u64>, String> {
+        let Some(total) = &self.layout.total else { return Ok(None) };
+        let Some((found, text)) = total.one(whole)? else { return Ok(None) };
+        let count = match (total.header(), text.rsplit_once('/')) {
+            // As in `items 0-9/360`, where `*` says that the site did not count.
+            (Some("content-range"), Some((_, "*"))) => return Ok(None),
+            (Some("content-range"), Some((_, count))) => count,
+            _ => &text,
+        };
+        number::count(count, found.is_number()).map(Some).ok_or_else(|| {
+            let (place, text) = (&total.field.place, excerpt(&text));
             format!("{place}: `total` finds {text:?}, which is not a count: mend or remove it")
         })
     }
 
-    /// Holds each attribute's column against the names that the answer lists, if it lists any.
-    fn check_columns(&self, root: Node<'_>, variables: Variables<'_>) -> Result<(), String> {
-        let Some(field) = &self.layout.columns else { return Ok(()) };
-        let found = field.first(root, variables)?;
-        let names = found.iter().flat_map(|json| match json {
-            Json::Object(row) => row.keys().map(String::as_str).collect(),
-            name => Vec::from_iter(name.as_str()),
+    /// The names that the answer lists for its columns. Each attribute's must be among them.
+    fn columns(&self, whole: Whole<'_>) -> Result<Vec<String>, String> {
+        let Some(field) = &self.layout.columns else { return Ok(Vec::new()) };
+        let names = field.all(whole)?.into_iter().flat_map(|json| match json {
+            Json::Object(row) => row.into_iter().map(|(name, _)| name).collect(),
+            Json::String(name) => vec![name],
+            _ => Vec::new(),
         });
-        let names: Vec<&str> = names.collect();
-        let unknown = self.attributes.iter().find(|a| !names.contains(&a.column.as_str()));
+        let names: Vec<String> = names.collect();
+        let unknown = self.attributes.iter().find(|a| !names.contains(&a.column));
         match unknown.filter(|_| !names.is_empty()) {
             Some(Attribute { place, column, .. }) => Err(format!(
                 "{place}: the site has no column `{column}`: {}",
-                choices(column, names)
+                choices(column, names.iter().map(String::as_str))
             )),
-            None => Ok(()),
+            None => Ok(names),
         }
+    }
+
+    /// An error can have an `id` too, so a row must also have a value, or be the one that is counted.
+    fn is_row(&self, json: &Json, is_counted: bool) -> bool {
+        self.has_id(json) && (is_counted || self.has_a_value(Node::Json(json)))
     }
 }
 

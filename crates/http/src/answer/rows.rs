@@ -1,23 +1,40 @@
-//! Reads one row: its identity, its values and its link.
+//! Reads one row: its identity, its values, its link and its caption.
 
 use std::cell::LazyCell;
 use std::collections::HashMap;
 
 use minijinja::{Value as Variable, context};
+use serde_json::Value as Json;
 use skycrawl_core::{Value, ValueError};
-use skycrawl_engine::Record;
+use skycrawl_engine::{Caption, Record};
 use url::Url;
 
 use super::document::Node;
 use super::field::Variables;
-use super::{Reader, excerpt};
+use super::{Field, Reader, excerpt};
 use crate::attribute::Attribute;
 use crate::template::from_json;
 
+/// Each row gets a copy of its columns' names, so one longer than this names no cell.
+const LONGEST_NAME: usize = 256;
+
 impl Reader<'_> {
-    pub(super) fn records(&self, rows: &[Node<'_>]) -> Result<Vec<Record>, String> {
-        let records = rows.iter().zip(1..).map(|(row, number)| self.record(*row, number));
-        let records: Vec<Record> = records.collect::<Result<_, _>>()?;
+    /// `columns` names the cells of rows that are arrays.
+    pub(super) fn records(
+        &self,
+        rows: &[Node<'_>],
+        columns: &[String],
+    ) -> Result<(Vec<Record>, Vec<Caption>), String> {
+        let read = rows.iter().zip(1..).map(|(&row, number)| match row {
+            Node::Json(array @ Json::Array(cells)) if cells.len() == columns.len() => {
+                let named =
+                    columns.iter().zip(cells).filter(|(name, _)| name.len() <= LONGEST_NAME);
+                let named: Json = named.map(|(name, cell)| (name, cell.clone())).collect();
+                self.record(Node::Cells(array, &named), number)
+            }
+            _ => self.record(row, number),
+        });
+        let (records, captions): (Vec<Record>, _) = read.collect::<Result<_, _>>()?;
         let mut seen = HashMap::new();
         for Record { id, values, .. } in &records {
             if seen.insert(id, values).is_some_and(|other| other != values) {
@@ -28,18 +45,11 @@ impl Reader<'_> {
                 ));
             }
         }
-        Ok(records)
+        Ok((records, captions))
     }
 
-    fn record(&self, node: Node<'_>, number: usize) -> Result<Record, String> {
-        let row = node.record();
-        let variables = LazyCell::new(|| {
-            let find = self.layout.find.iter().map(|(name, path)| {
-                (name, path.values(node).iter().map(from_json).collect::<Variable>())
-            });
-            let (params, find) = (self.params.clone(), Variable::from_pairs(find));
-            context! { params, find, row => from_json(&row) }
-        });
+    fn record(&self, node: Node<'_>, number: usize) -> Result<(Record, Caption), String> {
+        let variables = LazyCell::new(|| self.row_variables(node));
         let plain = &|| variables.clone();
         let id =
             self.id(node, plain).map_err(|why| format!("row {number} of the answer: {why}"))?;
@@ -50,9 +60,31 @@ impl Reader<'_> {
                     .map_err(|why| format!("the {} of row {:?}: {why}", ours.name, excerpt(&id)))
             });
         let values = values.collect::<Result<_, _>>()?;
-        let link = self.link(node, plain);
-        drop(variables);
-        Ok(Record { id, values, link, row })
+        let link = self.address_in(&self.layout.link, node, plain);
+        let mut caption = Caption::default();
+        caption.title = self.title(node, plain);
+        caption.image = self.address_in(&self.layout.image, node, plain);
+        Ok((Record { id, values, link, row: node.record() }, caption))
+    }
+
+    fn row_variables(&self, node: Node<'_>) -> Variable {
+        let find = self.layout.find.iter().map(|(name, path)| {
+            (name, path.values(node).iter().map(from_json).collect::<Variable>())
+        });
+        let (params, find) = (self.params.clone(), Variable::from_pairs(find));
+        context! { params, find, row => from_json(&node.record()) }
+    }
+
+    pub(super) fn has_id(&self, row: &Json) -> bool {
+        let node = Node::Json(row);
+        self.id(node, &|| self.row_variables(node)).is_ok()
+    }
+
+    pub(super) fn has_a_value(&self, node: Node<'_>) -> bool {
+        self.attributes.iter().any(|attribute| {
+            let variables = || context! { column => &attribute.column, ..self.row_variables(node) };
+            attribute.field.first(node, &variables).is_ok_and(|found| !found.is_empty())
+        })
     }
 
     /// Everything that `id` finds, joined by `/`. A part that is absent still takes its place.
@@ -78,11 +110,25 @@ impl Reader<'_> {
         Ok(parts.join("/"))
     }
 
-    /// No proof rests on a link, so one that cannot be read is left out. So is a `javascript:` one.
-    fn link(&self, node: Node<'_>, variables: Variables<'_>) -> Option<String> {
-        let found = self.layout.link.as_ref()?.first(node, variables).ok()?;
+    /// No proof rests on a link or a picture, so an address that cannot be read is left out. So is
+    /// a `javascript:` one.
+    fn address_in(
+        &self,
+        field: &Option<Field>,
+        node: Node<'_>,
+        variables: Variables<'_>,
+    ) -> Option<String> {
+        let found = field.as_ref()?.first(node, variables).ok()?;
         let link = Url::options().base_url(self.address).parse(found.first()?.as_str()?).ok()?;
         matches!(link.scheme(), "http" | "https").then(|| link.into())
+    }
+
+    /// Everything that `title` finds, on one short line. One that cannot be read is left out.
+    fn title(&self, node: Node<'_>, variables: Variables<'_>) -> Option<String> {
+        let field = self.layout.title.as_ref()?;
+        let found = field.first(node, variables).ok()?;
+        let parts: Vec<String> = found.iter().filter_map(|json| field.text(json).ok()).collect();
+        Some(excerpt(&parts.join(" ").replace(char::is_control, " "))).filter(|t| !t.is_empty())
     }
 }
 

@@ -6,8 +6,7 @@ use serde_json::Value as Json;
 use skycrawl_input::Error;
 use toml::Spanned;
 
-use super::field::Field;
-use super::{Answer, Document};
+use super::{Answer, Document, Whole, WholeField};
 use crate::file::{self, Format, Layers, Meaning, Texts};
 use crate::template::Scope;
 
@@ -25,7 +24,7 @@ pub struct Rule {
 enum Subject {
     Body,
     Header(String),
-    Field(Field),
+    Field(WholeField),
 }
 
 impl Rule {
@@ -41,7 +40,7 @@ impl Rule {
                 return refuse("a rule looks at a `header` or a `field`: keep one");
             }
             (Some(name), None) => Subject::Header(name.get_ref().to_ascii_lowercase()),
-            (None, Some(field)) => Subject::Field(Field::compile(scope, format, field)?),
+            (None, Some(field)) => Subject::Field(WholeField::compile(scope, format, field)?),
             (None, None) if raw.status.is_none() && raw.matches.is_none() => {
                 return refuse(
                     "say when this rule holds: add `status`, `header`, `field` or `matches`",
@@ -67,7 +66,8 @@ impl Rule {
     pub fn header(&self) -> Option<&str> {
         match &self.subject {
             Subject::Header(name) => Some(name),
-            _ => None,
+            Subject::Field(field) => field.header(),
+            Subject::Body => None,
         }
     }
 
@@ -83,24 +83,17 @@ impl Rule {
             Meaning::Empty | Meaning::Incomplete => answer.is_success(),
             _ => true,
         };
+        let whole = Whole { answer, document, variables };
         let fits = |text: &str| self.matches.as_ref().is_none_or(|regex| regex.is_match(text));
-        Ok(match (&self.subject, document) {
+        Ok(match &self.subject {
             _ if !status_fits => false,
-            (Subject::Body, _) => fits(answer.body),
-            (Subject::Header(name), _) => answer.header(name).is_some_and(fits),
-            (Subject::Field(_), None) => false,
-            (Subject::Field(field), Some(document))
-                if self.matches.is_none() && field.finds_element(document.root()) =>
-            {
-                true
-            }
-            (Subject::Field(field), Some(document)) => {
-                field.first(document.root(), variables)?.iter().any(|found| match found {
-                    Json::String(text) => fits(text),
-                    Json::Bool(truth) if self.matches.is_none() => *truth,
-                    other => fits(&other.to_string()),
-                })
-            }
+            Subject::Body => fits(answer.body),
+            Subject::Header(name) => answer.headers_named(name).any(fits),
+            Subject::Field(field) if self.matches.is_none() => field.is_set(whole)?,
+            Subject::Field(field) => field.all(whole)?.iter().any(|found| match found {
+                Json::String(text) => fits(text),
+                other => fits(&other.to_string()),
+            }),
         })
     }
 }

@@ -2,8 +2,10 @@
 //!
 //! A key that is required is still an `Option` here when a file may inherit it.
 
+mod attribute;
 mod layers;
 mod loose;
+mod response;
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -12,8 +14,10 @@ use serde::Deserialize;
 use skycrawl_engine::Period;
 use toml::Spanned;
 
+pub use attribute::{Attribute, Defaults, Mark, Prefer, Type};
 pub use layers::Layers;
 pub use loose::{Short, Text, Texts};
+pub use response::{Format, Header, Response, Whole};
 
 /// A key that may be absent, and where its value stands.
 pub type Key<T> = Option<Spanned<T>>;
@@ -133,27 +137,6 @@ impl From<String> for Slot {
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Response {
-    pub format: Format,
-    pub rows: Key<Texts>,
-    pub id: Key<Texts>,
-    pub total: Key<Texts>,
-    pub link: Key<Texts>,
-    pub marker: Key<String>,
-    pub columns: Key<Texts>,
-    pub find: Named<String>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Format {
-    #[default]
-    Json,
-    Html,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
 pub struct Order {
     pub by: Key<String>,
     pub consistent: bool,
@@ -173,7 +156,7 @@ pub struct Paging {
 pub struct Rule {
     pub status: Key<Texts>,
     pub header: Key<String>,
-    pub field: Key<Texts>,
+    pub field: Key<Whole>,
     pub matches: Key<String>,
     pub means: Meaning,
     pub message: Option<String>,
@@ -193,105 +176,7 @@ pub enum Meaning {
     Fatal,
 }
 
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Defaults {
-    pub all: Attribute,
-    pub number: Attribute,
-    pub grades: Attribute,
-    pub date: Attribute,
-    pub time: Attribute,
-    pub duration: Attribute,
-}
-
-#[derive(Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Attribute {
-    pub name: Key<String>,
-    pub column: Key<String>,
-    pub field: Key<Texts>,
-    pub r#type: Key<Type>,
-    pub prefer: Key<Prefer>,
-    pub step: Key<Text>,
-    pub min: Key<Text>,
-    pub max: Key<Text>,
-    pub unit: Key<String>,
-    pub decimal: Key<Mark>,
-    pub format: Key<String>,
-    pub missing: Key<Texts>,
-    pub values: Key<Vec<Text>>,
-    pub codes: Key<BTreeMap<String, Text>>,
-    pub aliases: Key<BTreeMap<String, Text>>,
-    pub filter: Key<bool>,
-    pub at_least: Key<Short<Slot>>,
-    pub at_most: Key<Short<Slot>>,
-    pub between: Key<Short<Slot>>,
-    pub equals: Key<Short<Slot>>,
-    pub always_bounded: Key<bool>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Type {
-    Number,
-    Grades,
-    Date,
-    Time,
-    Duration,
-}
-
-#[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Prefer {
-    Low,
-    High,
-}
-
-/// The mark between a number's whole part and its fraction.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-pub enum Mark {
-    #[default]
-    #[serde(rename = ".")]
-    Point,
-    #[serde(rename = ",")]
-    Comma,
-}
-
 /// The value of a key, if it is there.
 pub fn get<T>(key: &Key<T>) -> Option<&T> {
     key.as_ref().map(Spanned::get_ref)
-}
-
-impl Attribute {
-    /// The declared type, or the one that follows from the other keys.
-    pub fn kind(&self) -> Type {
-        let implied = if self.values.is_some() { Type::Grades } else { Type::Number };
-        get(&self.r#type).copied().unwrap_or(implied)
-    }
-
-    /// The attribute with the defaults of its type filled in, and then those of all types.
-    pub fn with_defaults(self, defaults: &Defaults) -> Self {
-        let of_type = match self.kind() {
-            Type::Number => &defaults.number,
-            Type::Grades => &defaults.grades,
-            Type::Date => &defaults.date,
-            Type::Time => &defaults.time,
-            Type::Duration => &defaults.duration,
-        };
-        self.or(of_type).or(&defaults.all)
-    }
-
-    fn or(mut self, defaults: &Self) -> Self {
-        macro_rules! inherit {
-            ($($key:ident),*) => { $(self.$key = self.$key.or_else(|| defaults.$key.clone());)* };
-        }
-        // Together these say what kind of filter the site has, so they come all or none.
-        let slots = [&self.at_least, &self.at_most, &self.between, &self.equals];
-        if slots.iter().all(|slot| slot.is_none()) && get(&self.filter) != Some(&false) {
-            inherit!(filter, at_least, at_most, between, equals);
-        }
-        inherit!(column, field, prefer, step, min, max, unit, decimal, format, missing);
-        inherit!(values, codes, aliases, always_bounded);
-        self
-    }
 }

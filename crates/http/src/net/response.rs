@@ -97,7 +97,7 @@ pub fn decode(bytes: &[u8], content_type: Option<&str>, format: Format) -> Strin
     };
     let declared = named(&IN_HEADER, content_type.unwrap_or_default().as_bytes());
     let encoding = declared.unwrap_or_else(|| match format {
-        Format::Json => UTF_8,
+        Format::Json | Format::Xml | Format::Csv => UTF_8,
         Format::Html => named(&IN_PAGE, bytes.get(..META_REACH).unwrap_or(bytes))
             // A page whose `<meta>` could be read as ASCII is not UTF-16, whatever it says.
             .map_or_else(|| guess(bytes), Encoding::output_encoding),

@@ -3,6 +3,7 @@
 
 mod answers;
 mod files;
+mod formats;
 mod network;
 mod properties;
 mod requests;

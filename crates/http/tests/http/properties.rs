@@ -8,7 +8,7 @@ use skycrawl_input::Source;
 
 use crate::{GEMS, NO_ROWS, Parts, at, priced, status};
 
-const PIECES: [&str; 40] = [
+const PIECES: [&str; 47] = [
     "0",
     "7",
     "999999999999999999",
@@ -49,6 +49,13 @@ const PIECES: [&str; 40] = [
     "*",
     "?",
     ";r=0;t=",
+    "&",
+    "&#x",
+    "<![CDATA[",
+    "<!DOCTYPE a [",
+    "</",
+    "\\ud83d",
+    "\0",
 ];
 
 fn noise(rng: &mut Rng) -> String {
@@ -56,7 +63,7 @@ fn noise(rng: &mut Rng) -> String {
 }
 
 /// The text with a short stretch replaced by noise.
-fn damage(rng: &mut Rng, text: &str) -> String {
+pub fn damage(rng: &mut Rng, text: &str) -> String {
     let start = text.floor_char_boundary(rng.usize(..text.len()));
     let end = text.floor_char_boundary(start + rng.usize(..8));
     format!("{}{}{}", &text[..start], noise(rng), &text[end..])

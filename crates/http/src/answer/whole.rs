@@ -1,0 +1,89 @@
+//! A field of the whole answer, such as its count: in the body, or in a header.
+
+use minijinja::context;
+use serde_json::Value as Json;
+use skycrawl_input::Error;
+use toml::Spanned;
+
+use super::document::{Node, json};
+use super::field::Variables;
+use super::{Answer, Document, Field};
+use crate::file::{self, Format, Texts};
+use crate::template::{Scope, from_json};
+
+/// One answer, as the fields of the whole answer see it.
+#[derive(Clone, Copy)]
+pub struct Whole<'a> {
+    pub answer: &'a Answer<'a>,
+    /// `None` if the body cannot be parsed.
+    pub document: Option<&'a Document>,
+    pub variables: Variables<'a>,
+}
+
+pub struct WholeField {
+    /// In lower case. With a header, `field` reads that header's value and not the body.
+    header: Option<String>,
+    pub field: Field,
+    /// Whether it reads a header, XML or CSV.
+    is_untyped: bool,
+}
+
+impl WholeField {
+    pub fn compile(
+        scope: &Scope<'_>,
+        format: Format,
+        declared: &Spanned<file::Whole>,
+    ) -> Result<Self, Error> {
+        let (header, format, texts) = match declared.get_ref() {
+            file::Whole::Body(texts) => (None, format, texts.clone()),
+            file::Whole::Header(file::Header { header, field }) => {
+                if reqwest::header::HeaderName::try_from(header).is_err() {
+                    let message = "write the header's name alone, such as \"X-Total-Count\"";
+                    return Err(scope.layers.error(declared.span(), message));
+                }
+                let texts = field.clone().unwrap_or_else(|| Texts(vec!["$".to_owned()]));
+                (Some(header.to_ascii_lowercase()), Format::Json, texts)
+            }
+        };
+        let field = Field::compile(scope, format, &Spanned::new(declared.span(), texts))?;
+        let is_untyped = header.is_some() || matches!(format, Format::Xml | Format::Csv);
+        Ok(Self { header, field, is_untyped })
+    }
+
+    /// The header that it reads, which must be stored with the answer.
+    pub fn header(&self) -> Option<&str> {
+        self.header.as_deref()
+    }
+
+    /// Everything that it finds. A header that comes several times gives each of its values.
+    pub fn all(&self, whole: Whole<'_>) -> Result<Vec<Json>, String> {
+        let Some(name) = &self.header else {
+            let Some(document) = whole.document else { return Ok(Vec::new()) };
+            return self.field.first(document.root(), whole.variables);
+        };
+        let mut found = Vec::new();
+        for text in whole.answer.headers_named(name) {
+            let inner = text.starts_with('{').then(|| json::parse(text).ok()).flatten();
+            let value = inner.unwrap_or_else(|| text.into());
+            let variables = || context! { answer => from_json(&value), ..(whole.variables)() };
+            found.append(&mut self.field.first(Node::Json(&value), &variables)?);
+        }
+        Ok(found)
+    }
+
+    /// Whether it finds anything but `false`. An element counts even if it has no text.
+    pub fn is_set(&self, whole: Whole<'_>) -> Result<bool, String> {
+        let body = whole.document.filter(|_| self.header.is_none());
+        if body.is_some_and(|document| self.field.finds_element(document.root())) {
+            return Ok(true);
+        }
+        // These have only text, and so spell the word out.
+        let spells_false = |found: &Json| self.is_untyped && found == "false";
+        Ok(self.all(whole)?.iter().any(|found| *found != false && !spells_false(found)))
+    }
+
+    /// Its one value, if it has any, and that value as text.
+    pub fn one(&self, whole: Whole<'_>) -> Result<Option<(Json, String)>, String> {
+        self.field.only(self.all(whole)?)
+    }
+}

@@ -1,0 +1,105 @@
+//! An `[[attribute]]` as it is written, and the defaults that fill it in.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::{Key, Short, Slot, Text, Texts, get};
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Defaults {
+    pub all: Attribute,
+    pub number: Attribute,
+    pub grades: Attribute,
+    pub date: Attribute,
+    pub time: Attribute,
+    pub duration: Attribute,
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Attribute {
+    pub name: Key<String>,
+    pub column: Key<String>,
+    pub field: Key<Texts>,
+    pub r#type: Key<Type>,
+    pub prefer: Key<Prefer>,
+    pub step: Key<Text>,
+    pub min: Key<Text>,
+    pub max: Key<Text>,
+    pub unit: Key<String>,
+    pub decimal: Key<Mark>,
+    pub format: Key<String>,
+    pub missing: Key<Texts>,
+    pub values: Key<Vec<Text>>,
+    pub codes: Key<BTreeMap<String, Text>>,
+    pub aliases: Key<BTreeMap<String, Text>>,
+    pub filter: Key<bool>,
+    pub at_least: Key<Short<Slot>>,
+    pub at_most: Key<Short<Slot>>,
+    pub between: Key<Short<Slot>>,
+    pub equals: Key<Short<Slot>>,
+    pub always_bounded: Key<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Type {
+    Number,
+    Grades,
+    Date,
+    Time,
+    Duration,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Prefer {
+    Low,
+    High,
+}
+
+/// The mark between a number's whole part and its fraction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+pub enum Mark {
+    #[default]
+    #[serde(rename = ".")]
+    Point,
+    #[serde(rename = ",")]
+    Comma,
+}
+
+impl Attribute {
+    /// The declared type, or the one that follows from the other keys.
+    pub fn kind(&self) -> Type {
+        let implied = if self.values.is_some() { Type::Grades } else { Type::Number };
+        get(&self.r#type).copied().unwrap_or(implied)
+    }
+
+    /// The attribute with the defaults of its type filled in, and then those of all types.
+    pub fn with_defaults(self, defaults: &Defaults) -> Self {
+        let of_type = match self.kind() {
+            Type::Number => &defaults.number,
+            Type::Grades => &defaults.grades,
+            Type::Date => &defaults.date,
+            Type::Time => &defaults.time,
+            Type::Duration => &defaults.duration,
+        };
+        self.or(of_type).or(&defaults.all)
+    }
+
+    fn or(mut self, defaults: &Self) -> Self {
+        macro_rules! inherit {
+            ($($key:ident),*) => { $(self.$key = self.$key.or_else(|| defaults.$key.clone());)* };
+        }
+        // Together these say what kind of filter the site has, so they come all or none.
+        let slots = [&self.at_least, &self.at_most, &self.between, &self.equals];
+        if slots.iter().all(|slot| slot.is_none()) && get(&self.filter) != Some(&false) {
+            inherit!(filter, at_least, at_most, between, equals);
+        }
+        inherit!(column, field, prefer, step, min, max, unit, decimal, format, missing);
+        inherit!(values, codes, aliases, always_bounded);
+        self
+    }
+}

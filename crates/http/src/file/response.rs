@@ -1,0 +1,73 @@
+//! The `[response]` table as it is written.
+
+use serde::Deserialize;
+
+use super::{Key, Named, Texts};
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Response {
+    pub format: Format,
+    pub json_in: Key<String>,
+    pub final_newline: Key<bool>,
+    pub rows: Key<Texts>,
+    pub id: Key<Texts>,
+    pub total: Key<Whole>,
+    pub link: Key<Texts>,
+    pub title: Key<Texts>,
+    pub image: Key<Texts>,
+    pub marker: Key<String>,
+    pub columns: Key<Whole>,
+    pub find: Named<String>,
+}
+
+impl Response {
+    /// What the site sends.
+    pub fn body_format(&self) -> Format {
+        if self.json_in.is_some() { Format::Html } else { self.format }
+    }
+
+    /// What the paths read.
+    pub fn data_format(&self) -> Format {
+        if self.json_in.is_some() { Format::Json } else { self.format }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    #[default]
+    Json,
+    Html,
+    Xml,
+    Csv,
+}
+
+/// Where a field of the whole answer stands.
+#[derive(Clone, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub enum Whole {
+    Body(Texts),
+    Header(Header),
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Header {
+    pub header: String,
+    /// The part of the header's value that is meant, if not all of it.
+    pub field: Option<Texts>,
+}
+
+impl TryFrom<toml::Value> for Whole {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        if !value.is_table() {
+            return Texts::try_from(value).map(Self::Body);
+        }
+        Header::deserialize(value).map(Self::Header).map_err(|error| {
+            format!("{}: write a table such as {{ header = \"X-Total-Count\" }}", error.message())
+        })
+    }
+}
