@@ -53,7 +53,7 @@ impl Facts {
         for number in 1..=count {
             let Some(entry) = journal.entry(number)? else { continue };
             let query = site.schema().query(&entry.search).ok();
-            let query = query.filter(|_| site.describe(&entry.search) == entry.request);
+            let query = query.filter(|_| site.would_send(&entry.search, &entry.request));
             let page = site.read_with_extras(&entry.body);
             self.learn(Stored { number, at: entry.at, search: entry.search, query, page }, site)?;
         }

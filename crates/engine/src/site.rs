@@ -36,9 +36,16 @@ pub trait Site: Send + Sync + 'static {
 
     /// The request that a search becomes, without secrets or the site's address.
     ///
-    /// A stored answer proves something only while this stays the same for its search.
+    /// A stored answer proves something only while the site [`would_send`](Self::would_send) it.
     fn describe(&self, search: &Search) -> String {
         search.to_string()
+    }
+
+    /// Whether a search still becomes the request that was once `described` for it.
+    ///
+    /// A site can accept another spelling here, if that selects the same rows.
+    fn would_send(&self, search: &Search, described: &str) -> bool {
+        self.describe(search) == described
     }
 
     /// Where the user can change an attribute's declaration, such as `gems.toml:14`.

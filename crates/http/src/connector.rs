@@ -122,7 +122,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
 
     let common = Scope::new(layers).with_members("params", file.params.keys());
     let sending = common
-        .with(&["page_size"])
+        .with(&["page_size", "offset", "page"])
         .with_members("secrets", file.secrets.keys())
         .with_members("order", ["column", "descending", "type"]);
     let around = Surroundings {
@@ -140,6 +140,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
     let rate = file.rate.as_ref().map(|rate| {
         rate.get_ref().0.parse::<Rate>().map_err(|error| layers.error(rate.span(), error))
     });
+    let request = Blueprint::compile(&sending, request)?;
     let paging = file.paging.as_ref().map(|raw| Paging::compile(&sending, around.request, raw));
     Ok(Compiled {
         layers: layers.clone(),
@@ -155,7 +156,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         obeys_robots: file.robots.unwrap_or(layout.format == Format::Html),
         secrets: secrets(layers, file)?,
         params: params(layers, file)?,
-        request: Blueprint::compile(&sending, request)?,
+        request,
         paging: paging.transpose()?,
         layout,
         order_by: order_by(layers, file, &attributes)?,

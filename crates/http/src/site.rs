@@ -13,7 +13,7 @@ use url::Url;
 use crate::answer::{Answer, Fault, Reader};
 use crate::file::Meaning;
 use crate::net::{Client, Free, Response, Robots};
-use crate::request::{Request, hide_basic};
+use crate::request::{Draft, Request, hide_basic, spelling};
 use crate::secrets::Keys;
 use crate::{Connector, SetupError};
 
@@ -71,6 +71,8 @@ impl HttpSite {
             params => Value::from_pairs(self.params.iter().chain(part)),
             secrets => Value::from_pairs(keys.expose()),
             page_size => search.limit,
+            offset => search.offset,
+            page => self.connector.0.paging.as_ref().map_or(1, |paging| paging.page(search)),
             order,
         }
     }
@@ -79,7 +81,7 @@ impl HttpSite {
     pub(crate) fn request(&self, search: &Search, keys: &Keys) -> Result<Request, String> {
         let compiled = &self.connector.0;
         let variables = self.variables(search, keys);
-        let mut draft = compiled.request.draft(&variables)?;
+        let mut draft = Draft::default();
         for attribute in &compiled.attributes {
             let variables = context! { column => &attribute.column, ..variables.clone() };
             let term = search.term(&attribute.name);
@@ -196,6 +198,10 @@ impl Site for HttpSite {
 
     fn describe(&self, search: &Search) -> String {
         self.request_text(search).unwrap_or_else(|why| format!("{search} cannot be sent: {why}"))
+    }
+
+    fn would_send(&self, search: &Search, described: &str) -> bool {
+        spelling::same(described, &self.describe(search))
     }
 
     fn declared_at(&self, attribute: &str) -> Option<String> {

@@ -94,10 +94,11 @@ pub struct Param {
 pub struct Request {
     pub method: Option<Method>,
     pub path: Key<String>,
-    pub query: Named<Texts>,
-    pub form: Option<Named<Texts>>,
+    pub query: Named<toml::Value>,
+    pub form: Option<Named<toml::Value>>,
     pub json: Key<toml::Value>,
     pub join: BTreeMap<String, String>,
+    pub lists: Named<Vec<toml::Value>>,
     pub headers: Named<Text>,
     pub cookies: Named<Text>,
     pub bearer: Key<String>,
@@ -126,6 +127,8 @@ pub struct Slot {
     pub query: Option<String>,
     pub form: Option<String>,
     pub json: Option<String>,
+    pub list: Option<String>,
+    pub each: Option<String>,
     pub value: Option<toml::Value>,
 }
 

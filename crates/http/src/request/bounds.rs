@@ -46,8 +46,9 @@ impl Bounds {
             filter: filter(raw, prefer).map_err(|why| scope.layers.error(declared.span(), why))?,
             always: file::get(&raw.always_bounded) == Some(&true),
         };
+        let is_bare = |slot: &file::Slot| slot.value.is_none() && slot.each.is_none();
         match (&raw.between, &raw.always_bounded) {
-            (Some(key), _) if !bounds.between.as_ref().is_some_and(Slot::has_template) => {
+            (Some(key), _) if is_bare(&key.get_ref().0) => {
                 let example = r#"{ query = "price", value = "{{ min }}..{{ max }}" }"#;
                 Err(scope.layers.error(key.span(), format!("say how to write both: {example}")))
             }
@@ -66,7 +67,7 @@ impl Bounds {
     /// Adds a term to a request. Where the site needs an end that it lacks, the scale's is sent.
     pub fn fill(
         &self,
-        draft: &mut Draft<'_>,
+        draft: &mut Draft,
         scale: &Scale,
         term: Option<&Term>,
         variables: &Variable,
@@ -83,55 +84,69 @@ impl Bounds {
         }
         match (min, max, &self.equals, &self.between) {
             (Some(min), Some(max), Some(_), _) if min == max => {
-                self.fill_one(draft, &self.equals, min, variables)
+                self.fill_one(draft, &self.equals, scale, min, variables)
             }
             (Some(min), Some(max), _, Some(between)) => {
-                let values = self.grades_between(scale, min, max);
-                let (min, max) = (self.variable(min), self.variable(max));
+                let values = self.grades_between(between, scale, min, max);
+                let [min, max] = [min, max].map(|end| self.variable(between, scale, end));
                 between.fill(draft, Json::Null, &context! { min, max, values, ..variables.clone() })
             }
             _ => [(&self.at_least, min), (&self.at_most, max)]
                 .into_iter()
                 .filter_map(|(slot, bound)| Some((slot, bound?)))
-                .try_for_each(|(slot, bound)| self.fill_one(draft, slot, bound, variables)),
+                .try_for_each(|(slot, bound)| self.fill_one(draft, slot, scale, bound, variables)),
         }
     }
 
     fn fill_one(
         &self,
-        draft: &mut Draft<'_>,
+        draft: &mut Draft,
         slot: &Option<Slot>,
+        scale: &Scale,
         bound: &Value,
         variables: &Variable,
     ) -> Result<(), String> {
         let slot = slot.as_ref().ok_or_else(|| format!("the connector cannot send {bound}"))?;
-        let plain = match bound {
-            Value::Number(number) => number.to_string().parse().map_or(Json::Null, Json::Number),
-            Value::Text(text) => self.code(text).into(),
+        let text = bound.to_string();
+        let plain = match text.parse() {
+            Ok(number) if is_number(scale, bound) => Json::Number(number),
+            _ => self.code(&text).into(),
         };
-        slot.fill(draft, plain, &context! { value => self.variable(bound), ..variables.clone() })
+        let value = self.variable(slot, scale, bound);
+        slot.fill(draft, plain, &context! { value, ..variables.clone() })
     }
 
     fn code<'a>(&'a self, grade: &'a str) -> &'a str {
         self.codes.get(grade).map_or(grade, String::as_str)
     }
 
-    /// A fraction is text, so that it keeps its places and never meets floating point.
-    fn variable(&self, bound: &Value) -> Variable {
-        match bound {
-            Value::Number(number) if number.scale() == 0 => template::from_number(*number),
-            other => Variable::from_safe_string(self.code(&other.to_string()).to_owned()),
+    /// A fraction on a step is text, so that it keeps its places and never meets floating point.
+    fn variable(&self, slot: &Slot, scale: &Scale, bound: &Value) -> Variable {
+        let text = bound.to_string();
+        let has_places = matches!(bound, Value::Number(number) if number.scale() > 0);
+        if is_number(scale, bound) && (!has_places || slot.lists_data()) {
+            return template::from_bound(&text);
         }
+        slot.trust(self.code(&text).to_owned())
     }
 
     /// The grades within two bounds, best first.
-    fn grades_between(&self, scale: &Scale, min: &Value, max: &Value) -> Variable {
+    fn grades_between(&self, slot: &Slot, scale: &Scale, min: &Value, max: &Value) -> Variable {
         match (scale.notation(), scale.level(max), scale.level(min)) {
-            (Notation::Grades(_), Ok(best), Ok(worst)) => {
-                (best..=worst).map(|level| self.variable(&scale.value(level))).collect()
-            }
+            (Notation::Grades(_), Ok(best), Ok(worst)) => (best..=worst)
+                .map(|level| self.variable(slot, scale, &scale.value(level)))
+                .collect(),
             _ => Variable::UNDEFINED,
         }
+    }
+}
+
+/// A double that no decimal can hold is a number too, though it comes as text.
+fn is_number(scale: &Scale, bound: &Value) -> bool {
+    match (bound, scale.notation()) {
+        (Value::Number(_), _) => true,
+        (_, Notation::Grades(_)) => false,
+        (Value::Text(text), _) => text.parse::<f64>().is_ok(),
     }
 }
 

@@ -1,28 +1,36 @@
 //! From a search to a request.
 
 mod bounds;
+mod draft;
 mod headers;
+mod lists;
 mod paging;
+mod parameters;
 mod slot;
+pub mod spelling;
 mod tree;
 
 use std::collections::BTreeMap;
 use std::fmt;
 
-use minijinja::Value;
+use minijinja::{Value, context};
 use reqwest::Method;
 use serde_json::Value as Json;
 use skycrawl_input::Error;
 use toml::Spanned;
 
 pub use bounds::Bounds;
+pub use draft::Draft;
+use draft::Insertion;
 use headers::Headers;
 pub use headers::hide_basic;
+use lists::Lists;
 pub use paging::Paging;
+use parameters::Parameters;
 use slot::Slot;
 use tree::Tree;
 
-use crate::file::{self, Named, Texts};
+use crate::file;
 use crate::template::{Scope, Template, Within};
 
 /// Names with their values, in the order that they are sent.
@@ -57,7 +65,8 @@ impl fmt::Display for Request {
 pub struct Blueprint {
     method: Method,
     path: Template,
-    query: Vec<(String, Template)>,
+    query: Parameters,
+    lists: Lists,
     body: Body,
     join: BTreeMap<String, String>,
     pub headers: Headers,
@@ -67,16 +76,8 @@ pub struct Blueprint {
 
 enum Body {
     None,
-    Form(Vec<(String, Template)>),
+    Form(Parameters),
     Json(Tree),
-}
-
-/// The parts of a request that slots add to.
-pub struct Draft<'a> {
-    query: Pairs,
-    form: Pairs,
-    json: Json,
-    join: &'a BTreeMap<String, String>,
 }
 
 impl Blueprint {
@@ -89,9 +90,11 @@ impl Blueprint {
                 return Err(layers.error(path.span(), message));
             }
         }
+        let lists = Lists::compile(scope, raw)?;
+        let scope = &scope.with_members("lists", raw.lists.keys());
         let body = match (&raw.form, &raw.json) {
             (None, None) => Body::None,
-            (Some(form), None) => Body::Form(compile_pairs(scope, form, raw)?),
+            (Some(form), None) => Body::Form(Parameters::compile(scope, form, raw)?),
             (None, Some(json)) => {
                 Body::Json(Tree::compile(scope, json.get_ref(), json.span(), Within::Data)?)
             }
@@ -103,43 +106,41 @@ impl Blueprint {
             (Some(file::Method::Get), _) | (None, Body::None) => Method::GET,
             _ => Method::POST,
         };
-        Ok(Self {
+        let blueprint = Self {
             method,
             path: Template::compile(scope, path.get_ref(), path.span(), Within::Path)?,
-            query: compile_pairs(scope, &raw.query, raw)?,
+            query: Parameters::compile(scope, &raw.query, raw)?,
+            lists,
             body,
             join: raw.join.clone(),
             headers: Headers::compile(scope, raw)?,
             visit: file::get(&raw.visit).cloned(),
-        })
+        };
+        Lists::check_placed(scope, raw).map(|()| blueprint)
     }
 
-    pub fn path(&self, variables: &Value) -> Result<String, String> {
+    /// The request, with what the slots have added to a draft.
+    pub fn finish(&self, mut draft: Draft, variables: &Value) -> Result<Request, String> {
+        let lists = self.lists.render(&mut draft, variables)?;
+        let variables = &context! { lists, ..variables.clone() };
         let unset = || format!("{}: the path uses a value that is not set", self.path.place());
-        self.path.text(variables)?.ok_or_else(unset)
-    }
-
-    pub fn draft(&self, variables: &Value) -> Result<Draft<'_>, String> {
-        let query = render_pairs(&self.query, variables)?;
-        let mut draft = Draft { query, form: Vec::new(), json: Json::Null, join: &self.join };
-        match &self.body {
-            Body::None => {}
-            Body::Form(form) => draft.form = render_pairs(form, variables)?,
-            Body::Json(tree) => draft.json = tree.render(variables)?.unwrap_or_default(),
-        }
-        Ok(draft)
-    }
-
-    pub fn finish(&self, draft: Draft<'_>, variables: &Value) -> Result<Request, String> {
-        let mut target = self.path(variables)?;
-        if !draft.query.is_empty() {
+        let mut target = self.path.text(variables)?.ok_or_else(unset)?;
+        let query = self.query.encode(variables, draft.query, &self.join)?;
+        if !query.is_empty() {
             target.push(if target.contains('?') { '&' } else { '?' });
-            target += &self.encode(draft.query);
+            // Only in a form does `+` always mean a space. A plus sign is `%2B` by now.
+            target += &query.replace('+', "%20");
         }
-        let (content_type, body) = match self.body {
+        let (content_type, body) = match &self.body {
             Body::None => None,
-            Body::Form(_) => Some(("application/x-www-form-urlencoded", self.encode(draft.form))),
-            Body::Json(_) => Some(("application/json", draft.json.to_string())),
+            Body::Form(form) => {
+                let body = form.encode(variables, draft.form, &self.join)?;
+                Some(("application/x-www-form-urlencoded", body))
+            }
+            Body::Json(tree) => {
+                let body = self.insert(tree.render_body(variables)?, draft.json)?;
+                Some(("application/json", body.to_string()))
+            }
         }
         .unzip();
         let mut headers = self.headers.render(variables)?;
@@ -149,38 +150,13 @@ impl Blueprint {
         Ok(Request { method: self.method.clone(), target, headers, body })
     }
 
-    /// The values of one name are joined if it has a separator, and else sent one by one.
-    fn encode(&self, pairs: Pairs) -> String {
-        let mut joined = Pairs::new();
-        for (name, value) in pairs {
-            match (joined.iter_mut().find(|(other, _)| *other == name), self.join.get(&name)) {
-                (Some((_, before)), Some(separator)) => *before += &format!("{separator}{value}"),
-                _ => joined.push((name, value)),
-            }
+    fn insert(&self, mut body: Json, insertions: Vec<Insertion>) -> Result<Json, String> {
+        for Insertion { pointer, value, place } in insertions {
+            let separator = self.join.get(&pointer).map(String::as_str);
+            tree::insert(&mut body, &pointer, value, separator).ok_or_else(|| {
+                format!("{place}: `request.json` has no place for {pointer}: mend the pointer")
+            })?;
         }
-        url::form_urlencoded::Serializer::new(String::new()).extend_pairs(joined).finish()
+        Ok(body)
     }
-}
-
-fn compile_pairs(
-    scope: &Scope<'_>,
-    table: &Named<Texts>,
-    request: &file::Request,
-) -> Result<Vec<(String, Template)>, Error> {
-    let mut pairs = Vec::new();
-    for (name, values) in table {
-        let within = if request.join.contains_key(name) { Within::Clause } else { Within::Text };
-        for value in &values.get_ref().0 {
-            pairs.push((name.clone(), Template::compile(scope, value, values.span(), within)?));
-        }
-    }
-    Ok(pairs)
-}
-
-fn render_pairs(templates: &[(String, Template)], variables: &Value) -> Result<Pairs, String> {
-    let mut pairs = Pairs::new();
-    for (name, template) in templates {
-        pairs.extend(template.text(variables)?.map(|value| (name.clone(), value)));
-    }
-    Ok(pairs)
 }

@@ -10,47 +10,74 @@ use crate::file;
 use crate::template::Scope;
 
 pub struct Paging {
-    slot: Slot,
+    way: Way,
     /// What the site calls its first row, or its first page.
     first: usize,
     pub declared: skycrawl_core::Paging,
 }
 
+enum Way {
+    Offset(Slot),
+    Page(Slot),
+    /// The request's own templates use `offset` or `page`.
+    Templates,
+}
+
 impl Paging {
+    /// The request and the attributes must have been compiled, to show what their templates use.
     pub fn compile(
         scope: &Scope<'_>,
         request: &file::Request,
         declared: &Spanned<file::Paging>,
     ) -> Result<Self, Error> {
         let raw = declared.get_ref();
-        let (slot, whole_pages) = match (&raw.offset, &raw.page) {
-            (Some(offset), None) => (offset, false),
-            (None, Some(page)) => (page, true),
-            _ => {
-                let message = "name the site's parameter in exactly one of `offset` and `page`";
-                return Err(scope.layers.error(declared.span(), message));
+        let refuse = |message| Err(scope.layers.error(declared.span(), message));
+        let slot = |slot| Slot::compile(&scope.with(&["value"]), request, slot);
+        let way = match (&raw.offset, &raw.page) {
+            (Some(offset), None) => Way::Offset(slot(offset)?),
+            (None, Some(page)) => Way::Page(slot(page)?),
+            (None, None) if scope.is_used("page") => Way::Templates,
+            (None, None) if scope.is_used("offset") && raw.first.is_none() => Way::Templates,
+            (None, None) if scope.is_used("offset") => {
+                return refuse(
+                    "`offset` counts from 0: remove `first`, and write {{ offset + 1 }}",
+                );
             }
+            _ => return refuse("name the site's parameter in exactly one of `offset` and `page`"),
         };
-        let max_rows = raw.max_rows.map(usize::from);
+        let whole_pages = matches!(way, Way::Page(_)) || scope.is_used("page");
+        let usual_first = usize::from(!matches!(way, Way::Offset(_)));
         Ok(Self {
-            slot: Slot::compile(&scope.with(&["value"]), request, slot)?,
-            first: raw.first.map_or(usize::from(whole_pages), usize::from),
-            declared: skycrawl_core::Paging { whole_pages, max_rows },
+            first: raw.first.map_or(usual_first, usize::from),
+            declared: skycrawl_core::Paging {
+                whole_pages,
+                max_rows: raw.max_rows.map(usize::from),
+            },
+            way,
         })
+    }
+
+    /// The site's number for the page that a search asks for.
+    pub fn page(&self, search: &Search) -> usize {
+        let first = if matches!(self.way, Way::Offset(_)) { 1 } else { self.first };
+        (search.offset / search.limit.max(1)).saturating_add(first)
     }
 
     pub fn fill(
         &self,
-        draft: &mut Draft<'_>,
+        draft: &mut Draft,
         search: &Search,
         variables: &Value,
     ) -> Result<(), String> {
         let Search { offset, limit, .. } = *search;
-        let rows_each = if self.declared.whole_pages { limit.max(1) } else { 1 };
-        if offset % rows_each != 0 {
+        if self.declared.whole_pages && offset % limit.max(1) != 0 {
             return Err(format!("row {offset} does not begin a page of {limit} rows"));
         }
-        let value = (offset / rows_each).saturating_add(self.first);
-        self.slot.fill(draft, value.into(), &context! { value, ..variables.clone() })
+        let (slot, value) = match &self.way {
+            Way::Offset(slot) => (slot, offset.saturating_add(self.first)),
+            Way::Page(slot) => (slot, self.page(search)),
+            Way::Templates => return Ok(()),
+        };
+        slot.fill(draft, value.into(), &context! { value, ..variables.clone() })
     }
 }

@@ -1,23 +1,26 @@
-//! A place in a request for a bound, an offset or a page number.
+//! A place in a request for a bound, an offset, a page number or a cursor.
 
-use std::ops::Range;
-
-use minijinja::Value;
+use minijinja::value::ValueKind;
+use minijinja::{Value, context};
 use serde_json::Value as Json;
 use skycrawl_input::Error;
 use toml::Spanned;
 
-use super::Draft;
+use super::draft::{Draft, Insertion};
+use super::lists;
 use super::tree::{self, Tree};
 use crate::file::{self, Short};
-use crate::template::{Scope, Template, Within};
+use crate::template::{self, Scope, Template, Within};
 
 pub struct Slot {
     part: Part,
-    /// A parameter's name, or a JSON Pointer.
+    /// A parameter's or a list's name, or a JSON Pointer.
     name: Template,
+    /// Gives a list. The slot is then filled once for each of its items.
+    each: Option<Template>,
     /// Without it, the value is sent as it is.
     value: Option<Tree>,
+    within: Within,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,6 +28,7 @@ enum Part {
     Query,
     Form,
     Json,
+    List,
 }
 
 impl Slot {
@@ -37,29 +41,50 @@ impl Slot {
         let (part, name) =
             target(raw, request).map_err(|why| scope.layers.error(span.clone(), why))?;
         let within = match part {
+            Part::List => lists::within(request, name, raw.value.as_ref()),
             _ if request.join.contains_key(name) => Within::Clause,
             Part::Json => Within::Data,
             Part::Query | Part::Form => Within::Text,
         };
-        let tree = |value, span: Range<usize>| Tree::compile(scope, value, span, within);
-        Ok(Self {
-            part,
-            name: Template::compile(scope, name, span.clone(), Within::Text)?,
-            value: raw.value.as_ref().map(|value| tree(value, span)).transpose()?,
-        })
+        let template = |text, within| Template::compile(scope, text, span.clone(), within);
+        let each = raw.each.as_deref().map(|text| template(text, Within::Data)).transpose()?;
+        let scope = if each.is_some() { scope.with(&["value"]) } else { scope.clone() };
+        // Only a template keeps a value from changing the path or the joined string around it.
+        let is_exposed = within == Within::Path || (within == Within::Clause && each.is_some());
+        let value = raw.value.clone().or_else(|| is_exposed.then(|| "{{ value }}".into()));
+        let value = value.map(|value| Tree::compile(&scope, &value, span.clone(), within));
+        let name = template(name, Within::Text)?;
+        Ok(Self { part, name, each, value: value.transpose()?, within })
     }
 
-    pub fn has_template(&self) -> bool {
-        self.value.is_some()
+    /// The file's own text, such as a grade, as a variable for this slot.
+    pub fn trust(&self, text: String) -> Value {
+        if self.within == Within::Path { text.into() } else { Value::from_safe_string(text) }
+    }
+
+    /// Whether the slot adds a table to a list, where a number with a fraction stays a number.
+    pub fn lists_data(&self) -> bool {
+        self.part == Part::List && self.within == Within::Data
     }
 
     /// Adds the slot's value to a request: its template's, or else `plain`.
-    pub fn fill(
-        &self,
-        draft: &mut Draft<'_>,
-        plain: Json,
-        variables: &Value,
-    ) -> Result<(), String> {
+    pub fn fill(&self, draft: &mut Draft, plain: Json, variables: &Value) -> Result<(), String> {
+        let Some(each) = &self.each else { return self.add(draft, plain, variables) };
+        let Some(items) = each.value(variables)? else { return Ok(()) };
+        let at_place = |why| format!("{}: {why}", each.place());
+        // This also refuses a list that is endless.
+        let plain = template::to_json(&items).map_err(at_place)?;
+        let (ValueKind::Seq | ValueKind::Iterable, Json::Array(plain)) = (items.kind(), plain)
+        else {
+            return Err(at_place("`each` must give a list, as \"{{ values }}\" does".to_owned()));
+        };
+        let items = items.try_iter().into_iter().flatten().zip(plain);
+        items.filter(|(_, plain)| !plain.is_null()).try_for_each(|(value, plain)| {
+            self.add(draft, plain, &context! { value, ..variables.clone() })
+        })
+    }
+
+    fn add(&self, draft: &mut Draft, plain: Json, variables: &Value) -> Result<(), String> {
         let place = self.name.place();
         let name = self.name.text(variables)?;
         let name = name.ok_or_else(|| format!("{place}: the name to send is empty"))?;
@@ -72,35 +97,44 @@ impl Slot {
         match self.part {
             Part::Query => draft.query.push((name, tree::as_text(value))),
             Part::Form => draft.form.push((name, tree::as_text(value))),
-            Part::Json => {
-                let separator = draft.join.get(&name).map(String::as_str);
-                tree::insert(&mut draft.json, &name, value, separator).ok_or_else(|| {
-                    format!("{place}: `request.json` has no place for {name}: mend the pointer")
-                })?;
-            }
+            Part::Json => draft.json.push(Insertion { pointer: name, value, place: place.into() }),
+            Part::List => draft.lists.entry(name).or_default().push(lists::item(value)),
         }
         Ok(())
     }
 }
 
-fn target<'a>(slot: &'a file::Slot, request: &file::Request) -> Result<(Part, &'a str), &'a str> {
-    match (&slot.query, &slot.form, &slot.json) {
-        (Some(name), None, None) | (None, Some(name), None) if name.is_empty() => {
-            Err("this name is empty: name the site's parameter, or remove the line")
+fn target<'a>(slot: &'a file::Slot, request: &file::Request) -> Result<(Part, &'a str), String> {
+    let keys = [
+        (Part::Query, &slot.query),
+        (Part::Form, &slot.form),
+        (Part::Json, &slot.json),
+        (Part::List, &slot.list),
+    ];
+    let mut named = keys.into_iter().filter_map(|(part, name)| Some((part, name.as_deref()?)));
+    let (Some((part, name)), None) = (named.next(), named.next()) else {
+        let keys = "`query`, `form`, `json` and `list`";
+        return Err(format!("say where the value goes with exactly one of {keys}"));
+    };
+    Err(match part {
+        Part::Query | Part::Form if name.is_empty() => {
+            "this name is empty: name the site's parameter, or remove the line".into()
         }
-        (Some(name), None, None) if name.contains("{{ value") => {
-            Err("this is the parameter's name: write { query = \"NAME\", value = \"TEMPLATE\" }")
+        Part::Query if name.contains("{{ value") => {
+            "this is the parameter's name: write { query = \"NAME\", value = \"TEMPLATE\" }".into()
         }
-        (Some(name), None, None) => Ok((Part::Query, name)),
-        (None, Some(_), None) if request.form.is_none() => {
-            Err("the request has no form: add `form = {}` under [request]")
+        Part::Form if request.form.is_none() => {
+            "the request has no form: add `form = {}` under [request]".into()
         }
-        (None, Some(name), None) => Ok((Part::Form, name)),
-        (None, None, Some(_)) if request.json.is_none() => {
-            Err("the request has no JSON body: add `json = {}` under [request]")
+        Part::Json if request.json.is_none() => {
+            "the request has no JSON body: add `json = {}` under [request]".into()
         }
-        (None, None, Some(pointer)) if pointer.starts_with('/') => Ok((Part::Json, pointer)),
-        (None, None, Some(_)) => Err("write a JSON Pointer, such as \"/filter/max_price\""),
-        _ => Err("say where the value goes with exactly one of `query`, `form` and `json`"),
-    }
+        Part::Json if !name.starts_with('/') => {
+            "write a JSON Pointer, such as \"/filter/max_price\"".into()
+        }
+        Part::List if !request.lists.contains_key(name) => {
+            format!("the request has no such list: add `lists.{name} = []` under [request]")
+        }
+        _ => return Ok((part, name)),
+    })
 }

@@ -43,20 +43,43 @@ impl Tree {
     }
 
     /// The JSON, less the items and members whose templates have no value.
+    ///
+    /// An array or an object that holds a list has no value itself once nothing is left in it.
     pub fn render(&self, variables: &Value) -> Result<Option<Json>, String> {
+        let is_left_out = |is_empty| is_empty && self.places_a_list();
         match self {
             Self::Fixed(json) => Ok(Some(json.clone())),
             Self::Template(template) => template.json(variables),
             Self::Array(items) => {
                 let items = items.iter().filter_map(|item| item.render(variables).transpose());
-                items.collect::<Result<_, _>>().map(Some)
+                let items: Vec<Json> = items.collect::<Result<_, _>>()?;
+                Ok((!is_left_out(items.is_empty())).then(|| items.into()))
             }
             Self::Object(members) => {
                 let members = members.iter().filter_map(|(key, member)| {
                     Some(member.render(variables).transpose()?.map(|json| (key.clone(), json)))
                 });
-                members.collect::<Result<_, _>>().map(Some)
+                let members: serde_json::Map<_, _> = members.collect::<Result<_, _>>()?;
+                Ok((!is_left_out(members.is_empty())).then(|| members.into()))
             }
+        }
+    }
+
+    /// The same for a whole body, which cannot be left out.
+    pub fn render_body(&self, variables: &Value) -> Result<Json, String> {
+        Ok(self.render(variables)?.unwrap_or_else(|| match self {
+            Self::Object(_) => serde_json::json!({}),
+            _ if self.places_a_list() => serde_json::json!([]),
+            _ => Json::Null,
+        }))
+    }
+
+    fn places_a_list(&self) -> bool {
+        match self {
+            Self::Fixed(_) => false,
+            Self::Template(template) => template.places_a_list(),
+            Self::Array(items) => items.iter().any(Self::places_a_list),
+            Self::Object(members) => members.iter().any(|(_, member)| member.places_a_list()),
         }
     }
 }

@@ -2,12 +2,15 @@
 //!
 //! Each passes on a missing value as missing.
 
+use jiff::Timestamp;
 use jiff::civil::{Date, Time};
 use jiff::fmt::strtime::BrokenDownTime;
-use minijinja::{Environment, Error, ErrorKind, Value};
+use jiff::tz::TimeZone;
+use minijinja::{Environment, Error, State, Value};
 use rust_decimal::Decimal;
 
-use super::{from_number, has_value};
+use super::within::is_word;
+use super::{Within, from_number, has_value, invalid};
 use crate::answer::number;
 use crate::file::Mark;
 
@@ -35,17 +38,6 @@ pub fn add_to(environment: &mut Environment<'static>) {
     environment.add_function("fail", |message: String| Err::<Value, _>(invalid(message)));
 }
 
-pub fn invalid(message: String) -> Error {
-    Error::new(ErrorKind::InvalidOperation, message)
-}
-
-/// Whether text means only itself in a query language: no space, quote, operator or comment.
-pub fn is_word(text: &str) -> bool {
-    let is_number = skycrawl_core::Value::from(text).as_number().is_some() && text == text.trim();
-    let plain = text.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-'));
-    is_number || (plain && !text.starts_with('-') && !text.contains("--"))
-}
-
 fn text_of(value: &Value) -> Result<Option<String>, Error> {
     match value.as_object() {
         Some(_) => Err(invalid("this filter takes one value, not a list or a table".to_owned())),
@@ -58,7 +50,10 @@ fn exact(value: &Value) -> Result<Decimal, Error> {
 }
 
 fn read_number(value: &Value, decimal: Option<&str>, unit: Option<&str>) -> Result<Value, Error> {
-    let mark = if decimal == Some(",") && !value.is_number() { Mark::Comma } else { Mark::Point };
+    if value.is_number() {
+        return Ok(exact(value).map_or_else(|_| value.clone(), from_number));
+    }
+    let mark = if decimal == Some(",") { Mark::Comma } else { Mark::Point };
     let number = text_of(value)?.map(|text| number::read(&text, mark, unit)).transpose();
     Ok(number.map_err(invalid)?.map_or(Value::UNDEFINED, from_number))
 }
@@ -67,19 +62,22 @@ fn strftime(value: &Value, format: &str) -> Result<Value, Error> {
     let Some(text) = text_of(value)? else { return Ok(Value::UNDEFINED) };
     let date = text.parse::<Date>().map(|date| BrokenDownTime::from(date.at(0, 0, 0, 0)));
     let moment = date.or_else(|_| text.parse::<Time>().map(BrokenDownTime::from));
+    let in_utc =
+        |instant: Timestamp| BrokenDownTime::from(&instant.to_zoned_datetime(TimeZone::UTC));
+    let moment = moment.or_else(|error| text.parse().map(in_utc).map_err(|_| error));
     let written = moment.and_then(|moment| moment.to_string(format));
     let failed = |error| invalid(format!("cannot write {text:?} as {format:?}: {error}"));
     written.map(Value::from_safe_string).map_err(failed)
 }
 
 /// A string literal of SQL or SoQL.
-fn sql(value: &Value) -> Result<Value, Error> {
-    let quoted = text_of(value)?.map(|text| format!("'{}'", text.replace('\'', "''")));
-    Ok(quoted.map_or(Value::UNDEFINED, Value::from_safe_string))
+fn sql(state: &State, value: &Value) -> Result<Value, Error> {
+    let quote = |text: String| format!("'{}'", Within::of(state).escape(&text.replace('\'', "''")));
+    Ok(text_of(value)?.map(quote).map_or(Value::UNDEFINED, Value::from_safe_string))
 }
 
 /// One term of a search box. Such boxes agree on double quotes, but not on escaping them.
-fn phrase(value: &Value) -> Result<Value, Error> {
+fn phrase(state: &State, value: &Value) -> Result<Value, Error> {
     let Some(text) = text_of(value)? else { return Ok(Value::UNDEFINED) };
     if text.contains(|c: char| c == '"' || c == '\\' || c.is_control()) {
         return Err(invalid(format!(
@@ -88,5 +86,6 @@ fn phrase(value: &Value) -> Result<Value, Error> {
     }
     let operator = text.starts_with('-') || matches!(text.as_str(), "AND" | "OR" | "NOT");
     let bare = is_word(&text) && !operator;
+    let text = Within::of(state).escape(&text);
     Ok(Value::from_safe_string(if bare { text } else { format!("\"{text}\"") }))
 }

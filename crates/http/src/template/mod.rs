@@ -1,24 +1,25 @@
 //! Templates: checked when the file is read, and bounded when they run.
 
 mod filters;
+mod list;
+mod scope;
 mod values;
+mod within;
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::LazyLock;
 
 use minijinja::{Environment, ErrorKind, Expression, Output, State, UndefinedBehavior, Value};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use skycrawl_input::Error;
 
-pub use values::{from_json, from_number, to_json};
+pub use list::List;
+pub use scope::Scope;
+use scope::Used;
+pub use values::{from_bound, from_json, from_number, from_sent, to_json};
+pub use within::Within;
 
-use crate::file::Layers;
 use crate::limits;
-use crate::params::choices;
 
-const RESERVED_IN_PATH: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 /// How the formatter says that a template printed something that has no value.
 const NO_VALUE: ErrorKind = ErrorKind::BadSerialization;
 
@@ -30,85 +31,16 @@ static ENVIRONMENT: LazyLock<Environment<'static>> = LazyLock::new(|| {
     environment.set_fuel(Some(limits::TEMPLATE_STEPS));
     environment.set_undefined_behavior(UndefinedBehavior::Chainable);
     environment.set_formatter(print);
+    environment.add_filter("join", list::join);
     filters::add_to(&mut environment);
     environment
 });
-
-/// What a template's output becomes part of, which decides how values are kept as text in it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Within {
-    /// Something that is escaped as a whole: a query parameter, a header.
-    Text,
-    /// The same, but a template that is one `{{ expression }}` keeps its value's type.
-    Data,
-    /// A URL's path, where each value is percent-encoded.
-    Path,
-    /// A string of joined predicates, where a value must be one word or be quoted by a filter.
-    Clause,
-}
-
-impl Within {
-    /// The formatter learns where it prints from the template's name.
-    fn name(self) -> &'static str {
-        match self {
-            Self::Text | Self::Data => "text",
-            Self::Path => "path",
-            Self::Clause => "clause",
-        }
-    }
-}
-
-/// The variables that the templates of one part of a file may use.
-#[derive(Clone)]
-pub struct Scope<'a> {
-    pub layers: &'a Layers,
-    variables: Vec<String>,
-    /// The variables whose members are all known, such as `params`.
-    closed: Vec<String>,
-}
-
-impl<'a> Scope<'a> {
-    pub fn new(layers: &'a Layers) -> Self {
-        Self { layers, variables: Vec::new(), closed: Vec::new() }
-    }
-
-    pub fn with(&self, variables: &[&str]) -> Self {
-        let mut scope = self.clone();
-        scope.variables.extend(variables.iter().map(|name| (*name).to_owned()));
-        scope
-    }
-
-    pub fn with_members<S: fmt::Display>(
-        &self,
-        variable: &str,
-        members: impl IntoIterator<Item = S>,
-    ) -> Self {
-        let mut scope = self.clone();
-        scope.variables.extend(members.into_iter().map(|name| format!("{variable}.{name}")));
-        scope.closed.push(variable.to_owned());
-        scope
-    }
-
-    fn check(&self, used: &str) -> Result<(), String> {
-        let mut parts = used.split('.');
-        let root = parts.next().unwrap_or(used);
-        let name = match (self.closed.iter().any(|closed| closed == root), parts.next()) {
-            (true, Some(member)) => format!("{root}.{member}"),
-            (true, None) => return Ok(()),
-            (false, _) => root.to_owned(),
-        };
-        if self.variables.contains(&name) || ENVIRONMENT.globals().any(|(known, _)| known == name) {
-            return Ok(());
-        }
-        let choices = choices(&name, self.variables.iter().map(String::as_str));
-        Err(format!("`{name}` is not known here: {choices}"))
-    }
-}
 
 /// A compiled template, which knows where it was written.
 pub struct Template {
     program: Program,
     place: String,
+    places_a_list: bool,
 }
 
 enum Program {
@@ -122,15 +54,23 @@ impl Template {
         text.contains("{{") || text.contains("{%")
     }
 
+    /// Whether text is a template that uses a variable, or a member such as `lists.filter`.
+    pub fn uses(text: &str, variable: &str) -> bool {
+        let template = Some(text).filter(|text| text.len() <= limits::SOURCE_BYTES);
+        let template = template.and_then(|text| ENVIRONMENT.template_from_str(text).ok());
+        template.is_some_and(|template| used_by(&template).has(variable))
+    }
+
     pub fn compile(
         scope: &Scope<'_>,
         text: &str,
         span: Range<usize>,
         within: Within,
     ) -> Result<Self, Error> {
-        let program = Program::compile(scope, text, within);
+        let places_a_list = Self::uses(text, "lists");
+        let program = Program::compile(scope, text, within, places_a_list);
         let program = program.map_err(|why| scope.layers.error(span.clone(), why))?;
-        Ok(Self { program, place: scope.layers.place(span) })
+        Ok(Self { program, place: scope.layers.place(span), places_a_list })
     }
 
     /// The template's value. It has none if it is empty, or prints anything that has none.
@@ -160,6 +100,11 @@ impl Template {
         json.transpose().map_err(|why| format!("{}: {why}", self.place))
     }
 
+    /// Whether it uses one of the lists that slots add to.
+    pub fn places_a_list(&self) -> bool {
+        self.places_a_list
+    }
+
     /// Where the template was written, as `file:line`.
     pub fn place(&self) -> &str {
         &self.place
@@ -167,21 +112,27 @@ impl Template {
 }
 
 impl Program {
-    fn compile(scope: &Scope<'_>, text: &str, within: Within) -> Result<Self, String> {
+    fn compile(
+        scope: &Scope<'_>,
+        text: &str,
+        within: Within,
+        places_a_list: bool,
+    ) -> Result<Self, String> {
         if !Template::is_one(text) {
             return Ok(Self::Literal(text.into()));
         }
         if text.len() > limits::SOURCE_BYTES {
             return Err(format!("shorten this template to {} bytes", limits::SOURCE_BYTES));
         }
+        let sole = sole_expression(text).filter(|_| within == Within::Data);
+        // Text around a list of conditions is in their language, so a value could change it too.
+        let within = if places_a_list && within != Within::Path { Within::Clause } else { within };
         let mut environment = ENVIRONMENT.clone();
         environment.add_template_owned(within.name(), text.to_owned()).map_err(|e| explain(&e))?;
         let template = environment.get_template(within.name()).map_err(|e| explain(&e))?;
-        let mut used: Vec<String> = template.undeclared_variables(true).into_iter().collect();
-        used.sort();
-        used.iter().try_for_each(|name| scope.check(name))?;
+        let built_in = |name: &str| ENVIRONMENT.globals().any(|(known, _)| known == name);
+        used_by(&template).0.iter().try_for_each(|name| scope.admit(name, built_in))?;
 
-        let sole = sole_expression(text).filter(|_| within == Within::Data);
         let sole = sole.and_then(|text| ENVIRONMENT.compile_expression_owned(text.to_owned()).ok());
         let program = sole.map_or_else(|| Self::Text(environment.into(), within), Self::Expression);
         // The library looks a filter up only when it runs it.
@@ -210,32 +161,26 @@ fn sole_expression(text: &str) -> Option<&str> {
     (!Template::is_one(inner)).then_some(inner)
 }
 
+fn used_by(template: &minijinja::Template<'_, '_>) -> Used {
+    Used(template.undeclared_variables(true).into_iter().collect())
+}
+
 fn has_value(value: &Value) -> bool {
-    !value.is_undefined() && !value.is_none()
+    !value.is_undefined() && !value.is_none() && !list::items(value).is_some_and(<[_]>::is_empty)
 }
 
 fn print(out: &mut Output, state: &mut State, value: &Value) -> Result<(), minijinja::Error> {
-    if !has_value(value) {
-        return Err(NO_VALUE.into());
+    let within = Within::of(state);
+    if has_value(value) {
+        return Ok(out.write_str(&within.write(value)?)?);
     }
-    let text = match value.as_str() {
-        Some(text) => text.to_owned(),
-        None => to_json(value).map_err(filters::invalid)?.to_string(),
-    };
-    let within = state.name();
-    if within == Within::Path.name() && !value.is_safe() {
-        if matches!(text.as_str(), "." | "..") {
-            return Err(filters::invalid(format!("{text:?} cannot stand in a path")));
-        }
-        return Ok(write!(out, "{}", utf8_percent_encode(&text, RESERVED_IN_PATH))?);
-    }
-    if within == Within::Clause.name() && !value.is_safe() && !filters::is_word(&text) {
-        return Err(filters::invalid(format!(
-            "{text:?} is more than a word, and could change the joined string's meaning: \
-             quote it with `| sql` or `| phrase`"
-        )));
-    }
-    Ok(out.write_str(&text)?)
+    // A path cannot be left out, so there an empty list is empty text.
+    let is_empty_text = within == Within::Path && list::items(value).is_some();
+    if is_empty_text { Ok(()) } else { Err(NO_VALUE.into()) }
+}
+
+fn invalid(message: String) -> minijinja::Error {
+    minijinja::Error::new(ErrorKind::InvalidOperation, message)
 }
 
 fn explain(error: &minijinja::Error) -> String {

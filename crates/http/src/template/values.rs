@@ -9,19 +9,35 @@ use crate::limits;
 
 /// A null is undefined, like an absent key, so that `default` serves for both.
 pub fn from_json(json: &Json) -> Value {
+    from_json_with(json, |digits| match skycrawl_core::Value::from(digits).as_number() {
+        Some(number) => from_number(number),
+        None => Value::from(digits),
+    })
+}
+
+/// The same for JSON that is on its way to a site, whose numbers are bounds.
+pub fn from_sent(json: &Json) -> Value {
+    from_json_with(json, from_bound)
+}
+
+fn from_json_with(json: &Json, read_number: fn(&str) -> Value) -> Value {
+    let part = |json| from_json_with(json, read_number);
     match json {
         Json::Null => Value::UNDEFINED,
         Json::Bool(truth) => Value::from(*truth),
         Json::String(text) => Value::from(text),
-        Json::Number(number) => match skycrawl_core::Value::from(number.as_str()).as_number() {
-            Some(number) => from_number(number),
-            None => Value::from(number.as_str()),
-        },
-        Json::Array(items) => items.iter().map(from_json).collect(),
+        Json::Number(number) => read_number(number.as_str()),
+        Json::Array(items) => items.iter().map(part).collect(),
         Json::Object(members) => {
-            Value::from_pairs(members.iter().map(|(key, member)| (key, from_json(member))))
+            Value::from_pairs(members.iter().map(|(key, member)| (key, part(member))))
         }
     }
+}
+
+/// The number that a bound spells. One that no decimal can hold is a double, such as `1e300`.
+pub fn from_bound(digits: &str) -> Value {
+    let exact = skycrawl_core::Value::from(digits).as_number().map(from_number);
+    exact.unwrap_or_else(|| digits.parse::<f64>().map_or_else(|_| digits.into(), Value::from))
 }
 
 /// A whole number; or a float, if one prints as this very number; or else text.
@@ -42,6 +58,13 @@ pub fn to_json(value: &Value) -> Result<Json, String> {
     convert(value, &mut room, limits::JSON_DEPTH)
 }
 
+/// A double that no decimal can hold gets an exponent, in place of hundreds of zeros.
+fn digits(number: &Value) -> String {
+    let plain = number.to_string();
+    let is_beyond = !number.is_integer() && Decimal::from_str_exact(&plain).is_err();
+    plain.parse::<f64>().ok().filter(|_| is_beyond).map_or(plain, |double| format!("{double:e}"))
+}
+
 fn convert(value: &Value, room: &mut usize, depth: usize) -> Result<Json, String> {
     let limit = limits::OUTPUT_BYTES;
     let too_large = || format!("the template's output is longer than the limit of {limit} bytes");
@@ -53,7 +76,7 @@ fn convert(value: &Value, room: &mut usize, depth: usize) -> Result<Json, String
         ValueKind::Bool => Ok(value.is_true().into()),
         ValueKind::String => Ok(value.to_string().into()),
         ValueKind::Number => {
-            let number = value.to_string().parse().map(Json::Number);
+            let number = digits(value).parse().map(Json::Number);
             number.map_err(|_| format!("the template gives {value}, which is not a number"))
         }
         ValueKind::Seq | ValueKind::Iterable => {

@@ -5,6 +5,7 @@ mod answers;
 mod files;
 mod formats;
 mod network;
+mod placing;
 mod properties;
 mod requests;
 mod secrets;

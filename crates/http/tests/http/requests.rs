@@ -5,8 +5,8 @@ use skycrawl_engine::Site;
 
 use crate::{GEMS, NO_ROWS, Parts, Till, all, assert_says, at, priced, serving, status};
 
-fn describe(parts: Parts<'_>, search: &Search) -> String {
-    let text = parts.offline(&[]).unwrap().describe(search).replace('+', " ");
+pub fn describe(parts: Parts<'_>, search: &Search) -> String {
+    let text = parts.offline(&[]).unwrap().describe(search);
     percent_encoding::percent_decode_str(&text).decode_utf8().unwrap().into_owned()
 }
 
@@ -83,6 +83,36 @@ fn pages_are_counted_from_the_first() {
     ] {
         let request = describe(Parts { top, ..GEMS }, &Search { offset: 6, ..all() });
         assert_eq!(request, format!("GET /search?{expected}"));
+    }
+}
+
+#[test]
+fn templates_can_use_the_offset_and_the_page() {
+    let end = "path = '/s'\nquery.end = '{{ offset + page_size }}'";
+    for (top, request, expected, whole_pages) in [
+        ("paging.offset = 'start'", end, "/s?end=9&start=6", false),
+        ("paging = {}", "path = '/from/{{ offset }}'", "/from/6", false),
+        ("paging = {}", "path = '/page/{{ page }}'", "/page/3", true),
+        ("paging.first = 0", "path = '/page/{{ page }}'", "/page/2", true),
+    ] {
+        let parts = Parts { top, request, ..GEMS };
+        assert_eq!(describe(parts, &Search { offset: 6, ..all() }), format!("GET {expected}"));
+        let paging = parts.offline(&[]).unwrap().schema().paging().unwrap();
+        assert_eq!(paging.whole_pages, whole_pages);
+    }
+    assert_says(Parts { top: "paging = {}", ..GEMS }.parse().unwrap_err(), &["`offset`"]);
+}
+
+#[test]
+fn a_space_is_escaped_and_a_request_that_had_a_plus_for_it_is_the_same() {
+    let request = "path = '/a+b'\nquery.q = '1 + 2'\nform.f = 'a b'";
+    let site = Parts { request, ..GEMS }.offline(&[]).unwrap();
+    let rest = "\ncontent-type: application/x-www-form-urlencoded\nf=a+b";
+    assert_eq!(site.describe(&all()), format!("POST /a+b?q=1%20%2B%202{rest}"));
+    for (target, is_same) in
+        [("/a+b?q=1+%2B+2", true), ("/a+b?q=1+++2", false), ("/a%20b?q=1+%2B+2", false)]
+    {
+        assert_eq!(site.would_send(&all(), &format!("POST {target}{rest}")), is_same, "{target}");
     }
 }
 
