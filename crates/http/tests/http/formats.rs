@@ -244,7 +244,7 @@ fn a_key_that_does_not_fit_the_format_is_refused() {
         ("format = 'xml'\nrows = '//gem'\nid = '$.id'", "\"$['@id']\" for an attribute"),
         ("format = 'csv'\njson_in = 'script'\nid = '$.id'", "remove it, or `format`"),
         ("final_newline = false\nrows = '$'\nid = '$.id'", "goes with format = \"csv\""),
-        ("total = { heder = 'X' }\nrows = '$'\nid = '$.id'", "{ header = \"X-Total-Count\" }"),
+        ("total = { heder = 'X' }\nrows = '$'\nid = '$.id'", "did you mean `header`"),
         ("total = { header = 'X: 1' }\nrows = '$'\nid = '$.id'", "name alone"),
     ] {
         assert_says(Parts { response, ..GEMS }.parse().unwrap_err(), &["gems.toml:", fix]);

@@ -129,7 +129,8 @@ async fn no_header_makes_a_wait_of_more_than_32_days() {
     for _ in 0..150 {
         let mut response = status(200, NO_ROWS).insert_header("quota-remaining", "0");
         for name in ["retry-after", "quota-reset", "ratelimit", "date", "content-type"] {
-            response = response.insert_header(name, noise(&mut rng).replace('\n', "").as_bytes());
+            response =
+                response.insert_header(name, noise(&mut rng).replace(['\n', '\0'], "").as_bytes());
         }
         let until = GEMS.fetch(response).await.unwrap().not_before;
         assert!(
