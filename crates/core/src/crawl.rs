@@ -8,8 +8,8 @@ use crate::planner::{Planner, Shown};
 use crate::region::Region;
 use crate::space::Space;
 use crate::{
-    Algorithm, Answer, Changes, Contradiction, Departure, Found, Goal, GoalError, Query, Row,
-    Schema, Tally, Tariff, Term, Top, Unseen, paper,
+    Algorithm, Answer, Changes, Contradiction, Departure, Found, Goal, GoalError, Query, Remarks,
+    Row, Schema, Tally, Tariff, Term, Top, Unseen, paper,
 };
 
 /// The search for one skyline. It does no I/O: the caller sends the queries.
@@ -71,7 +71,10 @@ impl Crawl {
     ///
     /// Call again to have several in flight. `None` with none in flight is the end of the crawl.
     pub fn next_query(&mut self) -> Option<Query> {
-        let query = self.next_guided().or_else(|| {
+        let is_new =
+            |query: &Query| !self.in_flight.contains(query) && !self.failed.contains(query);
+        let check = self.knowledge.checks().find(is_new);
+        let query = check.or_else(|| self.next_guided()).or_else(|| {
             let turn = self.guide.is_none();
             turn.then(|| self.auto.next(&self.knowledge, &self.in_flight, &self.failed))?
         })?;
@@ -111,9 +114,28 @@ impl Crawl {
     ///
     /// On an error, nothing is learnt from the answer.
     pub fn learn(&mut self, number: u64, query: &Query, answer: Answer) -> Result<(), Departure> {
-        self.knowledge.learn(number, query, answer)?;
+        self.learn_with(number, query, answer, Remarks::default())
+    }
+
+    /// Takes an answer that says more about its page than [`Answer`] holds.
+    pub fn learn_with(
+        &mut self,
+        number: u64,
+        query: &Query,
+        answer: Answer,
+        remarks: Remarks,
+    ) -> Result<(), Departure> {
+        self.knowledge.learn(number, query, answer, remarks)?;
         self.in_flight.retain(|sent| sent != query);
         Ok(())
+    }
+
+    /// Notes that a later page can no longer be reached, as when its cursor has expired. If the
+    /// query is still needed, it starts again from its first page.
+    pub fn restart(&mut self, query: &Query) {
+        self.in_flight.retain(|sent| sent != query);
+        self.knowledge.restart(query);
+        self.auto = Auto::new(&self.knowledge.space.whole);
     }
 
     /// Takes the rows of a stored answer whose query no longer means what it did.

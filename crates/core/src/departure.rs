@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::{Answer, Query, Schema, Term, Value};
+use crate::space::Space;
+use crate::{Answer, Query, Term, Value};
 
 /// An answer that no proof can be built on. The crawl must stop until the site's description is
 /// corrected.
@@ -27,12 +28,12 @@ pub enum Departure {
 
 /// Checks what can be checked of an answer on its own.
 pub(crate) fn check(
-    schema: &Schema,
+    space: &Space,
     number: u64,
     query: &Query,
     answer: &Answer,
 ) -> Result<(), Departure> {
-    let attributes = schema.attributes();
+    let attributes = space.schema.attributes();
     let mut widths = answer.rows.iter().map(|row| row.levels.len()).chain([query.bounds.len()]);
     if widths.any(|width| width != attributes.len()) {
         return Err(Departure::Shape { query: number });
@@ -42,8 +43,9 @@ pub(crate) fn check(
         if by_id.insert(&row.id, &row.levels).is_some_and(|levels| *levels != row.levels) {
             return Err(Departure::SharedId { query: number, id: row.id.clone() });
         }
-        for ((attribute, bounds), level) in attributes.iter().zip(&query.bounds).zip(&row.levels) {
-            if let Some(level) = level.filter(|&level| !bounds.contains(level)) {
+        for (at, (attribute, bounds)) in attributes.iter().zip(&query.bounds).enumerate() {
+            let is_stray = |&level: &_| !space.bounding[at].tolerates(*bounds, level);
+            if let Some(level) = row.levels[at].filter(is_stray) {
                 return Err(Departure::OutsideQuery {
                     query: number,
                     id: row.id.clone(),

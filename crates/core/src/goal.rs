@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::ops::{Bound, RangeInclusive};
 use std::str::FromStr;
 
+use crate::typed::as_meant;
 use crate::{Level, Scale, UnknownAttribute, Value, ValueError, WorthError};
 
 /// Which rows a crawl looks for. The default is the whole skyline, with every tie.
@@ -47,6 +48,11 @@ pub enum GoalError {
         "the algorithm {algorithm} needs {needs} attributes, and {attribute} is not one: use {instead}"
     )]
     Unsupported { algorithm: Algorithm, needs: &'static str, attribute: String, instead: Algorithm },
+    #[error(
+        "the algorithm {algorithm} needs a filter that tells each value from the next, and \
+         {attribute} has no step, has slack, or takes only some bounds: use auto"
+    )]
+    Inexact { algorithm: Algorithm, attribute: String },
     #[error(transparent)]
     Worth(#[from] WorthError),
     #[error("a top and a band are different goals: ask for one of them")]
@@ -142,9 +148,21 @@ impl Condition {
         &self.attribute
     }
 
+    /// The same condition with its own value allowed: `price<=5` for `price<5`.
+    pub(crate) fn inclusive(&self) -> Self {
+        let sign = match self.sign {
+            "<" => "<=",
+            ">" => ">=",
+            sign => sign,
+        };
+        Self { sign, ..self.clone() }
+    }
+
     /// The levels that meet the condition. May be empty.
+    ///
+    /// A number may be typed as in `$5,000`, and a grade in any case.
     pub fn levels(&self, scale: &Scale) -> Result<RangeInclusive<Level>, GoalError> {
-        let value = &self.value;
+        let value = &as_meant(&self.value, scale);
         let (min, max) = match self.sign {
             "<=" => (Bound::Unbounded, Bound::Included(value)),
             "<" => (Bound::Unbounded, Bound::Excluded(value)),

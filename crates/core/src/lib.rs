@@ -33,11 +33,13 @@
 //! ```
 
 mod auto;
+mod bounding;
 mod crawl;
 mod departure;
 mod division;
 mod goal;
 mod index;
+mod inexact;
 mod knowledge;
 mod paper;
 mod planner;
@@ -50,12 +52,14 @@ mod search;
 mod space;
 mod staircase;
 mod top;
+mod typed;
 mod value;
 
 pub use crawl::Crawl;
 pub use departure::{Contradiction, Departure};
 pub use goal::{Algorithm, Condition, Goal, GoalError, Ties};
-pub use query::{Answer, Bounds, Part, Query, Row};
+pub use inexact::{Slack, Stops};
+pub use query::{Answer, Bounds, Part, Query, Remarks, Row};
 pub use result::{Changes, Found, Tally};
 pub use rust_decimal::Decimal;
 pub use scale::{Level, Notation, Prefer, Scale, ScaleError, ValueError};

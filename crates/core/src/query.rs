@@ -56,6 +56,16 @@ pub struct Row {
     pub levels: Vec<Option<Level>>,
 }
 
+/// What an answer says about its page, beside its rows and its count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Remarks {
+    /// Whether it leads to a further page, on a site with linked pages.
+    pub has_next: Option<bool>,
+    /// How many items of its list are no rows and were left out, such as advertisements.
+    pub left_out: usize,
+}
+
 /// What a site said to a query.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Answer {

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use crate::Scale;
+use crate::{Scale, Slack, Stops, ValueError};
 
 /// The most attributes that a site may declare.
 pub const MAX_ATTRIBUTES: usize = 32;
@@ -34,12 +34,32 @@ pub struct Attribute {
     pub filter: Filter,
     /// Whether the site needs its range bounds in every query, needed or not.
     pub always_bounded: bool,
+    /// Whether the site takes a bound only together with the other one, as in `1..5`.
+    pub paired_bounds: bool,
+    /// How far the value that the site filters and sorts by may lie from the one that it shows.
+    pub slack: Slack,
+    /// The bounds that its range filter takes.
+    pub stops: Stops,
 }
 
 impl Attribute {
     /// An attribute whose bounds are sent only when a query needs them.
     pub fn new(name: impl Into<String>, scale: Scale, filter: Filter) -> Self {
-        Self { name: name.into(), scale, unit: None, filter, always_bounded: false }
+        Self {
+            name: name.into(),
+            scale,
+            unit: None,
+            filter,
+            always_bounded: false,
+            paired_bounds: false,
+            slack: Slack::default(),
+            stops: Stops::default(),
+        }
+    }
+
+    /// Whether the site filters it by a range, at one end or at both.
+    pub(crate) fn takes_a_range(&self) -> bool {
+        matches!(self.filter, Filter::TwoEnded | Filter::OneEnded)
     }
 }
 
@@ -71,6 +91,7 @@ pub struct Schema {
     order_by: Option<usize>,
     consistent: bool,
     paging: Option<Paging>,
+    linked_pages: bool,
     split: Option<Split>,
 }
 
@@ -87,6 +108,17 @@ pub enum SchemaError {
     /// A point attribute has unknown ends.
     #[error("{0:?} is asked for one value at a time, so it needs both `min` and `max`")]
     PointWithoutEnds(String),
+    /// A point attribute has too many values to ask for each.
+    #[error("{0:?} is asked for one value at a time, so it needs a `step` between its values")]
+    PointWithoutStep(String),
+    /// A bound that an attribute's filter is said to take is none of its values.
+    #[error("a bound that {attribute:?} takes cannot be read: {why}")]
+    Stop {
+        /// The attribute's name.
+        attribute: String,
+        /// What is wrong with the bound.
+        why: ValueError,
+    },
     /// A name is not that of an attribute.
     #[error(transparent)]
     Unknown(#[from] UnknownAttribute),
@@ -115,6 +147,11 @@ impl Schema {
             if attribute.filter == Filter::Point && !attribute.scale.has_ends() {
                 return Err(SchemaError::PointWithoutEnds(attribute.name.clone()));
             }
+            if attribute.filter == Filter::Point && attribute.scale.is_dense() {
+                return Err(SchemaError::PointWithoutStep(attribute.name.clone()));
+            }
+            let unreadable = |why| SchemaError::Stop { attribute: attribute.name.clone(), why };
+            attribute.stops.check(&attribute.scale).map_err(unreadable)?;
         }
         Ok(Self {
             attributes,
@@ -122,6 +159,7 @@ impl Schema {
             order_by: None,
             consistent: false,
             paging: None,
+            linked_pages: false,
             split: None,
         })
     }
@@ -143,6 +181,15 @@ impl Schema {
         Self { paging: Some(paging), ..self }
     }
 
+    /// Declares that each page leads to the next, by a link or a cursor, and that no other way does.
+    ///
+    /// A query's offset is then the number of rows on the pages before it.
+    #[must_use]
+    pub fn with_linked_pages(self) -> Self {
+        let paging = self.paging.or(Some(Paging { whole_pages: false, max_rows: None }));
+        Self { paging, linked_pages: true, ..self }
+    }
+
     /// Declares a parameter that divides the rows. One with no values divides nothing.
     #[must_use]
     pub fn with_split(self, split: Split) -> Self {
@@ -154,10 +201,10 @@ impl Schema {
         &self.attributes
     }
 
-    /// Where the attribute with this name stands.
+    /// Where the attribute with this name stands. Case counts only where it tells two apart.
     pub fn position(&self, name: &str) -> Result<usize, UnknownAttribute> {
         let names = self.attributes.iter().map(|attribute| &attribute.name);
-        names.clone().position(|known| known == name).ok_or_else(|| UnknownAttribute {
+        spelt_like(name, names.clone()).ok_or_else(|| UnknownAttribute {
             name: name.to_owned(),
             known: names.cloned().collect(),
         })
@@ -183,8 +230,25 @@ impl Schema {
         self.paging
     }
 
+    /// Whether each page is reached only from the one before it.
+    pub fn has_linked_pages(&self) -> bool {
+        self.linked_pages
+    }
+
     /// The parameter that divides the rows, if there is one.
     pub fn split(&self) -> Option<&Split> {
         self.split.as_ref()
     }
+}
+
+/// The place of a name in a list, or else of the only one that differs from it just in case.
+pub(crate) fn spelt_like<'a>(
+    name: &str,
+    known: impl Iterator<Item = &'a String> + Clone,
+) -> Option<usize> {
+    known.clone().position(|known| known == name).or_else(|| {
+        let name = name.to_lowercase();
+        let mut alike = known.enumerate().filter(|(_, known)| known.to_lowercase() == name);
+        alike.next().filter(|_| alike.next().is_none()).map(|(place, _)| place)
+    })
 }

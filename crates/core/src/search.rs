@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::scale::inclusive;
+use crate::inexact::Side;
 use crate::{Attribute, Bounds, GoalError, Part, Query, Schema, Value};
 
 /// The inclusive bounds on one attribute. At least one is there.
@@ -41,6 +41,15 @@ impl Term {
             at_most: at_most.map(|level| scale.value(level)),
         }
     }
+
+    /// The bounds to send, so that every row within these matches. `None` if there are none.
+    pub(crate) fn sent(attribute: &Attribute, bounds: Bounds) -> Option<Self> {
+        let value = |side, level| Some(attribute.scale.written(attribute.sent(side, level?)?));
+        let (best, worst) = (value(Side::Better, bounds.best), value(Side::Worse, bounds.worst));
+        let (at_least, at_most) = attribute.scale.site_order(best, worst);
+        let is_bounded = at_least.is_some() || at_most.is_some();
+        is_bounded.then(|| Self { attribute: attribute.name.clone(), at_least, at_most })
+    }
 }
 
 impl Search {
@@ -52,9 +61,11 @@ impl Search {
 
 impl Schema {
     /// A query in the site's units.
+    ///
+    /// Each bound moves outwards by the attribute's slack, and on to one that the site takes.
     pub fn search(&self, query: &Query) -> Search {
-        let bounded = self.attributes().iter().zip(&query.bounds).filter(|(_, b)| !b.is_free());
-        let terms = bounded.map(|(attribute, bounds)| Term::new(attribute, *bounds));
+        let bounds = self.attributes().iter().zip(&query.bounds);
+        let terms = bounds.filter_map(|(attribute, bounds)| Term::sent(attribute, *bounds));
         Search {
             terms: terms.collect(),
             part: query.part.clone(),
@@ -63,19 +74,21 @@ impl Schema {
         }
     }
 
-    /// The query that a search stands for. Bounds off the step move inwards.
+    /// The query that a search stands for. Bounds move inwards, by the slack and onto the step.
     pub fn query(&self, search: &Search) -> Result<Query, GoalError> {
         let mut bounds = vec![Bounds::default(); self.attributes().len()];
         for term in &search.terms {
             let position = self.position(&term.attribute)?;
-            let scale = &self.attributes()[position].scale;
-            let (at_least, at_most) = (term.at_least.as_ref(), term.at_most.as_ref());
-            let levels = scale
-                .between(inclusive(at_least), inclusive(at_most))
-                .map_err(|source| GoalError::Value { attribute: term.attribute.clone(), source })?;
-            let (best, worst) = scale.site_order(at_least, at_most);
+            let attribute = &self.attributes()[position];
+            let level = |side, value: &Option<Value>| {
+                let amount = value.as_ref().map(|value| attribute.scale.amount(value)).transpose();
+                let unreadable =
+                    |source| GoalError::Value { attribute: term.attribute.clone(), source };
+                amount.map_err(unreadable).map(|amount| Some(attribute.sure(side, amount?)))
+            };
+            let (best, worst) = attribute.scale.site_order(&term.at_least, &term.at_most);
             bounds[position] =
-                Bounds { best: best.map(|_| *levels.start()), worst: worst.map(|_| *levels.end()) };
+                Bounds { best: level(Side::Better, best)?, worst: level(Side::Worse, worst)? };
         }
         Ok(Query { bounds, part: search.part.clone(), offset: search.offset, limit: search.limit })
     }

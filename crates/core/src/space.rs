@@ -5,6 +5,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use crate::bounding::{Bounding, needed};
 use crate::region::{Point, Region};
 use crate::{
     Attribute, Bounds, Filter, Goal, GoalError, Level, Query, Row, Schema, Tariff, Term, Ties,
@@ -27,6 +28,8 @@ pub(crate) struct Space {
     pub tariff: Option<Tariff>,
     /// For each attribute of the schema, the levels that its conditions allow, if it has any.
     pub allowed: Vec<Option<RangeInclusive<Level>>>,
+    /// For each attribute of the schema, how its bounds are sent. Answers teach more about that.
+    pub bounding: Vec<Bounding>,
 }
 
 impl Space {
@@ -38,8 +41,11 @@ impl Space {
             (0..attributes.len()).filter(|at| only.is_empty() || only.contains(at)).collect();
 
         let mut allowed = vec![None; attributes.len()];
+        let mut bounding = Vec::from_iter(attributes.iter().map(Bounding::new));
         for condition in &goal.conditions {
             let position = schema.position(condition.attribute())?;
+            let given = condition.inclusive().levels(&attributes[position].scale)?;
+            bounding[position].note_given(&given);
             let (best, worst) = condition.levels(&attributes[position].scale)?.into_inner();
             let so_far: RangeInclusive<Level> = allowed[position].take().unwrap_or(best..=worst);
             let levels = best.max(*so_far.start())..=worst.min(*so_far.end());
@@ -63,6 +69,7 @@ impl Space {
             schema,
             ranked,
             allowed,
+            bounding,
         })
     }
 
@@ -101,36 +108,43 @@ impl Space {
     /// The axes in `shut` get a bound even if the region needs none, to shut out missing values.
     pub fn query(&self, region: &Region, shut: &[usize]) -> Query {
         let bounds = self.schema.attributes().iter().enumerate().map(|(at, attribute)| {
-            match (self.axis(at), &self.allowed[at]) {
-                (Some(axis), _) => {
-                    bounds(attribute, region.best[axis], region.worst[axis], shut.contains(&axis))
-                }
-                (None, Some(allowed)) => bounds(attribute, *allowed.start(), *allowed.end(), true),
-                (None, None) => {
-                    bounds(attribute, attribute.scale.best(), attribute.scale.worst(), false)
-                }
-            }
+            let (levels, shut) = match (self.axis(at), &self.allowed[at]) {
+                (Some(axis), _) => (region.best[axis]..=region.worst[axis], shut.contains(&axis)),
+                (None, Some(allowed)) => (allowed.clone(), true),
+                (None, None) => (attribute.scale.best()..=attribute.scale.worst(), false),
+            };
+            self.bounding[at].bounds(levels, shut)
         });
         Query { bounds: bounds.collect(), part: None, offset: 0, limit: self.schema.page_size() }
     }
 
-    /// The box of all rows that match these bounds, whether they take part or not.
-    pub fn extent(&self, bounds: &[Bounds]) -> Region {
-        let ends = self.ranked.iter().map(|&at| {
-            let Bounds { best, worst } = bounds[at];
-            let open = if best.is_none() { MISSING } else { MISSING - 1 };
-            (best.unwrap_or(Level::MIN), worst.unwrap_or(open))
-        });
-        let (best, worst) = ends.unzip();
-        Region { best, worst }
+    /// The query for the rows that a bound which only shuts out missing values would leave out.
+    pub fn beyond(&self, axis: usize) -> Option<Query> {
+        let (at, mut query) = (self.ranked[axis], self.query(&self.whole, &[]));
+        let is_wanted = query.bounds[at].is_free();
+        query.bounds[at] = self.bounding[at].beyond().filter(|_| is_wanted)?;
+        Some(query)
     }
 
-    /// The region in which every row that takes part matches these bounds.
+    /// Notes the levels of a row, and says whether bounds that were sent now mean less.
+    pub fn note_shown(&mut self, row: &Row) -> bool {
+        let levels = self.bounding.iter_mut().zip(&row.levels);
+        levels
+            .fold(false, |moved, (axis, level)| moved | level.is_some_and(|at| axis.note_shown(at)))
+    }
+
+    /// The box of the rows that can be expected to match these bounds, taking part or not.
+    pub fn extent(&self, bounds: &[Bounds]) -> Region {
+        self.region(|at| self.bounding[at].matched(bounds[at]))
+    }
+
+    /// The region in which every row that takes part is sure to match these bounds.
     ///
     /// There is none if they leave out some value of an attribute that does not rank.
     pub fn reach(&self, bounds: &[Bounds]) -> Option<Region> {
+        let sure = |at: usize| self.bounding[at].sure(bounds[at]);
         let spans = |(at, attribute): (usize, &Attribute)| {
-            let holds = |best, worst| bounds[at].contains(best) && bounds[at].contains(worst);
+            let holds = |best, worst| sure(at).contains(best) && sure(at).contains(worst);
             match &self.allowed[at] {
                 _ if self.axis(at).is_some() => true,
                 Some(allowed) => holds(*allowed.start(), *allowed.end()),
@@ -140,9 +154,47 @@ impl Space {
                 None => bounds[at].is_free(),
             }
         };
-        let region = self.extent(bounds).within(&self.whole);
+        let region = self.region(sure).within(&self.whole);
         (self.schema.attributes().iter().enumerate().all(spans) && !region.is_empty())
             .then_some(region)
+    }
+
+    /// The box within the bounds that a function gives for each position of the schema.
+    fn region(&self, bounds: impl Fn(usize) -> Bounds) -> Region {
+        let ends = self.ranked.iter().map(|&at| {
+            let Bounds { best, worst } = bounds(at);
+            let open = if best.is_none() { MISSING } else { MISSING - 1 };
+            (best.unwrap_or(Level::MIN), worst.unwrap_or(open))
+        });
+        let (best, worst) = ends.unzip();
+        Region { best, worst }
+    }
+
+    /// A region, widened over all that its query is sure to match on the axes with inexact filters.
+    pub fn snap(&self, mut region: Region) -> Region {
+        for axis in self.axes() {
+            let bounding = &self.bounding[self.ranked[axis]];
+            (region.best[axis], region.worst[axis]) =
+                bounding.snap(region.best[axis]..=region.worst[axis]).into_inner();
+        }
+        region
+    }
+
+    /// The worst level on an axis that can be asked for with no row past `room` matching.
+    pub fn fitting(&self, axis: usize, room: Level) -> Level {
+        self.bounding[self.ranked[axis]].fitting(room)
+    }
+
+    /// The smallest region from a point on that is worth a query of its own.
+    ///
+    /// With an exact filter that is the point. With slack, a query matches far more anyway.
+    pub fn cell(&self, point: &[Level]) -> Region {
+        let mut cell = Region::at(point);
+        let extent = self.extent(&self.query(&cell, &[]).bounds);
+        for axis in self.axes().filter(|&axis| !self.bounding[self.ranked[axis]].is_exact()) {
+            cell.worst[axis] = extent.worst[axis].min(self.whole.worst[axis]);
+        }
+        cell
     }
 
     /// A region in the site's units.
@@ -153,29 +205,5 @@ impl Space {
             (!bounds.is_free()).then(|| Term::new(attribute, bounds))
         };
         self.axes().filter_map(term).collect()
-    }
-}
-
-/// Both bounds, less those that lie at the end of the scale.
-fn needed(attribute: &Attribute, best: Level, worst: Level) -> Bounds {
-    Bounds {
-        best: (best > attribute.scale.best()).then_some(best),
-        worst: (worst < attribute.scale.worst()).then_some(worst),
-    }
-}
-
-fn bounds(attribute: &Attribute, best: Level, worst: Level, shut: bool) -> Bounds {
-    let both = Bounds { best: Some(best), worst: Some(worst) };
-    let needed = if attribute.always_bounded { both } else { needed(attribute, best, worst) };
-    match attribute.filter {
-        // Of two loose bounds, a site is likelier to accept the one nearer to zero.
-        Filter::TwoEnded if shut && needed.is_free() && best.abs() < worst.abs() => {
-            Bounds { worst: None, ..both }
-        }
-        Filter::TwoEnded if shut && needed.is_free() => Bounds { best: None, ..both },
-        Filter::TwoEnded => needed,
-        Filter::OneEnded => Bounds { best: None, ..if shut { both } else { needed } },
-        Filter::Point if best == worst => both,
-        Filter::Point | Filter::None => Bounds::default(),
     }
 }

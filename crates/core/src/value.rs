@@ -4,16 +4,27 @@ use std::fmt;
 
 use rust_decimal::Decimal;
 
-/// A value in the site's own units. Never a float.
+/// A value in the site's own units. A double is held as the shortest digits that give it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     /// An exact number.
     Number(Decimal),
-    /// A grade, a date (`2017-11-22`), a time of day (`21:20`), or a plain number as text.
+    /// A grade, a date (`2017-11-22`), a time of day (`21:20`), an instant, or a number as text.
     Text(String),
 }
 
 impl Value {
+    /// A double: as a number, or as text such as `1e300` where a [`Decimal`] cannot hold it.
+    pub fn from_double(double: f64) -> Self {
+        let text = Self::Text(format!("{:e}", double + 0.0));
+        text.as_number().map_or(text, Self::Number)
+    }
+
+    /// The double nearest to the number that this value is or spells, if it is finite.
+    pub fn as_double(&self) -> Option<f64> {
+        self.to_string().trim().parse().ok().filter(|double: &f64| double.is_finite())
+    }
+
     /// The number that this value is or spells, if it can be held exactly.
     pub fn as_number(&self) -> Option<Decimal> {
         let text = match self {

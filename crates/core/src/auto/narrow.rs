@@ -8,7 +8,7 @@ use crate::region::Region;
 
 /// Whether known rows fill the page of even the narrowest query for a seed's floor.
 pub(super) fn is_blocked(known: &Knowledge, seed: &Seed) -> bool {
-    known.fills_a_page(&known.extent(&Region::at(&seed.floor)))
+    known.fills_a_page(&known.extent(&known.space.cell(&seed.floor)))
 }
 
 /// A largest box from a seed's floor towards its corner that holds at most `rows` known rows, or
@@ -16,7 +16,7 @@ pub(super) fn is_blocked(known: &Knowledge, seed: &Seed) -> bool {
 ///
 /// If the seed is blocked, the box stays at the floor wherever a better bound can later step past.
 pub(super) fn narrow(known: &Knowledge, seed: &Seed, rows: usize) -> Region {
-    let mut region = Region::at(&seed.floor);
+    let mut region = known.space.cell(&seed.floor);
     let rows = rows.max(known.count(&known.extent(&region), usize::MAX));
     for axis in known.space.axes() {
         let widens = match known.space.filters[axis] {
@@ -25,8 +25,9 @@ pub(super) fn narrow(known: &Knowledge, seed: &Seed, rows: usize) -> Region {
             Filter::Point | Filter::None => false,
         };
         if widens {
-            let level = known.stretch(&known.extent(&region), axis, rows);
-            region.worst[axis] = level.clamp(seed.floor[axis], seed.corner[axis]);
+            let room = known.stretch(&known.extent(&region), axis, rows);
+            let level = known.space.fitting(axis, room).min(seed.corner[axis]);
+            region.worst[axis] = level.max(region.worst[axis]);
         }
     }
     region
@@ -39,5 +40,5 @@ pub(super) fn hopeless(known: &Knowledge, mut region: Region) -> Region {
             region.worst[axis] = known.space.whole.worst[axis];
         }
     }
-    region
+    known.space.snap(region)
 }

@@ -38,7 +38,8 @@ impl Pins {
     }
 
     /// Widens a region on each side where the query will have no bound.
-    pub fn fit(&self, known: &Knowledge, mut region: Region) -> Region {
+    pub fn fit(&self, known: &Knowledge, region: Region) -> Region {
+        let mut region = known.space.snap(region);
         for (axis, filter) in known.space.filters.iter().enumerate() {
             match filter {
                 Filter::TwoEnded => {}

@@ -12,7 +12,7 @@ use crate::knowledge::Knowledge;
 use crate::region::{Point, below};
 
 /// An attribute with no more levels than this counts as graded.
-const MOST_GRADES: Level = 32;
+const MOST_GRADES: u64 = 32;
 
 /// A corner that the next query sets out to close, and an open point below it.
 ///
@@ -64,7 +64,7 @@ pub(super) struct Order {
 impl Order {
     pub fn new(known: &Knowledge) -> Self {
         let whole = &known.space.whole;
-        let is_graded = |&axis: &usize| whole.worst[axis] - whole.best[axis] < MOST_GRADES;
+        let is_graded = |&axis: &usize| whole.worst[axis].abs_diff(whole.best[axis]) < MOST_GRADES;
         Self { graded: known.space.axes().filter(is_graded).collect() }
     }
 

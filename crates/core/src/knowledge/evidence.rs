@@ -11,7 +11,7 @@ use super::rows::{News, Rows, Standing, Version};
 use crate::departure::{Contradiction, Kind};
 use crate::region::{Region, dominates};
 use crate::space::Space;
-use crate::{Answer, Level, Query, Row};
+use crate::{Answer, Level, Query, Remarks, Row};
 
 /// What one answer changed.
 #[derive(Default)]
@@ -56,7 +56,14 @@ impl Evidence {
         update
     }
 
-    pub fn record(&mut self, space: &Space, number: u64, query: &Query, answer: Answer) -> Update {
+    pub fn record(
+        &mut self,
+        space: &Space,
+        number: u64,
+        query: &Query,
+        answer: Answer,
+        remarks: Remarks,
+    ) -> Update {
         let mut update = self.begin(number);
         let rows = self.show(space, answer.rows, &mut update);
         self.hold_against_covers(&mut update);
@@ -66,7 +73,12 @@ impl Evidence {
         }
         // No rows at all, beside a count of some, is no answer to build on.
         let hollow = rows.is_empty() && query.offset == 0 && answer.total.is_some_and(|n| n > 0);
-        let page = Page { rows, total: answer.total, sound: !answer.incomplete && !hollow };
+        let page = Page {
+            rows,
+            total: answer.total,
+            sound: !answer.incomplete && !hollow,
+            has_next: remarks.has_next,
+        };
         if let Some(first) = self.listings.add(query, page) {
             self.check_order(space, &first, &mut update);
             if self.cover_if_short(space, &first, Check::Omissions, &mut update)
@@ -145,7 +157,13 @@ impl Evidence {
         let unsorted = space.schema.order_by().and_then(|at| {
             let valued: Vec<_> =
                 listing.rows.iter().filter(|&&v| levels(v)[at].is_some()).collect();
-            valued.windows(2).find(|w| levels(*w[0])[at] > levels(*w[1])[at]).map(|w| *w[0])
+            valued
+                .windows(2)
+                .find(|w| {
+                    levels(*w[0])[at].map(|level| space.bounding[at].sorted_after(level))
+                        > levels(*w[1])[at]
+                })
+                .map(|w| *w[0])
         });
         let inconsistent = || {
             let whole = |&v: &Version| Some((v, levels(v).iter().copied().collect::<Option<_>>()?));
@@ -239,7 +257,7 @@ impl Evidence {
             && let Some(last) =
                 listing.rows.iter().rev().find_map(|&v| self.rows.get(v).row.levels[at])
         {
-            covers.push(cover(reach.up_to(axis, last - 1), false));
+            covers.push(cover(reach.up_to(axis, space.bounding[at].sorted_after(last) - 1), false));
         }
         // With fewer attributes ranking, a row may come after one that it dominates on those.
         if space.schema.is_consistent() && space.ranked.len() == query.bounds.len() {

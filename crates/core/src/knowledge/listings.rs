@@ -23,6 +23,7 @@ pub(crate) struct Page {
     pub total: Option<u64>,
     /// Whether it can be taken at its word.
     pub sound: bool,
+    pub has_next: Option<bool>,
 }
 
 /// The pages of one query, from the first on.
@@ -34,6 +35,7 @@ pub(crate) struct Listing {
     pub total: Option<u64>,
     /// A further page came and did not fit on.
     ended: bool,
+    has_next: Option<bool>,
 }
 
 #[derive(Default)]
@@ -45,6 +47,8 @@ pub(crate) struct Listings {
     /// Listings that will turn out short if a longer answer comes.
     maybe_capped: Vec<Query>,
     gives_counts: bool,
+    /// Whether a page has led to another. Until then, the lack of a link may be a misspelt path.
+    gives_links: bool,
     pub counts_refuted: bool,
     /// How many answers there have been.
     pub answers: usize,
@@ -79,10 +83,13 @@ impl Listings {
         self.answers += 1;
         self.latest = Some(first.clone());
         self.gives_counts |= page.total.is_some();
+        self.gives_links |= page.has_next == Some(true);
         if query.offset == 0 {
-            let Page { rows, total, sound } = page;
-            self.by_query
-                .insert(first.clone(), Listing { rows, sound, last_page, total, ended: false });
+            let Page { rows, total, sound, has_next } = page;
+            self.by_query.insert(
+                first.clone(),
+                Listing { rows, sound, last_page, total, ended: false, has_next },
+            );
         } else {
             let listing = self.by_query.get_mut(&first)?;
             // Ties may fall differently on each page. Only if no row comes twice was none skipped.
@@ -93,7 +100,8 @@ impl Listings {
                 return None;
             }
             listing.rows.extend(page.rows);
-            (listing.last_page, listing.total) = (last_page, page.total);
+            listing.has_next = page.has_next;
+            (listing.last_page, listing.total) = (last_page, page.total.or(listing.total));
         }
         if (self.longest..query.limit).contains(&last_page) {
             self.maybe_capped.push(first.clone());
@@ -117,8 +125,11 @@ impl Listings {
         // A count below the rows that came with it is no count of matches.
         let total = listing.total.filter(|&total| total >= shown as u64);
         let cap = schema.paging().and_then(|paging| paging.max_rows).unwrap_or(usize::MAX);
-        if total.is_some_and(|total| total > shown as u64) {
+        let goes_on = listing.has_next == Some(true) && listing.last_page > 0;
+        if goes_on || total.is_some_and(|total| total > shown as u64) {
             None
+        } else if listing.has_next == Some(false) && self.gives_links && shown < cap {
+            Some(Basis::Length)
         } else if listing.last_page < query.limit.min(self.longest.max(1)) && shown < cap {
             Some(Basis::Length)
         } else {
@@ -134,6 +145,7 @@ impl Listings {
         let (paging, offset) = (schema.paging()?, listing.rows.len());
         let goes_on = !listing.ended
             && listing.last_page > 0
+            && listing.has_next != Some(false)
             && self.short(query, schema).is_none()
             && (!paging.whole_pages || offset.is_multiple_of(query.limit))
             && paging.max_rows.is_none_or(|cap| offset.saturating_add(query.limit) <= cap);

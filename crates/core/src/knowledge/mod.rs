@@ -21,7 +21,7 @@ use self::proof::Proof;
 use self::rows::Version;
 use crate::departure::{self, Kind};
 use crate::space::Space;
-use crate::{Answer, Departure, Query, Row};
+use crate::{Answer, Departure, Query, Remarks, Row};
 
 pub(crate) use self::frontier::Frontier;
 pub(crate) use self::view::Bookmark;
@@ -44,11 +44,30 @@ impl Knowledge {
         Self { space, evidence, proof, confirmed: Vec::new(), reported: Some(0), restarts: 0 }
     }
 
-    pub fn learn(&mut self, number: u64, query: &Query, answer: Answer) -> Result<(), Departure> {
-        departure::check(&self.space.schema, number, query, &answer)?;
-        let update = self.evidence.record(&self.space, number, query, answer);
+    pub fn learn(
+        &mut self,
+        number: u64,
+        query: &Query,
+        answer: Answer,
+        remarks: Remarks,
+    ) -> Result<(), Departure> {
+        departure::check(&self.space, number, query, &answer)?;
+        for row in &answer.rows {
+            self.space.note_shown(row);
+        }
+        let update = self.evidence.record(&self.space, number, query, answer, remarks);
         self.conclude(&update);
         Ok(())
+    }
+
+    /// The queries that the proof itself needs, whatever the planner.
+    pub fn checks(&self) -> impl Iterator<Item = Query> {
+        let beyond = self.evidence.shut.iter().filter_map(|&axis| self.space.beyond(axis));
+        beyond.filter(|query| !self.is_complete() && self.evidence.listings.get(query).is_none())
+    }
+
+    pub fn restart(&mut self, query: &Query) {
+        self.evidence.listings.doubt(&Query { offset: 0, ..query.clone() });
     }
 
     pub fn learn_rows(&mut self, number: u64, mut rows: Vec<Row>) {

@@ -104,6 +104,11 @@ fn check_interface(algorithm: Algorithm, space: &Space) -> Result<(), GoalError>
             ("two-ended or point", |it| matches!(it.filter, Filter::TwoEnded | Filter::Point))
         }
     };
+    // Each of them steps from a row's value to the next better one, and asks for just that.
+    if let Some(axis) = space.axes().find(|&axis| !space.bounding[space.ranked[axis]].is_exact()) {
+        let attribute = space.attribute(axis).name.clone();
+        return Err(GoalError::Inexact { algorithm, attribute });
+    }
     let mut attributes = space.axes().map(|axis| space.attribute(axis));
     let Some(attribute) = attributes.find(|attribute| !serves(attribute)) else { return Ok(()) };
     let instead =

@@ -25,10 +25,17 @@ pub struct Cost {
 }
 
 impl Cost {
-    /// `digits × 10^exponent`.
-    pub(super) fn decimal(digits: impl Into<BigInt>, exponent: i32) -> Self {
-        let parts = digits.into() * PARTS * ten_to(exponent.max(0).unsigned_abs());
-        Self { parts, decimals: exponent.min(0).unsigned_abs() }
+    /// One microsecond in days: 1 / 86,400,000,000.
+    pub(super) fn microsecond() -> Self {
+        Self { parts: 3125.into(), decimals: 13 }
+    }
+
+    /// A finite double counts as the shortest digits that read back as it, which a site shows.
+    pub(super) fn times_double(&self, factor: f64) -> Self {
+        let text = factor.to_string();
+        let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
+        let digits: BigInt = format!("{whole}{fraction}").parse().unwrap_or_default();
+        Self { parts: &self.parts * digits, decimals: self.decimals + fraction.len() as u32 }
     }
 
     pub(super) fn times(&self, factor: impl Into<Decimal>) -> Self {
@@ -63,7 +70,7 @@ fn ten_to(power: u32) -> BigInt {
 
 impl From<Decimal> for Cost {
     fn from(amount: Decimal) -> Self {
-        Self::decimal(1, 0).times(amount)
+        Self { parts: PARTS.into(), decimals: 0 }.times(amount)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The best *N* rows for one user: what each attribute is worth, and what a row then costs.
 
 mod cost;
+mod rate;
 mod tariff;
 mod worths;
 

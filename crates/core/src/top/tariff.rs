@@ -2,10 +2,9 @@
 
 use std::cmp::Ordering;
 
-use rust_decimal::Decimal;
-
+use super::rate::Rate;
 use super::{Cost, WorthError, Worths};
-use crate::{GoalError, Level, Notation, Scale, Schema};
+use crate::{GoalError, Level, Schema};
 
 /// Far more than the share of its terms by which a sum of doubles can be off.
 const ROUNDING: f64 = 1e-12;
@@ -13,22 +12,13 @@ const ROUNDING: f64 = 1e-12;
 /// Works out what the rows of one site cost.
 ///
 /// A row's cost is the sum of worth × value where low is better, less that sum where high is
-/// better. A grade counts its places below the best, a date its days since 1970, and a time of day
-/// its seconds. So a cost depends on no other row, and on no step.
+/// better. A grade counts its places below the best, a date or a timestamp its days since 1970,
+/// a time of day its seconds, and a double its shortest digits.
+/// So a cost depends on no other row, and on no step.
 #[derive(Clone, Debug)]
 pub struct Tariff {
     /// In the schema's order, so that there is one for each axis of the crawl's space.
     rates: Vec<Rate>,
-}
-
-/// What one attribute adds to a cost.
-#[derive(Clone, Debug)]
-struct Rate {
-    position: usize,
-    per_level: Cost,
-    estimate: f64,
-    /// The best level, if it only stands for an end that is not known.
-    open_end: Option<Level>,
 }
 
 impl Tariff {
@@ -36,7 +26,7 @@ impl Tariff {
     pub fn new(schema: &Schema, worths: &Worths) -> Result<Self, GoalError> {
         let mut found = vec![None; schema.attributes().len()];
         for (name, worth) in worths.iter() {
-            let position = position(schema, name)?;
+            let position = schema.position(name)?;
             if found[position].replace(worth).is_some() {
                 let name = schema.attributes()[position].name.clone();
                 return Err(WorthError::Repeated(name).into());
@@ -91,37 +81,4 @@ impl Tariff {
         let lead: Cost = differing().map(|(rate, (&a, &b))| &rate.cost(a) - &rate.cost(b)).sum();
         lead.cmp(&Cost::default())
     }
-}
-
-impl Rate {
-    fn new(position: usize, scale: &Scale, worth: Decimal) -> Self {
-        let (step, unlimited) = match scale.notation() {
-            Notation::Number { step } => (*step, Scale::number(*step, scale.prefer()).ok()),
-            Notation::Date => (Decimal::ONE, Some(Scale::date(scale.prefer()))),
-            Notation::Time { step } => (Decimal::from(*step), None),
-            Notation::Grades(_) => (Decimal::ONE, None),
-        };
-        let per_level = Cost::from(step).times(worth);
-        let open_end = unlimited.map(|scale| scale.best());
-        Self { position, estimate: per_level.to_f64(), per_level, open_end }
-    }
-
-    fn cost(&self, level: Level) -> Cost {
-        self.per_level.times(level)
-    }
-
-    fn estimate(&self, level: Level) -> f64 {
-        self.estimate * level as f64
-    }
-}
-
-fn position(schema: &Schema, name: &str) -> Result<usize, GoalError> {
-    schema.position(name).or_else(|unknown| {
-        let names = schema.attributes().iter().map(|attribute| attribute.name.to_lowercase());
-        let mut alike = names.enumerate().filter(|(_, known)| *known == name.to_lowercase());
-        match (alike.next(), alike.next()) {
-            (Some((position, _)), None) => Ok(position),
-            _ => Err(unknown.into()),
-        }
-    })
 }

@@ -6,3 +6,5 @@ mod case;
 mod check;
 mod departures;
 mod honest;
+mod shop;
+mod values;

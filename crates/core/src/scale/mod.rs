@@ -1,10 +1,14 @@
 //! The map between an attribute's values and the whole numbers that planners compute with.
 
+mod amount;
+mod error;
+
 use std::ops::{Bound, RangeInclusive};
 
-use jiff::{Span, civil};
 use rust_decimal::Decimal;
 
+pub(crate) use self::amount::{double_at, place_of};
+pub use self::error::{ScaleError, ValueError};
 use crate::Value;
 
 /// A position on a [`Scale`]. Lower is better, and neighbours are one step apart.
@@ -14,9 +18,10 @@ pub type Level = i64;
 const FARTHEST: Level = 999_999_999_999_999;
 /// The most digits of a step, so that every level times the step fits a `Decimal`.
 const STEP_DIGITS: u32 = 12;
-const EPOCH: civil::Date = civil::date(1970, 1, 1);
-/// 0001-01-01 to 9999-12-31, in days from [`EPOCH`].
+/// 0001-01-01 to 9999-12-31, in days from 1970.
 const DAYS: RangeInclusive<i64> = -719_162..=2_932_896;
+/// 0001-01-01 to 9999-12-30, in microseconds from 1970.
+const INSTANTS: RangeInclusive<i64> = -62_135_596_800_000_000..=253_402_128_000_000_000;
 const SECONDS_A_DAY: u32 = 86_400;
 
 /// The better direction of an attribute.
@@ -37,6 +42,10 @@ pub enum Notation {
         /// The distance between neighbouring values.
         step: Decimal,
     },
+    /// Any finite double. Its levels keep the order of the values, and not their distances.
+    Double,
+    /// Instants to the microsecond, written `2017-11-22T21:20:00Z`.
+    Timestamp,
     /// Days, written `2017-11-22`.
     Date,
     /// Times of day, written `21:20` or `21:20:30`.
@@ -57,42 +66,6 @@ pub struct Scale {
     closed: bool,
 }
 
-/// Why a scale cannot be built.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ScaleError {
-    /// The step is zero, negative or too long.
-    #[error("the step must be above zero, with at most {STEP_DIGITS} digits")]
-    Step,
-    /// The list of grades is empty.
-    #[error("the list of grades is empty: list them, best first")]
-    NoGrades,
-    /// A grade stands twice.
-    #[error("the grade {0:?} is listed twice: keep one")]
-    RepeatedGrade(String),
-    /// `min` is above `max`.
-    #[error("`min` is above `max`: swap them")]
-    Backwards,
-    /// An end is not a value of the scale.
-    #[error(transparent)]
-    End(#[from] ValueError),
-}
-
-/// Why a value has no level. Nothing is ever rounded or guessed.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the messages describe the fields")]
-pub enum ValueError {
-    #[error("{value:?} is not {expected}")]
-    Unreadable { value: String, expected: &'static str },
-    #[error("{value} is not a multiple of the step, {step}")]
-    OffStep { value: Value, step: String },
-    #[error("{value} is outside the range from {min} to {max}")]
-    OutOfRange { value: Value, min: Value, max: Value },
-    #[error("{value:?} is not one of the grades {}", grades.join(", "))]
-    UnknownGrade { value: String, grades: Vec<String> },
-}
-
 impl Scale {
     /// Multiples of `step`, with unknown ends.
     pub fn number(step: Decimal, prefer: Prefer) -> Result<Self, ScaleError> {
@@ -100,6 +73,16 @@ impl Scale {
             return Err(ScaleError::Step);
         }
         Ok(Self::new(Notation::Number { step }, prefer, -FARTHEST..=FARTHEST, false))
+    }
+
+    /// Any finite double, with unknown ends.
+    pub fn double(prefer: Prefer) -> Self {
+        Self::new(Notation::Double, prefer, place_of(f64::MIN)..=place_of(f64::MAX), false)
+    }
+
+    /// Instants, with unknown ends.
+    pub fn timestamp(prefer: Prefer) -> Self {
+        Self::new(Notation::Timestamp, prefer, INSTANTS, false)
     }
 
     /// Calendar days, with unknown ends.
@@ -165,9 +148,31 @@ impl Scale {
         self.closed
     }
 
-    /// The level of a value.
+    /// Whether neighbouring levels lie so close that no site can be relied on to tell them apart.
+    pub(crate) fn is_dense(&self) -> bool {
+        matches!(self.notation, Notation::Double | Notation::Timestamp)
+    }
+
+    /// Whether a level is only the farthest that a value may lie, and no end that was declared.
+    pub(crate) fn is_unknown_end(&self, level: Level) -> bool {
+        let steps = self.signed(level);
+        match self.notation {
+            Notation::Number { .. } => steps.abs() == FARTHEST,
+            Notation::Double => steps.abs() == place_of(f64::MAX),
+            Notation::Timestamp => [INSTANTS.start(), INSTANTS.end()].contains(&&steps),
+            // Any site that takes dates takes these too.
+            Notation::Date | Notation::Time { .. } | Notation::Grades(_) => false,
+        }
+    }
+
+    /// The level of a value. A number that is off the step only by a double's noise is on it.
     pub fn level(&self, value: &Value) -> Result<Level, ValueError> {
-        let (steps, exact) = self.steps(value)?;
+        let (steps, exact) = match (self.steps(value), &self.notation) {
+            (read @ (Ok((_, false)) | Err(_)), Notation::Number { step }) => {
+                amount::denoised(value, *step).map_or(read, |steps| Ok((steps, true)))?
+            }
+            (read, _) => read?,
+        };
         let level = self.signed(steps);
         if !self.levels.contains(&level) {
             let (min, max) = self.site_order(self.best(), self.worst());
@@ -186,23 +191,7 @@ impl Scale {
 
     /// The value at a level. A level beyond an end gives that end.
     pub fn value(&self, level: Level) -> Value {
-        let level = level.clamp(self.best(), self.worst());
-        let steps = self.signed(level);
-        match &self.notation {
-            Notation::Number { step } => {
-                let mantissa = step.mantissa() * i128::from(steps);
-                Value::Number(Decimal::from_i128_with_scale(mantissa, step.scale()))
-            }
-            Notation::Date => {
-                Value::Text(EPOCH.saturating_add(Span::new().days(steps)).to_string())
-            }
-            Notation::Time { step } => {
-                let time =
-                    civil::Time::MIN.saturating_add(Span::new().seconds(steps * i64::from(*step)));
-                Value::Text(time.strftime(if step % 60 == 0 { "%H:%M" } else { "%T" }).to_string())
-            }
-            Notation::Grades(grades) => Value::Text(grades[level as usize].clone()),
-        }
+        self.written(self.amount_at(level))
     }
 
     /// The levels of the values from `min` to `max`, which need not lie on the step. May be empty.
@@ -214,12 +203,12 @@ impl Scale {
         let low = match min {
             Bound::Included(value) => self.steps(value).map(|(n, exact)| n + i64::from(!exact))?,
             Bound::Excluded(value) => self.steps(value)?.0 + 1,
-            Bound::Unbounded => -FARTHEST,
+            Bound::Unbounded => -Level::MAX,
         };
         let high = match max {
             Bound::Included(value) => self.steps(value)?.0,
             Bound::Excluded(value) => self.steps(value).map(|(n, exact)| n - i64::from(exact))?,
-            Bound::Unbounded => FARTHEST,
+            Bound::Unbounded => Level::MAX,
         };
         let (best, worst) = orient(self.prefer, low, high).into_inner();
         Ok(best.max(self.best())..=worst.min(self.worst()))
@@ -233,44 +222,24 @@ impl Scale {
         }
     }
 
-    fn signed(&self, n: i64) -> i64 {
+    /// Turns steps in the site's direction into a level, or back.
+    pub(crate) fn signed(&self, n: i64) -> i64 {
         self.site_order(n, -n).0
-    }
-
-    fn step(&self) -> Decimal {
-        match self.notation {
-            Notation::Number { step } => step,
-            Notation::Time { step } => step.into(),
-            Notation::Date | Notation::Grades(_) => Decimal::ONE,
-        }
     }
 
     /// The whole steps in a value, rounded down, and whether nothing was left over.
     fn steps(&self, value: &Value) -> Result<(i64, bool), ValueError> {
-        let unreadable = |expected| ValueError::Unreadable { value: value.to_string(), expected };
-        let amount = match &self.notation {
-            Notation::Number { .. } => value.as_number().ok_or_else(|| unreadable("a number"))?,
-            Notation::Date => civil::Date::strptime("%F", value.to_string())
-                .map(|date| (date.duration_since(EPOCH).as_hours() / 24).into())
-                .map_err(|_| unreadable("a date such as 2017-11-22"))?,
-            Notation::Time { .. } => ["%H:%M", "%H:%M:%S"]
-                .iter()
-                .find_map(|format| civil::Time::strptime(format, value.to_string()).ok())
-                .map(|time| time.duration_since(civil::Time::MIN).as_secs().into())
-                .ok_or_else(|| unreadable("a time of day such as 21:20"))?,
-            Notation::Grades(grades) => {
-                let value = value.to_string();
-                return match grades.iter().position(|grade| *grade == value) {
-                    Some(position) => Ok((-(position as i64), true)),
-                    None => Err(ValueError::UnknownGrade { value, grades: grades.clone() }),
-                };
-            }
-        };
-        Ok(divide(amount, self.step()))
+        self.amount(value).map(|amount| self.steps_in(amount))
+    }
+
+    /// The same for an amount. One too large for any scale stops just past the farthest level.
+    pub(crate) fn steps_in(&self, amount: Decimal) -> (i64, bool) {
+        let farthest = if self.is_dense() { place_of(f64::MAX) } else { FARTHEST };
+        amount::divide(amount, self.step(), farthest + 2)
     }
 }
 
-pub(crate) fn inclusive(value: Option<&Value>) -> Bound<&Value> {
+fn inclusive(value: Option<&Value>) -> Bound<&Value> {
     value.map_or(Bound::Unbounded, Bound::Included)
 }
 
@@ -279,17 +248,4 @@ fn orient(prefer: Prefer, low: i64, high: i64) -> RangeInclusive<Level> {
         Prefer::Low => low..=high,
         Prefer::High => -high..=-low,
     }
-}
-
-/// Exact floor division. A quotient too large for any scale stops just past [`FARTHEST`].
-fn divide(amount: Decimal, step: Decimal) -> (i64, bool) {
-    let beyond = i128::from(FARTHEST + 2);
-    let scale = amount.scale().max(step.scale());
-    let whole = |n: Decimal| n.mantissa().checked_mul(10_i128.pow(scale - n.scale()));
-    let (quotient, exact) = match (whole(amount), whole(step)) {
-        (Some(amount), Some(step)) => (amount.div_euclid(step), amount % step == 0),
-        (None, _) => (amount.mantissa().signum() * beyond, false),
-        (Some(amount), None) => (amount.signum().min(0), amount == 0),
-    };
-    (quotient.clamp(-beyond, beyond) as i64, exact)
 }
