@@ -14,6 +14,7 @@ mod guest;
 #[cfg(unix)]
 mod kills;
 mod manual;
+mod released;
 mod resume;
 mod serve;
 mod settings;
