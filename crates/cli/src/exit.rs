@@ -34,7 +34,8 @@ pub fn code(outcome: anyhow::Result<Exit>) -> ExitCode {
             return Exit::Done;
         }
         terminal::say(format!("error: {error:#}"));
-        if error.is::<Usage>() { Exit::Usage } else { Exit::Failed }
+        let of_job = matches!(error.downcast_ref(), Some(skycrawl_jobs::Error::Usage(_)));
+        if error.is::<Usage>() || of_job { Exit::Usage } else { Exit::Failed }
     });
     ExitCode::from(exit as u8)
 }

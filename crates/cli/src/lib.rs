@@ -1,32 +1,30 @@
 //! The `skycrawl` command line. It is the only crate that prints or reads the environment.
 //!
-//! Its Rust interface serves the `skycrawl` binary alone. Programs use `skycrawl-engine`.
+//! Its Rust interface serves the `skycrawl` binary alone. Programs use `skycrawl-jobs` or
+//! `skycrawl-engine`.
 
+mod assets;
+mod commands;
 mod connector;
-mod crawling;
+mod environment;
 mod exit;
+mod flags;
+mod folder;
 mod lab;
 mod number;
+mod progress;
 mod results;
+mod runtime;
+mod summary;
+mod target;
 mod terminal;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use include_dir::Dir;
 
+pub use assets::Assets;
 use exit::Exit;
-
-/// The files that are built into the binary.
-#[derive(Debug)]
-pub struct Assets {
-    /// One folder for each built-in connector.
-    pub connectors: &'static Dir<'static>,
-    /// The default settings, as TOML.
-    pub defaults: &'static str,
-    /// The demo's table, as gzipped CSV.
-    pub diamonds: &'static [u8],
-}
 
 /// Finds every row of a search site that no other row beats, in few queries, with proof.
 #[derive(Parser)]
@@ -39,7 +37,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     #[command(flatten)]
-    Crawling(crawling::Command),
+    Crawling(commands::Command),
     #[command(flatten)]
     Results(results::Command),
     #[command(flatten)]

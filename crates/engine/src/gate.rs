@@ -97,6 +97,11 @@ impl Gate {
         self.run.interrupted.cancel();
     }
 
+    /// Whether the run was [interrupted](Self::interrupt).
+    pub fn is_interrupted(&self) -> bool {
+        self.run.interrupted.is_cancelled()
+    }
+
     /// How many search requests have passed in this run, retries and redirects included.
     pub fn requests(&self) -> u64 {
         self.run.requests.load(SeqCst)

@@ -87,6 +87,11 @@ impl Status {
         read(folder, site, options, None).map(|(_, status)| status)
     }
 
+    /// How a crawl stands that has no folder yet.
+    pub fn before_start(site: &impl Site, options: &Options) -> Result<Self, Error> {
+        Ok(Self::new(&Facts::new(site, options, None)?, Ending::new(State::Paused)))
+    }
+
     pub(crate) fn new(facts: &Facts, ending: Ending) -> Self {
         Self {
             state: ending.state,

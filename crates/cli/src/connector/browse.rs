@@ -6,18 +6,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::anyhow;
 use skycrawl_http::Connector;
+use skycrawl_jobs::shell_word;
 
-use super::load::{built_in, load, parse};
-use super::shell_word;
 use crate::{Assets, Exit, exit, terminal};
 
 const STARTER: &str = include_str!("starter.toml");
 
 pub fn list(assets: &Assets) -> anyhow::Result<Exit> {
-    let built_in = built_in(assets);
+    let built_in = assets.connector_files();
     let width = built_in.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
     for (name, source) in &built_in {
-        let connector = parse(source, assets)?;
+        let connector = assets.built_in().parse(source)?;
         let retired = if connector.is_retired() { ". Retired: needs --base-url" } else { "" };
         terminal::print(format!("{name:width$}  {}{retired}", connector.about()))?;
     }
@@ -34,7 +33,7 @@ pub struct Show {
 impl Show {
     /// The file alone goes to standard output, so that it can be saved.
     pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
-        let connector = load(&self.site, assets)?;
+        let connector = assets.built_in().load(&self.site)?;
         terminal::print(connector.source().text().trim_end())?;
         needs(&connector).for_each(terminal::say);
         Ok(Exit::Done)
@@ -76,7 +75,7 @@ pub struct New {
 
 impl New {
     pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
-        let original = self.from.map(|site| load(&site, assets)).transpose()?;
+        let original = self.from.map(|site| assets.built_in().load(&site)).transpose()?;
         let text = original.as_ref().map_or(STARTER, |connector| connector.source().text());
         let Some(mut path) = self.file else {
             terminal::print(text.trim_end())?;

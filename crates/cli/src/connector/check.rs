@@ -5,8 +5,9 @@ use skycrawl_engine::Site;
 use skycrawl_http::{Connector, Options};
 
 use super::claims::{everything, only};
-use super::{live, load};
-use crate::crawling::{SiteFlags, Target};
+use super::live;
+use crate::flags::SiteFlags;
+use crate::target::Target;
 use crate::{Assets, Exit, exit, terminal};
 
 /// How many steps from zero the sample bounds lie, where a scale's ends are far apart.
@@ -29,14 +30,14 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
-        let connector = load(&self.site, assets)?;
+        let connector = assets.built_in().load(&self.site)?;
         if self.live {
             return live::run(&Target::new(&connector, &self.flags, assets)?);
         }
         let mut options = Options::default();
         options.base_url = self.flags.base_url;
         options.params = self.flags.params.into_iter().collect();
-        options.page_size = self.flags.page_size.map(|size| size.get());
+        options.page_size = self.flags.page_size;
         let site = connector.preview(&options).map_err(exit::usage)?;
         let schema = site.schema();
         let searches = samples(schema).into_iter().map(|query| schema.search(&query));

@@ -10,7 +10,7 @@ use skycrawl_engine::{Client, Record, SearchError, Site};
 use skycrawl_http::HttpSite;
 
 use super::claims::{self, Asked, Verdict, everything, only};
-use crate::crawling::Target;
+use crate::target::Target;
 use crate::{Exit, terminal};
 
 pub fn run(target: &Target) -> anyhow::Result<Exit> {

@@ -4,11 +4,8 @@ mod browse;
 mod check;
 mod claims;
 mod live;
-mod load;
 mod record;
 mod replay;
-
-pub use load::{load, parse};
 
 use crate::{Assets, Exit};
 
@@ -51,10 +48,4 @@ impl Command {
             Action::Test(args) => args.run(assets),
         }
     }
-}
-
-/// A path as one word of a command that the user can paste.
-fn shell_word(path: &std::path::Path) -> String {
-    let path = path.to_string_lossy();
-    shlex::try_quote(&path).map_or_else(|_| path.to_string(), Into::into)
 }

@@ -9,11 +9,13 @@ use skycrawl_core::{Schema, Search};
 use skycrawl_engine::{Extras, Meter, Page, Prepared, ReadError, Reply, Site, SiteError, State};
 use skycrawl_http::{Connector, Fixture, HttpSite};
 use skycrawl_input::Source;
+use skycrawl_jobs::shell_word;
 
+use super::FIXTURES;
 use super::browse::create;
-use super::load::{FILE_NAME, load};
-use super::{FIXTURES, shell_word};
-use crate::crawling::{SiteFlags, Target};
+use crate::assets::CONNECTOR_FILE;
+use crate::flags::SiteFlags;
+use crate::target::Target;
 use crate::{Assets, Exit, exit, terminal};
 
 #[derive(clap::Args)]
@@ -31,7 +33,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
-        let connector = load(&self.site, assets)?;
+        let connector = assets.built_in().load(&self.site)?;
         let target = Target::new(&connector, &self.flags, assets)?;
         prepare_folder(&self.out, &connector).map_err(exit::usage)?;
         let (site, folder) = (Arc::clone(&target.site), self.out.join(FIXTURES));
@@ -58,7 +60,7 @@ impl Args {
 
 /// Fixtures are replayed through the connector beside them, so it must be the one that made them.
 fn prepare_folder(out: &Path, connector: &Connector) -> anyhow::Result<()> {
-    let (path, text) = (out.join(FILE_NAME), connector.source().text());
+    let (path, text) = (out.join(CONNECTOR_FILE), connector.source().text());
     if path.exists() {
         let same = Source::read(&path)?.text() == text;
         ensure!(same, "{} is another connector: record from it, or change --out", path.display());

@@ -7,7 +7,7 @@ use skycrawl_http::{Connector, Fixture};
 use skycrawl_input::Source;
 
 use super::FIXTURES;
-use super::load::{FILE_NAME, built_in};
+use crate::assets::CONNECTOR_FILE;
 use crate::{Assets, Exit, exit, terminal};
 
 const EXAMPLE: &str = "example.toml";
@@ -39,8 +39,8 @@ impl Args {
 
 /// A base has no attributes, so its fixtures go through the example that extends it.
 fn connector(folder: &Path, assets: &Assets) -> Result<Connector, skycrawl_input::Error> {
-    let (own, example) = (Source::read(folder.join(FILE_NAME))?, folder.join(EXAMPLE));
-    let mut bases = built_in(assets);
+    let (own, example) = (Source::read(folder.join(CONNECTOR_FILE))?, folder.join(EXAMPLE));
+    let mut bases = assets.connector_files();
     if !example.exists() {
         return Connector::parse_with(&own, &bases);
     }

@@ -7,7 +7,7 @@ use skycrawl_engine::State;
 use skycrawl_results::Export;
 
 use super::output;
-use crate::{Assets, crawling, terminal};
+use crate::{Assets, folder, terminal};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,7 +32,7 @@ enum Format {
 }
 
 pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<()> {
-    let crawls = crawling::open(&args.dir, assets)?;
+    let crawls = folder::open(&args.dir, assets)?;
     let format = match args.format.or_else(|| args.output.as_deref().and_then(by_extension)) {
         None | Some(Format::Csv) => skycrawl_results::Format::Csv,
         Some(Format::Jsonl) => skycrawl_results::Format::JsonLines,

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use skycrawl_engine::{Folder, Snapshot};
 
-use crate::{Assets, Exit, crawling};
+use crate::{Assets, Exit};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -46,7 +46,7 @@ fn open_all(dirs: &[PathBuf], assets: &Assets) -> anyhow::Result<Vec<Snapshot>> 
     let mut uses = HashMap::<String, usize>::new();
     let mut crawls = Vec::new();
     for dir in dirs {
-        for crawl in crawling::open(dir, assets)? {
+        for crawl in crate::folder::open(dir, assets)? {
             let folder = folder_of(dir, &crawl);
             if opened.insert(folder.canonicalize()?) {
                 *uses.entry(crawl.label.clone()).or_default() += 1;

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use skycrawl_engine::{Crawler, Folder, Gate, Options, Site, Status};
 use skycrawl_http::{Connector, HttpSite};
+use skycrawl_jobs::Job;
 
-use super::flags::SiteFlags;
-use super::job::Job;
-use super::layers::Layers;
-use super::{progress, runtime};
-use crate::Assets;
+use crate::assets::Assets;
+use crate::flags::SiteFlags;
+use crate::{environment, progress, runtime};
 
 /// A site with its secrets, and the gate that holds it to the same pace and budget as a crawl.
 pub struct Target {
@@ -21,11 +20,11 @@ pub struct Target {
 impl Target {
     /// Applies the layered settings to a connector. It sends nothing.
     pub fn new(connector: &Connector, flags: &SiteFlags, assets: &Assets) -> anyhow::Result<Self> {
-        let layers =
-            Layers::base(assets)?.then(&Layers::overrides(flags.config.as_deref(), flags)?);
+        let overrides = environment::overrides(flags.config.as_deref(), flags)?;
+        let layers = environment::base(assets)?.then(&overrides);
         let job = Job::new(PathBuf::new(), connector.clone(), &layers)?;
-        let site = job.connect()?;
-        Ok(Self { gate: job.budgeted(&job.gate(), &site)?, site })
+        let (site, gate) = environment::host()?.connect(&job)?;
+        Ok(Self { site, gate })
     }
 
     /// Does async work, such as that of a [`Client`](skycrawl_engine::Client) on the gate.
@@ -40,7 +39,7 @@ impl Target {
         Ok(self.block_on(async {
             let crawler =
                 Crawler::open(Folder::lock(dir.path())?, site, &Options::default()).await?;
-            crawler.run(&self.gate, progress::observer(String::new(), self.gate.clone())).await
+            crawler.run(&self.gate, progress::of_crawl(self.gate.clone())).await
         })??)
     }
 }

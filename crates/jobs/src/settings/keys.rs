@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use skycrawl_core::{Algorithm, Condition, Goal, Ties};
-use skycrawl_engine::{Limits, Period, Quota, Rate};
+use skycrawl_engine::{Limits, Options, Period, Quota, Rate};
+use skycrawl_http::Connector;
 
-use super::scalar::{Ceiling, Count, Span, Text};
+use super::scalar::{Ceiling, Count, Shard, Span, Text};
+use crate::error::Error;
 
-pub type Concurrency = Count<1, 256>;
-pub type Retries = Count<0, 1000>;
+/// The values of a connector's parameters, by name.
+pub type Params = BTreeMap<String, String>;
 
 /// One layer of settings, or all of them merged. `config/defaults.toml` describes the keys.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -20,6 +22,7 @@ pub struct Settings {
     pub site: Option<String>,
     pub base_url: Option<String>,
     pub page_size: Option<Text<Count<1>>>,
+    pub shard: Option<Text<Shard>>,
     #[serde(rename = "where")]
     pub conditions: Option<Vec<Text<Condition>>>,
     pub only: Option<Vec<String>>,
@@ -31,10 +34,10 @@ pub struct Settings {
     pub monthly_budget: Option<Text<Ceiling>>,
     pub max_queries: Option<Text<Ceiling>>,
     pub rate: Option<Text<Rate>>,
-    pub concurrency: Option<Text<Concurrency>>,
+    pub concurrency: Option<Text<Count<1, 256>>>,
     pub wait: Option<bool>,
     pub timeout: Option<Text<Span>>,
-    pub retries: Option<Text<Retries>>,
+    pub retries: Option<Text<Count<0, 1000>>>,
     pub backoff: Option<Text<Span>>,
     pub longest_wait: Option<Text<Span>>,
     pub contact: Option<String>,
@@ -47,6 +50,7 @@ impl Settings {
     pub const VARIABLES: &[&str] = &[
         "base_url",
         "page_size",
+        "shard",
         "where",
         "only",
         "band",
@@ -66,11 +70,53 @@ impl Settings {
         "contact",
     ];
 
-    pub fn params(&self) -> BTreeMap<String, String> {
+    /// With the connector's defaults written out, so that the search stays the same if they change.
+    pub fn pinned(mut self, connector: &Connector) -> Self {
+        self.params.retain(|_, value| !value.0.is_empty());
+        for param in connector.params() {
+            if let Some(default) = &param.default {
+                self.params.entry(param.name.clone()).or_insert_with(|| Text(default.clone()));
+            }
+        }
+        self
+    }
+
+    /// Without those that are about one run or one file.
+    pub fn lasting(&self) -> Self {
+        Self { format: None, site: None, max_queries: None, wait: None, ..self.clone() }
+    }
+
+    /// As a file holds them.
+    pub fn text(&self) -> Result<String, Error> {
+        toml::to_string(self).map_err(Error::usage)
+    }
+
+    pub fn params(&self) -> Params {
         self.params.iter().map(|(name, value)| (name.clone(), value.0.clone())).collect()
     }
 
-    pub fn goal(&self) -> Goal {
+    /// What a crawl looks for, and how.
+    pub fn options(&self, connector: &Connector) -> Options {
+        let mut options = Options::default();
+        options.goal = self.goal();
+        options.algorithm = self.algorithm.map(|algorithm| algorithm.0).unwrap_or_default();
+        let concurrency = self.concurrency.map(Text::get).or(connector.concurrency());
+        options.concurrency = concurrency.unwrap_or(options.concurrency);
+        options
+    }
+
+    /// What the settings add to a connector.
+    pub fn site_options(&self) -> skycrawl_http::Options {
+        let mut options = skycrawl_http::Options::default();
+        options.base_url = self.base_url.clone();
+        options.params = self.params();
+        options.page_size = self.page_size.map(Text::get);
+        options.timeout = self.timeout.map(|span| span.0.0);
+        options.contact = self.contact.clone();
+        options
+    }
+
+    fn goal(&self) -> Goal {
         let usual = Goal::default();
         Goal {
             band: self.band.map_or(usual.band, Text::get),
@@ -78,10 +124,6 @@ impl Settings {
             only: self.only.iter().flatten().map(|name| name.trim().to_owned()).collect(),
             conditions: self.conditions.iter().flatten().map(|text| text.0.clone()).collect(),
         }
-    }
-
-    pub fn algorithm(&self) -> Algorithm {
-        self.algorithm.map(|algorithm| algorithm.0).unwrap_or_default()
     }
 
     /// The limits of a run, given the pace that the connector declares.

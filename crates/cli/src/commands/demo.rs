@@ -8,15 +8,14 @@ use anyhow::{Context, anyhow};
 use comfy_table::{Table as Grid, presets};
 use skycrawl_engine::{Folder, Snapshot, State};
 use skycrawl_input::{Sheet, Source};
+use skycrawl_jobs::{Host, Searches, shell_word};
 use skycrawl_results::Merged;
 use skycrawl_sim::{Ranking, Server, Settings, Site, Table};
 
-use super::job::Job;
-use super::layers::Layers;
-use super::run::Ready;
-use super::summary::{self, Search};
-use super::{runtime, store};
-use crate::{Assets, Exit, connector, exit, terminal};
+use crate::assets::{Assets, CONNECTOR_FILE};
+use crate::exit::{self, Exit};
+use crate::folder::{self, DEMO_MARK};
+use crate::{summary, terminal};
 
 const ATTRIBUTES: [&str; 5] = [
     "price:low",
@@ -28,8 +27,6 @@ const ATTRIBUTES: [&str; 5] = [
 const PAGE_SIZE: usize = 50;
 const WEIGHTS: &str = "price=3,carat=4,cut=1,color=1,clarity=1";
 const SHOWN: usize = 10;
-/// A folder with this file is the demo's own, and may be started afresh.
-pub const MARK: &str = ".demo";
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  skycrawl demo --out diamonds")]
@@ -40,41 +37,43 @@ pub struct Args {
 }
 
 pub fn run(Args { out }: Args, assets: &Assets) -> anyhow::Result<Exit> {
-    let folder = fresh_folder(&out)?;
+    clear(&out)?;
     let server = serve(assets)?;
     let rows = server.site().table().rows().len();
     terminal::say(format!("Serving {rows} diamonds at {}, {PAGE_SIZE} to a page.", server.url()));
 
-    let name = out.join(store::CONNECTOR).display().to_string();
-    let connector = connector::parse(&Source::new(name, server.connector("diamonds")), assets)?;
-    let layers = Layers::defaults(assets)?.with_source(Source::new("demo", "rate = 'off'"))?;
-    let search = Ready::new(Job::new(out.clone(), connector, &layers)?)?;
-    let (job, gate) = (&search.job, search.job.gate());
-    store::save(&folder, job)?;
-    let status = runtime::block_on(&gate, search.crawl(folder, gate.clone(), String::new()))??;
+    let name = out.join(CONNECTOR_FILE).display().to_string();
+    let connector = assets.built_in().parse(&Source::new(name, server.connector("diamonds")))?;
+    let layers = assets.default_settings()?.with_source(Source::new("demo", "rate = 'off'"))?;
+    let standing = folder::run(Searches::new(&out, connector, layers)?, &Host::without_ledger())?;
 
-    match status.state {
-        State::Complete => terminal::print(ending(&job.snapshot()?, rows, &out)?)?,
+    match standing.state {
+        State::Complete => {
+            for crawl in folder::open(&out, assets)? {
+                terminal::print(ending(&crawl, rows, &out)?)?;
+            }
+        }
         State::Paused => {
             terminal::say("The demo's site stops with it: start again with `skycrawl demo`.");
             return Ok(Exit::Paused);
         }
-        _ => return summary::conclude(&out, &[Search { job, status }]),
+        _ => return Ok(summary::conclude(&standing)),
     }
     Ok(Exit::Done)
 }
 
 /// Takes a folder that is new, empty or the demo's own. Only the crawl's files are removed.
-fn fresh_folder(dir: &Path) -> anyhow::Result<Folder> {
+fn clear(dir: &Path) -> anyhow::Result<()> {
     let is_empty = || fs::read_dir(dir).is_ok_and(|mut entries| entries.next().is_none());
-    if dir.exists() && !dir.join(MARK).exists() && !is_empty() {
+    if dir.exists() && !dir.join(DEMO_MARK).exists() && !is_empty() {
         let dir = dir.display();
         return Err(exit::usage(anyhow!("{dir} is not the demo's own: choose another --out")));
     }
     let folder = Folder::lock(dir)?;
-    folder.write(MARK, "`skycrawl demo` may start this folder afresh.\n")?;
+    folder.write(DEMO_MARK, "`skycrawl demo` may start this folder afresh.\n")?;
     let journal = ["-wal", "-shm", ""].map(|suffix| format!("{}{suffix}", Folder::JOURNAL));
-    for name in [Folder::SKYLINE].into_iter().chain(journal.iter().map(String::as_str)) {
+    let others = [Folder::SKYLINE, "settings.toml", CONNECTOR_FILE];
+    for name in others.into_iter().chain(journal.iter().map(String::as_str)) {
         match fs::remove_file(dir.join(name)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}
             removed => {
@@ -82,7 +81,7 @@ fn fresh_folder(dir: &Path) -> anyhow::Result<Folder> {
             }
         }
     }
-    Ok(folder)
+    Ok(())
 }
 
 fn serve(assets: &Assets) -> anyhow::Result<Server> {
@@ -113,6 +112,6 @@ fn ending(crawl: &Snapshot, rows: usize, dir: &Path) -> anyhow::Result<String> {
         queries = crawl.queries,
         download = rows.div_ceil(PAGE_SIZE),
         file = dir.join(Folder::SKYLINE).display(),
-        dir = store::quoted(dir),
+        dir = shell_word(dir),
     ))
 }

@@ -116,3 +116,39 @@ impl Display for Span {
         write!(f, "{:#}", SignedDuration::try_from(self.0).unwrap_or(SignedDuration::MAX))
     }
 }
+
+/// One of several parts of a list of searches, written `2/5` for the second of five.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    number: usize,
+    count: usize,
+}
+
+impl Shard {
+    /// Whether it takes the search at this position, counted from 0. Searches are dealt out in
+    /// turn, so that the parts are even however the list is sorted.
+    pub fn takes(self, position: usize) -> bool {
+        position % self.count + 1 == self.number
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = || {
+            let (number, count) = text.split_once('/')?;
+            let (number, count) = (number.trim().parse().ok()?, count.trim().parse().ok()?);
+            (1..=count).contains(&number).then_some(Self { number, count })
+        };
+        parse().ok_or(format!(
+            "{text:?} is not a part of a list: write 2/5 for the second of five, counting from 1"
+        ))
+    }
+}
+
+impl Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.number, self.count)
+    }
+}

@@ -1,14 +1,16 @@
 //! The flags that override settings. Each serialises to the key of the same name.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::builder::{StringValueParser, TypedValueParser, ValueParserFactory};
 use serde::{Serialize, Serializer};
-use skycrawl_core::{Algorithm, Condition, Ties};
-use skycrawl_engine::Rate;
+use skycrawl_core::Condition;
+use skycrawl_jobs::Layers;
 
-use super::scalar::{Ceiling, Count, Span, Text};
-use super::settings::{Concurrency, Retries};
+use crate::number::above_zero;
 
 /// How to reach a site, for every command that sends it searches.
 #[derive(Clone, Debug, Default, clap::Args, Serialize)]
@@ -26,8 +28,8 @@ pub struct SiteFlags {
     #[serde(serialize_with = "as_table", skip_serializing_if = "Vec::is_empty")]
     pub params: Vec<(String, String)>,
     /// Ask for this many rows, in place of the connector's page size
-    #[arg(long, value_name = "K")]
-    pub page_size: Option<Text<Count<1>>>,
+    #[arg(long, value_name = "K", value_parser = above_zero)]
+    pub page_size: Option<NonZeroUsize>,
     /// Add a way to reach you to the User-Agent
     #[arg(long, value_name = "TEXT")]
     pub contact: Option<String>,
@@ -41,38 +43,38 @@ pub struct SiteFlags {
 pub struct LimitFlags {
     /// Search requests a day over all crawls of the site, or off [default: the connector's]
     #[arg(long, value_name = "N")]
-    pub daily_budget: Option<Text<Ceiling>>,
+    pub daily_budget: Option<Setting>,
     /// The same for an hour
     #[arg(long, value_name = "N")]
-    pub hourly_budget: Option<Text<Ceiling>>,
+    pub hourly_budget: Option<Setting>,
     /// The same for a month
     #[arg(long, value_name = "N")]
-    pub monthly_budget: Option<Text<Ceiling>>,
+    pub monthly_budget: Option<Setting>,
     /// Pause after this many search requests in this run
     #[arg(long, value_name = "N")]
-    pub max_queries: Option<Text<Ceiling>>,
+    pub max_queries: Option<Setting>,
     /// Requests a second, or N/min, N/hour, off [default: the connector's, else 1]
     #[arg(long, value_name = "RATE")]
-    pub rate: Option<Text<Rate>>,
+    pub rate: Option<Setting>,
     /// Queries in flight [default: the connector's, else 1]
     #[arg(long, value_name = "N")]
-    pub concurrency: Option<Text<Concurrency>>,
+    pub concurrency: Option<Setting>,
     /// Sleep through a pause instead of exiting
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "true", hide_possible_values = true)]
     pub wait: Option<bool>,
     /// Give up on one request after this long [default: 30s]
     #[arg(long, value_name = "TIME")]
-    pub timeout: Option<Text<Span>>,
+    pub timeout: Option<Setting>,
     /// Send a failed request again this many times [default: 4]
     #[arg(long, value_name = "N")]
-    pub retries: Option<Text<Retries>>,
+    pub retries: Option<Setting>,
     /// Wait this long before the first retry, and twice as long each time [default: 500ms]
     #[arg(long, value_name = "TIME")]
-    pub backoff: Option<Text<Span>>,
+    pub backoff: Option<Setting>,
     /// Sleep when the site asks for up to this long, and pause beyond it [default: 60s]
     #[arg(long, value_name = "TIME")]
-    pub longest_wait: Option<Text<Span>>,
+    pub longest_wait: Option<Setting>,
 }
 
 /// The flags of `crawl` and `resume`.
@@ -80,25 +82,62 @@ pub struct LimitFlags {
 #[command(next_help_heading = "Goal")]
 pub struct CrawlFlags {
     /// Keep to the rows that meet a condition, such as 'price<=5000'. May repeat
-    #[arg(long = "where", value_name = "CONDITION")]
+    #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
     #[serde(rename = "where", skip_serializing_if = "Vec::is_empty")]
-    pub conditions: Vec<Text<Condition>>,
+    pub conditions: Vec<String>,
     /// Rank by these attributes alone
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub only: Vec<String>,
     /// Find the rows that fewer than K rows dominate [default: 1]
     #[arg(long, value_name = "K")]
-    pub band: Option<Text<Count<1>>>,
+    pub band: Option<Setting>,
     /// List all rows that tie on every attribute, or one of each group [default: all]
     #[arg(long, value_name = "all|one")]
-    pub ties: Option<Text<Ties>>,
+    pub ties: Option<Setting>,
     /// The planner: auto, sq, rq, pq, mq or baseline [default: auto]
     #[arg(long, value_name = "NAME")]
-    pub algorithm: Option<Text<Algorithm>>,
+    pub algorithm: Option<Setting>,
+    /// With --each: run only this part of the list, such as 2/5 for the second of five
+    #[arg(long, value_name = "I/N", help_heading = None)]
+    pub shard: Option<Setting>,
     #[command(flatten)]
     #[serde(flatten)]
     pub site: SiteFlags,
+}
+
+/// The value of a flag, which the setting of the same name has checked.
+#[derive(Clone, Debug, Serialize)]
+pub struct Setting(String);
+
+#[derive(Clone)]
+pub struct SettingParser;
+
+impl ValueParserFactory for Setting {
+    type Parser = SettingParser;
+
+    fn value_parser() -> SettingParser {
+        SettingParser
+    }
+}
+
+impl TypedValueParser for SettingParser {
+    type Value = Setting;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        flag: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<Setting, clap::Error> {
+        let key = flag.and_then(clap::Arg::get_long).unwrap_or_default().replace('-', "_");
+        let checked = move |text: String| Layers::check(&key, &text).map(|()| Setting(text));
+        StringValueParser::new().try_map(checked).parse_ref(command, flag, value)
+    }
+}
+
+fn condition(text: &str) -> Result<String, skycrawl_core::GoalError> {
+    text.parse::<Condition>().map(|_| text.to_owned())
 }
 
 fn name_and_value(text: &str) -> Result<(String, String), &'static str> {

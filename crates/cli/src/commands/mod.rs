@@ -1,33 +1,13 @@
-//! The commands that run a crawl and say where it stands.
-//!
-//! Flags and files become [`layers`] of [`settings`]. With a connector they make a [`job`], which
-//! its folder keeps ([`store`]) and the engine runs ([`run`]).
+//! The commands that run a crawl and say where it stands. Each calls down into `skycrawl-jobs`.
 
 mod crawl;
 mod demo;
-mod each;
-mod flags;
-mod home;
-mod job;
-mod layers;
-mod progress;
+mod refresh;
 mod resume;
-mod run;
-mod runtime;
-mod scalar;
-mod settings;
 mod status;
-mod store;
-mod summary;
-mod target;
 
-use std::path::Path;
-
-use skycrawl_engine::Snapshot;
-
-use crate::{Assets, Exit};
-pub use flags::SiteFlags;
-pub use target::Target;
+use crate::assets::Assets;
+use crate::exit::Exit;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -37,6 +17,8 @@ pub enum Command {
     Crawl(Box<crawl::Args>),
     /// Go on with a crawl. It keeps its settings, and flags override them
     Resume(Box<resume::Args>),
+    /// Run the same search again in a new folder, on today's stock
+    Refresh(Box<refresh::Args>),
     /// Say where a crawl stands
     Status(status::Args),
 }
@@ -47,12 +29,8 @@ impl Command {
             Self::Demo(args) => demo::run(args, assets),
             Self::Crawl(args) => crawl::run(*args, assets),
             Self::Resume(args) => resume::run(*args, assets),
+            Self::Refresh(args) => refresh::run(*args, assets),
             Self::Status(args) => status::run(args, assets),
         }
     }
-}
-
-/// Reads a crawl folder: one snapshot, or one for each search of an `--each` crawl.
-pub fn open(dir: &Path, assets: &Assets) -> anyhow::Result<Vec<Snapshot>> {
-    store::jobs(dir, assets)?.iter().map(job::Job::snapshot).collect()
 }

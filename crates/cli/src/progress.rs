@@ -1,0 +1,66 @@
+//! How a crawl is doing: a line that is redrawn on a terminal, and log lines elsewhere.
+
+use std::time::{Duration, Instant};
+
+use skycrawl_engine::{Event, Gate};
+use skycrawl_jobs::{Progress, Totals};
+
+use crate::number::count;
+use crate::terminal::ProgressLine;
+
+const LOG_EVERY: Duration = Duration::from_secs(5);
+
+/// An observer for the run of a folder. It sums up the searches of a list.
+pub fn of_run() -> impl FnMut(Progress<'_>) + Send + 'static {
+    let mut display = Display::new();
+    move |progress| {
+        if let Event::Progress { .. } = progress.event {
+            display.show(&text(&progress.totals, progress.budget_left));
+        }
+    }
+}
+
+/// An observer for a crawl that keeps no folder.
+pub fn of_crawl(gate: Gate) -> impl FnMut(Event<'_>) + Send + 'static {
+    let (mut display, mut totals) = (Display::new(), Totals::default());
+    move |event| {
+        let Event::Progress { queries, tally } = event else { return };
+        totals.queries = queries;
+        (totals.confirmed, totals.candidates) = (tally.confirmed as u64, tally.candidates as u64);
+        display.show(&text(&totals, gate.budget_left()));
+    }
+}
+
+fn text(totals: &Totals, budget_left: Option<u64>) -> String {
+    let Totals { searches, complete, .. } = totals;
+    let list = (*searches > 1).then(|| format!("{complete} of {searches} searches complete: "));
+    let budget = budget_left.map(|left| format!(", {left} left in the budget"));
+    format!(
+        "{}{}, {} confirmed, {}{}",
+        list.unwrap_or_default(),
+        count(totals.queries, "query", "queries"),
+        count(totals.confirmed, "row", "rows"),
+        count(totals.candidates, "candidate", "candidates"),
+        budget.unwrap_or_default()
+    )
+}
+
+struct Display {
+    line: Option<ProgressLine>,
+    logged: Option<Instant>,
+}
+
+impl Display {
+    fn new() -> Self {
+        Self { line: ProgressLine::show(), logged: None }
+    }
+
+    fn show(&mut self, text: &str) {
+        if let Some(line) = &self.line {
+            line.set(text);
+        } else if self.logged.is_none_or(|at| at.elapsed() >= LOG_EVERY) {
+            self.logged = Some(Instant::now());
+            tracing::info!("{text}");
+        }
+    }
+}

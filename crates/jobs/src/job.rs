@@ -1,0 +1,130 @@
+//! One search of one site: a connector with its settings, checked against each other.
+
+use std::error::Error as _;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use skycrawl_core::{Condition, Schema, Search};
+use skycrawl_engine::{Gate, Options, Site, Snapshot, Status};
+use skycrawl_http::{Connector, HttpSite};
+
+use crate::error::{Error, shell_word};
+use crate::settings::{Layers, Settings};
+
+/// One search of one site: a connector with its settings, checked against each other.
+pub struct Job {
+    pub(crate) dir: PathBuf,
+    pub(crate) connector: Connector,
+    pub(crate) settings: Settings,
+    /// The site without its secrets, which can only read.
+    pub(crate) offline: Arc<HttpSite>,
+}
+
+impl Job {
+    /// A search whose folder is `dir`. It touches no file, and an error names the setting at fault.
+    pub fn new(dir: PathBuf, connector: Connector, layers: &Layers) -> Result<Self, Error> {
+        let settings = layers.merged()?.pinned(&connector);
+        let offline = Arc::new(offline_site(&connector, &settings, layers)?);
+        check_options(offline.schema(), &connector, &settings, layers)?;
+        Ok(Self { dir, connector, settings, offline })
+    }
+
+    /// The gate of a run at this job's pace, with no budget yet.
+    pub fn gate(&self) -> Gate {
+        Gate::new(self.settings.limits(self.connector.rate()))
+    }
+
+    pub(crate) fn options(&self) -> Options {
+        self.settings.options(&self.connector)
+    }
+
+    pub(crate) fn label(&self) -> String {
+        label(&self.dir, &self.connector)
+    }
+
+    pub(crate) fn status(&self) -> Result<Status, Error> {
+        Ok(Status::read_with(&self.dir, &*self.offline, &self.options())?)
+    }
+
+    pub(crate) fn snapshot(&self) -> Result<Snapshot, Error> {
+        let name = self.connector.name();
+        let mut snapshot = Snapshot::read_with(&self.dir, name, &*self.offline, &self.options())?;
+        snapshot.label = self.label();
+        snapshot.params = self.settings.params();
+        snapshot.search = self.identity();
+        Ok(snapshot)
+    }
+
+    /// The address, the parameters and the request for any one row, so the page size is no part.
+    fn identity(&self) -> Option<String> {
+        let address = self.settings.base_url.as_deref().or(self.connector.base_url())?;
+        let any_row = Search { terms: Vec::new(), part: None, offset: 0, limit: 1 };
+        let request = self.offline.request_text(&any_row).ok()?;
+        let parts = (address.trim_end_matches('/'), self.settings.params(), request);
+        serde_json::to_string(&parts).ok()
+    }
+}
+
+/// What a search is called: the name of its folder.
+pub(crate) fn label(dir: &Path, connector: &Connector) -> String {
+    let name = |dir: &Path| Some(dir.file_name()?.to_string_lossy().into_owned());
+    let name = name(dir).or_else(|| name(&dir.canonicalize().ok()?));
+    name.unwrap_or_else(|| connector.name().to_owned())
+}
+
+fn offline_site(
+    connector: &Connector,
+    settings: &Settings,
+    layers: &Layers,
+) -> Result<HttpSite, Error> {
+    let build =
+        |key, options| connector.offline(&options).map_err(|error| layers.blame(key, error));
+    build("base_url", settings.site_options()).or_else(|error| {
+        // The settings are added one at a time, to know which is at fault.
+        let (mut paged, mut bare) = (settings.site_options(), settings.site_options());
+        (paged.base_url, bare.base_url, bare.page_size) = (None, None, None);
+        build("params", bare)?;
+        build("page_size", paged)?;
+        Err(error)
+    })
+}
+
+/// Adds the settings one at a time, to know which is at fault.
+fn check_options(
+    schema: &Schema,
+    connector: &Connector,
+    settings: &Settings,
+    layers: &Layers,
+) -> Result<(), Error> {
+    let check = |key, options: &Options| {
+        options.crawl(schema).map(drop).map_err(|error| match error.source() {
+            Some(cause) => layers.blame(key, format_args!("{error}: {cause}")),
+            None => layers.blame(key, error),
+        })
+    };
+    let (wanted, mut so_far) = (settings.options(connector), Options::default());
+    so_far.goal.only = wanted.goal.only.clone();
+    check("only", &so_far)?;
+    so_far.goal = wanted.goal.clone();
+    check("where", &so_far).map_err(|error| {
+        let advice = wanted.goal.conditions.iter().find_map(|it| as_param(it, schema, connector));
+        advice.map_or(error, |advice| layers.blame("where", advice))
+    })?;
+    check("algorithm", &wanted)
+}
+
+/// The advice for a condition that names a parameter in place of an attribute.
+fn as_param(condition: &Condition, schema: &Schema, connector: &Connector) -> Option<String> {
+    let is_named = |name: &str| name.eq_ignore_ascii_case(condition.attribute());
+    if schema.attributes().iter().any(|attribute| is_named(&attribute.name)) {
+        return None;
+    }
+    let name = &connector.params().iter().find(|param| is_named(&param.name))?.name;
+    let text = condition.to_string();
+    let value = text.strip_prefix(condition.attribute())?.strip_prefix('=');
+    let value = value.map_or("VALUE", |value| value.trim_start_matches('=').trim());
+    Some(format!(
+        "`{name}` is a parameter, which has one value for the whole crawl: use --param {name}={}",
+        shell_word(value.as_ref())
+    ))
+}

@@ -1,0 +1,45 @@
+//! Starts, resumes and reads crawl folders, as the `skycrawl` command line does.
+//!
+//! A [`Job`] is one search: a connector with [`Layers`] of settings. [`Searches`] are the jobs of
+//! one folder, which holds either one search or a list of them. A [`Host`] lends them the keys
+//! and the ledger, which no folder keeps.
+//!
+//! ```no_run
+//! use skycrawl_jobs::{BuiltIn, Error, Host, Searches};
+//!
+//! async fn resume() -> Result<(), Error> {
+//!     let host = Host::new("ledger.sqlite").with_secrets(|name| std::env::var(name).ok());
+//!     let run = Searches::open("gems", &BuiltIn::default())?.start(&host)?;
+//!     println!("{}", run.finish(|_| {}).await?.state);
+//!     Ok(())
+//! }
+//! ```
+//!
+//! The crate neither prints nor reads the environment. It logs warnings through `tracing`. Only
+//! [`Run::finish`] is async: everything else blocks while it reads or writes files.
+
+mod built_in;
+mod error;
+mod host;
+mod job;
+mod list;
+mod progress;
+mod queue;
+mod recipe;
+mod run;
+mod runner;
+mod searches;
+mod settings;
+mod standing;
+mod start;
+mod store;
+
+pub use built_in::BuiltIn;
+pub use error::{Error, shell_word};
+pub use host::Host;
+pub use job::Job;
+pub use progress::{Progress, Totals};
+pub use run::Run;
+pub use searches::Searches;
+pub use settings::Layers;
+pub use standing::{Search, Standing};

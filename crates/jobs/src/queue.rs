@@ -1,0 +1,143 @@
+//! Runs the searches of a list, some of them side by side.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use skycrawl_engine::{Folder, State, Status};
+use tokio::task::JoinSet;
+
+use crate::error::Error;
+use crate::host::Host;
+use crate::list::List;
+use crate::progress::Totals;
+use crate::recipe::Recipe;
+use crate::runner::{Ready, Runner, blocking, joined};
+use crate::standing::{Search, Standing};
+use crate::store::SETTINGS;
+
+/// After this many searches in a row find the site down or the disk unusable, the rest are left
+/// for the next run.
+const DOWN_AFTER: usize = 3;
+
+pub struct Queue {
+    list: List,
+    /// One for each entry of the list.
+    searches: Vec<Search>,
+    /// The labels of the searches that cannot be used, each with the reason.
+    left_out: BTreeMap<String, Error>,
+    down_in_a_row: usize,
+    is_paused: bool,
+}
+
+impl Queue {
+    pub fn new(list: List, searches: Vec<Search>, left_out: BTreeMap<String, Error>) -> Self {
+        Self { list, searches, left_out, down_in_a_row: 0, is_paused: false }
+    }
+
+    pub fn totals(&self) -> Totals {
+        let mut totals = Totals::default();
+        for search in &self.searches {
+            totals.recount(&mut Totals::default(), Totals::of(&search.status));
+        }
+        totals
+    }
+
+    /// Runs until every search has had its turn, or one of them pauses.
+    pub async fn run(mut self, dir: PathBuf, runner: Arc<Runner>) -> Result<Standing, Error> {
+        let shared = self.list.shared.settings()?;
+        let width = shared.options(&self.list.shared.connector).concurrency.get();
+        let (mut waiting, mut running) = (self.in_order(), JoinSet::new());
+        let mut unfinished = waiting.iter().filter(|&&at| !self.is_complete(at)).count();
+        loop {
+            while running.len() < width
+                && let Some(at) = waiting.pop_front()
+            {
+                if self.may_run(at, &runner) {
+                    // One query at a time wastes none, so a search gets more only when few are left.
+                    let share = NonZeroUsize::new(width / unfinished.max(1));
+                    let turn = self.turn(at, share.unwrap_or(NonZeroUsize::MIN), &runner)?;
+                    running.spawn(async move { (at, turn.await) });
+                }
+            }
+            let Some(ended) = running.join_next().await else { break };
+            let (at, outcome) = joined(ended).await;
+            unfinished -= usize::from(!self.is_complete(at));
+            self.note(at, outcome);
+        }
+        self.searches.retain(|search| !self.left_out.contains_key(&search.label));
+        Ok(Standing::new(dir, self.searches, self.left_out.into_iter().collect()))
+    }
+
+    /// What has failed before must not take the budget from what has not been tried. A complete
+    /// search sends nothing, and runs only to bring its file of rows up to date.
+    fn in_order(&self) -> VecDeque<usize> {
+        let is_usable = |&at: &usize| !self.left_out.contains_key(&self.searches[at].label);
+        let mut order = Vec::from_iter((0..self.searches.len()).filter(is_usable));
+        order.sort_by_key(|&at| match self.searches[at].status.state {
+            State::Running | State::Paused => 0,
+            State::Failed | State::Unproven => 1,
+            State::Complete => 2,
+        });
+        order.into()
+    }
+
+    fn is_complete(&self, at: usize) -> bool {
+        self.searches[at].status.state == State::Complete
+    }
+
+    fn may_run(&self, at: usize, runner: &Runner) -> bool {
+        if self.is_complete(at) {
+            return !runner.gate.is_interrupted();
+        }
+        !self.is_paused && self.down_in_a_row < DOWN_AFTER
+    }
+
+    fn turn(
+        &self,
+        at: usize,
+        concurrency: NonZeroUsize,
+        runner: &Arc<Runner>,
+    ) -> Result<impl Future<Output = Result<Status, Error>> + use<>, Error> {
+        let (search, recipe) = (&self.searches[at], self.list.recipe(&self.list.entries[at])?);
+        let (dir, before, runner) =
+            (search.dir.clone(), Totals::of(&search.status), runner.clone());
+        let host = (!self.is_complete(at)).then(|| runner.host.clone());
+        Ok(async move {
+            let ready = blocking(move || prepare(&recipe, dir, host.as_ref())).await?;
+            runner.crawl(ready, before, concurrency).await
+        })
+    }
+
+    fn note(&mut self, at: usize, outcome: Result<Status, Error>) {
+        if self.is_complete(at) && outcome.is_ok() {
+            return;
+        }
+        match outcome {
+            Ok(now) => {
+                let is_news = self.searches[at].status.state != State::Failed;
+                self.down_in_a_row =
+                    if now.site_down && is_news { self.down_in_a_row + 1 } else { 0 };
+                self.is_paused |= now.state == State::Paused;
+                self.searches[at].status = now;
+            }
+            Err(error) => {
+                self.down_in_a_row += match &error {
+                    Error::Engine(skycrawl_engine::Error::Locked(_)) | Error::Usage(_) => 0,
+                    _ => 1,
+                };
+                self.left_out.insert(self.searches[at].label.clone(), error);
+            }
+        }
+    }
+}
+
+/// Makes the folder of a search if it has none yet. Without a host, the search can send nothing.
+fn prepare(recipe: &Recipe, dir: PathBuf, host: Option<&Host>) -> Result<Ready, Error> {
+    let job = recipe.job(dir)?;
+    let online = host.map(|host| host.site(&job)).transpose()?;
+    let folder = Folder::lock(&job.dir)?;
+    SETTINGS.save(&folder, &job.connector, &job.settings)?;
+    Ok(Ready { job, folder, online })
+}

@@ -1,0 +1,59 @@
+//! A run of a folder's searches, from its start to its end.
+
+use std::path::PathBuf;
+
+use skycrawl_engine::{Folder, Gate};
+
+use crate::error::Error;
+use crate::host::Host;
+use crate::progress::{Progress, Totals};
+use crate::queue::Queue;
+use crate::runner::{Ready, Runner};
+use crate::standing::{Search, Standing};
+
+/// Searches whose folder is locked and saved. Nothing is sent until [`finish`](Self::finish).
+pub struct Run {
+    pub(crate) dir: PathBuf,
+    pub(crate) host: Host,
+    pub(crate) gate: Gate,
+    pub(crate) work: Work,
+}
+
+pub(crate) enum Work {
+    One(Box<Ready>),
+    /// The folder of the list stays locked while those of its searches come and go.
+    List(Box<Queue>, Folder),
+}
+
+impl Run {
+    /// The gate that every request passes. To stop early and lose nothing, keep a clone, call
+    /// [`Gate::interrupt`], and go on awaiting [`finish`](Self::finish).
+    pub fn gate(&self) -> &Gate {
+        &self.gate
+    }
+
+    /// Crawls until every search has ended, or the run pauses. A pause or a failing site is a
+    /// state, not an error.
+    ///
+    /// It needs a tokio runtime with timers. `observe` is called off the async threads.
+    pub async fn finish(
+        self,
+        observe: impl FnMut(Progress<'_>) + Send + 'static,
+    ) -> Result<Standing, Error> {
+        let Self { dir, host, gate, work } = self;
+        match work {
+            Work::One(ready) => {
+                let search = Search::before_start(&ready.job)?;
+                let (totals, concurrency) =
+                    (Totals::of(&search.status), search.options.concurrency);
+                let runner = Runner::new(host, gate, totals, observe);
+                let status = runner.crawl(*ready, totals, concurrency).await?;
+                Ok(Standing::new(dir, vec![Search { status, ..search }], Vec::new()))
+            }
+            Work::List(queue, _locked) => {
+                let runner = Runner::new(host, gate, queue.totals(), observe);
+                queue.run(dir, runner).await
+            }
+        }
+    }
+}

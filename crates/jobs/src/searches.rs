@@ -1,0 +1,197 @@
+//! The searches of one folder: new, or as they were left.
+
+use std::path::{Path, PathBuf};
+
+use skycrawl_engine::{Folder, Snapshot, State};
+use skycrawl_http::Connector;
+
+use crate::built_in::BuiltIn;
+use crate::error::Error;
+use crate::job::Job;
+use crate::list::{self, Entry, List};
+use crate::recipe::Recipe;
+use crate::settings::Layers;
+use crate::standing::{Search, Standing};
+use crate::store::{self, SEARCHES};
+
+/// The searches of one folder: a single one, or a list with a folder inside for each.
+///
+/// Making or changing them writes nothing. [`start`](Self::start) does.
+pub struct Searches {
+    pub(crate) dir: PathBuf,
+    pub(crate) content: Content,
+    /// Whether the folder is still to be made.
+    pub(crate) is_new: bool,
+    /// Whether the connector has yet to show that it can read the stored answers.
+    pub(crate) is_corrected: bool,
+}
+
+pub(crate) enum Content {
+    One(Recipe),
+    List(List),
+}
+
+impl Searches {
+    /// One new search, for a folder that holds no crawl.
+    pub fn new(
+        dir: impl Into<PathBuf>,
+        connector: Connector,
+        layers: Layers,
+    ) -> Result<Self, Error> {
+        if layers.sets("shard") {
+            let fault = "a shard is a part of a list of searches: add --each FILE, or leave it out";
+            return Err(layers.blame("shard", fault));
+        }
+        let dir = dir.into();
+        store::check_vacant(&dir, &connector)?;
+        Ok(Self::unsaved(dir, Content::One(Recipe { connector, layers })))
+    }
+
+    /// A new search for each line of a CSV file, whose columns are the connector's parameters.
+    pub fn each(
+        dir: impl Into<PathBuf>,
+        connector: Connector,
+        layers: Layers,
+        file: &Path,
+    ) -> Result<Self, Error> {
+        let dir = dir.into();
+        store::check_vacant(&dir, &connector)?;
+        let lines = list::lines(file, &connector, &layers)?;
+        Ok(Self::unsaved(dir, Content::List(List::new(Recipe { connector, layers }, lines))))
+    }
+
+    /// The searches of a folder, as they were left. The folder may be running.
+    pub fn open(dir: impl Into<PathBuf>, built_in: &BuiltIn) -> Result<Self, Error> {
+        let dir = dir.into();
+        let content = if SEARCHES.is_in(&dir) {
+            Content::List(List::read(&dir, built_in)?)
+        } else {
+            Content::One(list::read_recipe(&dir, built_in, None)?)
+        };
+        Ok(Self { is_new: false, ..Self::unsaved(dir, content) })
+    }
+
+    fn unsaved(dir: PathBuf, content: Content) -> Self {
+        Self { dir, content, is_new: true, is_corrected: false }
+    }
+
+    /// With settings `under` those that the folder keeps, and others `over` them.
+    ///
+    /// It refuses another value of a parameter, which would make another search.
+    pub fn with_settings(mut self, under: &Layers, over: &Layers) -> Result<Self, Error> {
+        let around = |recipe: &Recipe| under.clone().then(&recipe.layers).then(over);
+        match &mut self.content {
+            Content::One(recipe) => recipe.change(around(recipe))?,
+            Content::List(List { shared, entries, .. }) => {
+                shared.change(around(shared))?;
+                for Entry { line, own } in entries {
+                    let Some(own) = own else { continue };
+                    own.change(around(own).with_params(&line.params)?)?;
+                }
+            }
+        }
+        Ok(self)
+    }
+
+    /// With a corrected connector. It replaces the folder's only if it fits every stored answer.
+    #[must_use]
+    pub fn with_connector(mut self, connector: &Connector) -> Self {
+        match &mut self.content {
+            Content::One(recipe) => recipe.connector = connector.clone(),
+            Content::List(List { shared, entries, .. }) => {
+                let own = entries.iter_mut().filter_map(|entry| entry.own.as_mut());
+                own.chain([shared]).for_each(|recipe| recipe.connector = connector.clone());
+            }
+        }
+        Self { is_corrected: true, ..self }
+    }
+
+    /// The same searches with the same settings, to be run afresh in another folder.
+    pub fn again(mut self, dir: impl Into<PathBuf>) -> Result<Self, Error> {
+        if let Content::List(List { shared, entries, is_format_1 }) = &mut self.content {
+            *is_format_1 = false;
+            // Only a search that was changed on its own needs its folder before it begins.
+            for Entry { line, own } in entries {
+                if let Some(recipe) = own
+                    && recipe.is_same_as(&shared.with_params(&line.params)?)?
+                {
+                    *own = None;
+                }
+            }
+        }
+        Ok(Self::unsaved(dir.into(), self.content))
+    }
+
+    /// Sets aside the stored answer to one query of a single search, such as a glitch of the
+    /// site's. Unlike the other changes, this is written at once.
+    pub fn discard(&self, query: u64) -> Result<(), Error> {
+        let Content::One(recipe) = &self.content else {
+            return Err(Error::usage(
+                "each search numbers its own queries: give --discard with the folder of one search",
+            ));
+        };
+        // A command with a wrong setting must change nothing.
+        recipe.job(self.dir.clone())?;
+        Folder::lock(&self.dir)?.discard(query).map_err(|error| match error {
+            skycrawl_engine::Error::NoSuchQuery(_) => Error::usage(error),
+            _ => error.into(),
+        })
+    }
+
+    /// Where each search stands. It needs no key, and sends nothing.
+    pub fn standing(&self) -> Result<Standing, Error> {
+        // Between two searches of a list, only their parent is locked.
+        let is_running = Folder::is_running(&self.dir);
+        let read = |job: &Job| Ok(Search::new(job, job.status()?));
+        let searches = match &self.content {
+            Content::One(recipe) => vec![read(&recipe.job(self.dir.clone())?)?],
+            Content::List(list) => self.survey(list, read)?,
+        };
+        let standing = Standing::new(self.dir.clone(), searches, Vec::new());
+        Ok(if is_running { Standing { state: State::Running, ..standing } } else { standing })
+    }
+
+    /// The rows of each search. It needs no key, and sends nothing.
+    pub fn snapshots(&self) -> Result<Vec<Snapshot>, Error> {
+        let list = match &self.content {
+            Content::One(recipe) => return Ok(vec![recipe.job(self.dir.clone())?.snapshot()?]),
+            Content::List(list) => list,
+        };
+        let mut snapshots = Vec::new();
+        for entry in &list.entries {
+            match self.job(list, entry) {
+                // A line that the connector cannot send has no rows, and must not hide the others'.
+                Err(error) if entry.own.is_none() => {
+                    tracing::warn!("{} is left out: {error}", entry.line.folder);
+                }
+                job => snapshots.push(job?.snapshot()?),
+            }
+        }
+        Ok(snapshots)
+    }
+
+    pub(crate) fn job(&self, list: &List, entry: &Entry) -> Result<Job, Error> {
+        list.recipe(entry)?.job(self.dir.join(&entry.line.folder))
+    }
+
+    /// Every search of a list. `read` is given those that have begun. The others all stand alike,
+    /// so one job serves for all of them.
+    pub(crate) fn survey(
+        &self,
+        list: &List,
+        mut read: impl FnMut(&Job) -> Result<Search, Error>,
+    ) -> Result<Vec<Search>, Error> {
+        let Some(first) = list.entries.first() else { return Ok(Vec::new()) };
+        let model = list.shared.with_params(&first.line.params)?.job(self.dir.clone())?;
+        let (model, shared) = (Search::before_start(&model)?, list.shared.settings()?.params());
+        let search = |entry: &Entry| {
+            if entry.own.is_some() {
+                return read(&self.job(list, entry)?);
+            }
+            let (label, mut params) = (entry.line.folder.clone(), shared.clone());
+            params.extend(entry.line.params.clone());
+            Ok(Search { dir: self.dir.join(&label), label, params, ..model.clone() })
+        };
+        list.entries.iter().map(search).collect()
+    }
+}

@@ -1,0 +1,8 @@
+//! Settings: their [`keys`], how their values are spelt, and the [`layers`] that they come in.
+
+mod keys;
+mod layers;
+mod scalar;
+
+pub(crate) use keys::{Params, Settings};
+pub use layers::Layers;

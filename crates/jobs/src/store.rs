@@ -1,0 +1,127 @@
+//! The files in which a folder keeps a connector and settings, so that it can be resumed and read.
+
+use std::path::Path;
+
+use serde::Deserialize;
+use skycrawl_engine::Folder;
+use skycrawl_http::Connector;
+use skycrawl_input::Source;
+
+use crate::error::{Error, shell_word};
+use crate::settings::{Layers, Settings};
+
+pub const CONNECTOR: &str = "connector.toml";
+/// The searches of a list, one on each line.
+pub const LINES: &str = "searches.jsonl";
+
+/// A file of settings. It is written last, so a folder that has it is whole.
+#[derive(Clone, Copy)]
+pub struct SettingsFile {
+    pub name: &'static str,
+    format: u32,
+}
+
+/// The settings of one search.
+pub const SETTINGS: SettingsFile = SettingsFile { name: "settings.toml", format: 1 };
+/// The settings that the searches of a list begin with. Format 1 named their folders instead.
+pub const SEARCHES: SettingsFile = SettingsFile { name: "searches.toml", format: 2 };
+
+impl SettingsFile {
+    pub fn is_in(self, dir: &Path) -> bool {
+        dir.join(self.name).exists()
+    }
+
+    /// Its text and its format, unless a later version wrote it.
+    pub fn read(self, dir: &Path) -> Result<(Source, i64), Error> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: i64,
+        }
+        let path = dir.join(self.name);
+        let source = Source::read(&path).map_err(Error::stored)?;
+        let Versioned { format: found } = source.parse_toml().map_err(Error::stored)?;
+        let known = self.format.into();
+        if found > known {
+            return Err(skycrawl_engine::Error::NewerFormat { path, found, known }.into());
+        }
+        Ok((source, found))
+    }
+
+    /// Whether [`save`](Self::save) would change nothing.
+    pub fn is_saved(self, dir: &Path, connector: &Connector, settings: &Settings) -> bool {
+        holds(dir, CONNECTOR, connector.source().text())
+            && self.text(settings).is_ok_and(|text| holds(dir, self.name, &text))
+    }
+
+    /// Keeps a connector and settings, but for those that are about one run.
+    pub fn save(
+        self,
+        folder: &Folder,
+        connector: &Connector,
+        settings: &Settings,
+    ) -> Result<(), Error> {
+        save_connector(folder, connector)?;
+        write_if_changed(folder, self.name, &self.text(settings)?)
+    }
+
+    fn text(self, settings: &Settings) -> Result<String, Error> {
+        let (format, site) = (Some(self.format), Some(CONNECTOR.to_owned()));
+        let note = "# The settings that `skycrawl resume` goes on with. Its flags change them.\n";
+        Ok(note.to_owned() + &Settings { format, site, ..settings.lasting() }.text()?)
+    }
+}
+
+fn holds(dir: &Path, name: &str, text: &str) -> bool {
+    Source::read(dir.join(name)).is_ok_and(|kept| kept.text() == text)
+}
+
+/// Refuses a folder in which a new crawl would write over something.
+pub fn check_vacant(dir: &Path, connector: &Connector) -> Result<(), Error> {
+    let shown = dir.display();
+    if SETTINGS.is_in(dir) || SEARCHES.is_in(dir) {
+        return Err(Error::Usage(format!(
+            "{shown} already holds a crawl: go on with `skycrawl resume {}`, or choose another --out",
+            shell_word(dir)
+        )));
+    }
+    // A start that was cut off may have left these two, and it wrote the connector first.
+    let is_ours = |name: &str| {
+        [CONNECTOR, LINES].contains(&name) && holds(dir, CONNECTOR, connector.source().text())
+    };
+    let written = [Folder::JOURNAL, Folder::SKYLINE, CONNECTOR, LINES];
+    if let Some(name) = written.into_iter().find(|name| dir.join(name).exists() && !is_ours(name)) {
+        return Err(Error::Usage(format!("{shown} has another {name}: choose another --out")));
+    }
+    if dir.exists() && !dir.is_dir() {
+        return Err(Error::Usage(format!("{shown} is not a folder: choose another --out")));
+    }
+    Ok(())
+}
+
+/// Keeps a connector alone, ahead of the files that depend on it.
+pub fn save_connector(folder: &Folder, connector: &Connector) -> Result<(), Error> {
+    write_if_changed(folder, CONNECTOR, connector.source().text())
+}
+
+/// The file may be the user's own, and then keeps its encoding and its links.
+fn write_if_changed(folder: &Folder, name: &str, text: &str) -> Result<(), Error> {
+    if holds(folder.path(), name, text) { Ok(()) } else { Ok(folder.write(name, text)?) }
+}
+
+/// The settings that one search's folder keeps.
+pub fn settings(dir: &Path) -> Result<Layers, Error> {
+    if !SETTINGS.is_in(dir) {
+        return Err(Error::Usage(format!(
+            "{} holds no crawl, as it has no {}: start one with `skycrawl crawl SITE --out {}`",
+            dir.display(),
+            SETTINGS.name,
+            shell_word(dir)
+        )));
+    }
+    Layers::default().with_source(SETTINGS.read(dir)?.0)
+}
+
+/// The text of the connector that a folder keeps.
+pub fn connector(dir: &Path) -> Result<Source, Error> {
+    Source::read(dir.join(CONNECTOR)).map_err(Error::stored)
+}
