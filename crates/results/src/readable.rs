@@ -72,7 +72,7 @@ impl Readable {
 
     /// An instant to the minute, such as `2026-03-21 14:05 CET`.
     pub fn time(&self, instant: Timestamp) -> String {
-        instant.to_zoned(self.zone.clone()).strftime("%F %H:%M %Z").to_string()
+        instant.to_zoned_datetime(self.zone.clone()).strftime("%F %H:%M %Z").to_string()
     }
 
     /// How long ago an instant was, such as `3 days ago`.
