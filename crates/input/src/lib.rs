@@ -2,6 +2,7 @@
 
 mod decode;
 mod error;
+mod keys;
 mod sheet;
 mod source;
 mod suggest;

@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 
 use crate::decode::{self, Decoded, Guess};
 use crate::error::line_at;
+use crate::keys::Keys;
 use crate::{Error, suggest};
 
 const LIMIT_MEBIBYTES: u64 = 4;
@@ -15,6 +16,7 @@ const LIMIT_MEBIBYTES: u64 = 4;
 /// A decoded text file: no byte-order mark, and `\n` for every line end.
 ///
 /// Spans are byte ranges of [`text`](Self::text), such as `toml::Spanned` gives.
+/// Its errors hide whatever in the text may be a key or a password.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Source {
     name: String,
@@ -71,12 +73,19 @@ impl Source {
 
     /// An error about the file as a whole.
     pub fn error(&self, message: impl Display) -> Error {
-        Error::new(&self.name, message)
+        Error::new(&self.name, self.hide_keys(&message.to_string()))
+    }
+
+    /// A message without whatever in this file may be a key or a password.
+    pub fn hide_keys(&self, message: &str) -> String {
+        Keys::find(&self.text).hide(message, &(0..0))
     }
 
     /// An error that shows the span's first line, with carets under the span.
     pub fn error_at(&self, span: Range<usize>, message: impl Display) -> Error {
-        self.error(message).pointing_at(&self.text, span)
+        let keys = Keys::find(&self.text);
+        let message = keys.hide(&message.to_string(), &span);
+        Error::new(&self.name, message).pointing_at(&keys.blotted(), span)
     }
 
     /// The line on which a span starts, counted from 1.

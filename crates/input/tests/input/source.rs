@@ -78,3 +78,42 @@ fn no_damage_and_no_span_causes_a_panic() {
         assert!(line <= source.text().split('\n').count());
     }
 }
+
+#[test]
+fn no_error_repeats_a_pasted_key() {
+    for key in
+        ["sk_live_Zq81mmPa7Lw02xx", "0f3a9c1e-77b2-4d0a-9e55-1c2b3d4e5f60", "hunter2", "sésame"]
+    {
+        for line in [
+            "api_key = 'KEY'",
+            "api_key = KEY",
+            "token = \"KEY",
+            "page_size = { password = 'KEY' }",
+            "bearer = { value = \"KEY\" }",
+            "headers = { Authorization = 'Bearer KEY' }",
+            "secrets.mine = 'KEY'",
+            "[secrets]\nKEY",
+            "prefer = 'https://example.org/?token=KEY&a=1'",
+            "prefer = 'postgres://me:KEY@example.org/db'",
+        ] {
+            let said = complaint(&line.replace("KEY", key));
+            assert!(said.contains("***") && !said.contains(&key[..6]), "{said}");
+        }
+    }
+    let unnamed = complaint("prefer = 'ghp_x81Kq0aaZt7Lw9Bc'");
+    assert!(unnamed.contains("choose from low") && !unnamed.contains("x81K"), "{unnamed}");
+}
+
+#[test]
+fn what_is_no_key_stays_in_an_error() {
+    for line in [
+        "key = 'GEMS_KEY_2'",
+        "bearer = 'Bearer {{ secrets.key }}'",
+        "path = '/v2/search?key={{ secrets.key }}&since=2026-08-14T06:00:00Z'",
+        "field = '$.priceIncludingDelivery.filtered_table_rows_count'",
+    ] {
+        assert!(complaint(line).contains(line), "{}", complaint(line));
+    }
+    let source = Source::new("job.toml", "sort_key = 'price'");
+    assert_eq!(source.hide_keys("the price is wrong"), "the price is wrong");
+}
