@@ -9,6 +9,7 @@ use tokio::sync::OnceCell;
 use tokio_util::sync::CancellationToken;
 
 use crate::gate::{unless_halted, whole_second};
+use crate::tab::Tab;
 use crate::{Error, Extras, Gate, Meter, Page, ReadError, Site, SiteError, blocking, lock};
 
 /// After this many failed requests in a row, one search at a time tries the site.
@@ -169,15 +170,15 @@ impl<S: Site> Client<S> {
             }
         }
         let charged = self.gate.pass(&self.halt).await?;
-        let meter = Tab { gate: &self.gate, halt: &self.halt, last: Mutex::new(Ok(charged)) };
+        let meter = Tab::new(&self.gate, &self.halt, charged);
         tracing::debug!("asking for {search}");
         let reply = match self.site.fetch(search, &meter).await {
             Ok(reply) => reply,
             Err(error) => {
-                let charged = meter.into_last()?;
                 if matches!(error, SiteError::Unreachable(_)) {
-                    self.gate.refund(charged).await?;
+                    meter.refund().await;
                 }
+                meter.close()?;
                 return Ok(Err(error));
             }
         };
@@ -251,27 +252,5 @@ impl<S: Site> Client<S> {
 
     fn health(&self) -> Health {
         *lock(&self.health)
-    }
-}
-
-/// The [`Meter`] of one attempt. It keeps the latest charge, or the reason that one was refused.
-struct Tab<'a> {
-    gate: &'a Gate,
-    halt: &'a CancellationToken,
-    last: Mutex<Result<Timestamp, SearchError>>,
-}
-
-impl Tab<'_> {
-    fn into_last(self) -> Result<Timestamp, SearchError> {
-        self.last.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner)
-    }
-}
-
-impl Meter for Tab<'_> {
-    async fn charge(&self) -> Result<(), SiteError> {
-        let charged = self.gate.pass(self.halt).await;
-        let refusal = charged.as_ref().err().map(|error| SiteError::Fatal(error.to_string()));
-        *lock(&self.last) = charged;
-        refusal.map_or(Ok(()), Err)
     }
 }

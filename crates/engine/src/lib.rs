@@ -53,6 +53,7 @@ mod shelf;
 mod site;
 mod snapshot;
 mod status;
+mod tab;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -58,6 +58,20 @@ pub trait Site: Send + Sync + 'static {
 pub trait Meter: Sync {
     /// Waits for the pace and charges one request. On an error, send nothing and pass it on.
     fn charge(&self) -> impl Future<Output = Result<(), SiteError>> + Send;
+
+    /// Takes back the latest charge, as its request never reached the site.
+    fn refund(&self) -> impl Future<Output = ()> + Send {
+        async {}
+    }
+
+    /// Lets no request pass before a time that the site names. It is for a time that neither a
+    /// [`Reply`] nor a [`SiteError`] can carry, such as that of a redirect.
+    fn hold(&self, _until: Timestamp) -> impl Future<Output = Result<(), SiteError>> + Send {
+        async { Ok(()) }
+    }
+
+    /// Keeps at least this much time between requests from now on.
+    fn slow_to(&self, _gap: std::time::Duration) {}
 }
 
 /// What [`Site::prepare`] found out.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
+use encoding_rs::Encoding;
 use skycrawl_core::{Filter, MAX_ATTRIBUTES};
 use skycrawl_engine::{Quota, Rate};
 use skycrawl_input::{Error, Source};
@@ -13,6 +14,7 @@ use url::Url;
 use crate::answer::Layout;
 use crate::attribute::{Attribute, Surroundings};
 use crate::file::{self, File, Format, Layers};
+use crate::oauth::OAuth;
 use crate::params::{check_name, choices};
 use crate::request::{Blueprint, Paging};
 use crate::template::Scope;
@@ -35,6 +37,8 @@ pub(crate) struct Compiled {
     quotas: Vec<Quota>,
     pub obeys_robots: bool,
     pub secrets: Vec<Secret>,
+    pub oauth: Option<OAuth>,
+    pub encoding: Option<&'static Encoding>,
     pub params: Vec<Param>,
     pub request: Blueprint,
     pub paging: Option<Paging>,
@@ -155,6 +159,8 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         quotas: file.quota.iter().map(|raw| quota(layers, raw)).collect::<Result<_, _>>()?,
         obeys_robots: file.robots.unwrap_or(layout.format == Format::Html),
         secrets: secrets(layers, file)?,
+        oauth: OAuth::compile(&common.with_members("secrets", file.secrets.keys()), file)?,
+        encoding: around.response.encoding.map(|named| named.0),
         params: params(layers, file)?,
         request,
         paging: paging.transpose()?,
@@ -175,13 +181,15 @@ fn secrets(layers: &Layers, file: &File) -> Result<Vec<Secret>, Error> {
     let secrets = file.secrets.iter().map(|(name, declared)| {
         check_name(layers, name, declared)?;
         let file::Secret { env, optional } = &declared.get_ref().0;
+        let place = layers.place(declared.span());
         if env.is_empty() || !env.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
             // The line is not shown, as this may well be the key itself.
-            let place = layers.place(declared.span());
             let fix = "name the environment variable that holds the key, such as \"GEMS_KEY\"";
             return Err(layers.top().error(format!("the secret `{name}` at {place}: {fix}")));
         }
-        Ok(Secret { name: name.clone(), variable: env.clone(), optional: *optional })
+        let may_be_key = layers.error(declared.span(), env).message() != env;
+        let (name, variable, optional) = (name.clone(), env.clone(), *optional);
+        Ok(Secret { name, variable, optional, doubtful_at: may_be_key.then_some(place) })
     });
     secrets.collect()
 }

@@ -35,6 +35,7 @@ mod file;
 mod fixture;
 mod limits;
 mod net;
+mod oauth;
 mod options;
 mod params;
 mod request;

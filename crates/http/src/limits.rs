@@ -4,6 +4,8 @@
 
 /// The size of an answer after decompression.
 pub const ANSWER_MEBIBYTES: usize = 32;
+/// The content codings that one answer may have, one inside the other.
+pub const CODINGS: usize = 3;
 /// The JSON values, or HTML nodes, of one answer.
 pub const NODES: usize = 2_000_000;
 /// How deep JSON may nest.

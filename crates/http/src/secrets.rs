@@ -25,6 +25,24 @@ pub struct Secret {
     pub variable: String,
     /// Whether the site can be used without it.
     pub optional: bool,
+    /// Its line, if the variable's name may be the key itself, which no error must then repeat.
+    pub(crate) doubtful_at: Option<String>,
+}
+
+impl Secret {
+    fn unset(&self) -> SetupError {
+        let Self { name, variable, .. } = self;
+        SetupError::new(match &self.doubtful_at {
+            None => format!(
+                "{variable} is not set: put the site's key in it, as in `export {variable}=…`"
+            ),
+            Some(place) => format!(
+                "the environment variable that the secret `{name}` names at {place} is not set. \
+                 If that line holds the key itself, write a name such as \"GEMS_KEY\" there, \
+                 and run `export GEMS_KEY=…`"
+            ),
+        })
+    }
 }
 
 /// The values of the secrets that are set.
@@ -36,16 +54,11 @@ impl Keys {
         lookup: impl Fn(&str) -> Option<String>,
     ) -> Result<Self, SetupError> {
         let mut keys = BTreeMap::new();
-        for Secret { name, variable, optional } in declared {
+        for secret @ Secret { name, variable, optional, .. } in declared {
             match lookup(variable).as_deref().map(str::trim).filter(|key| !key.is_empty()) {
                 Some(key) => drop(keys.insert(name.clone(), key.into())),
                 None if *optional => {}
-                None => {
-                    return Err(SetupError::new(format!(
-                        "{variable} is not set: put the site's key in it, \
-                         as in `export {variable}=…`"
-                    )));
-                }
+                None => return Err(secret.unset()),
             }
         }
         Ok(Self(keys))
@@ -60,25 +73,24 @@ impl Keys {
     pub fn expose(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(name, key)| (name.as_str(), key.expose_secret()))
     }
+}
 
-    /// Tells one set of keys from another without giving them away. `None` if there are none.
-    pub fn fingerprint(&self) -> Option<String> {
-        let mut keys: Vec<&str> = self.expose().map(|(_, key)| key).collect();
-        keys.sort_unstable();
-        let digest = Sha256::digest(format!("skycrawl account\n{}", keys.join("\n")));
-        let digits = digest.iter().take(8).map(|byte| format!("{byte:02x}"));
-        (!keys.is_empty()).then(|| digits.collect())
-    }
+/// Tells one set of keys from another without giving them away. `None` if there are none.
+pub(crate) fn fingerprint(mut keys: Vec<&str>) -> Option<String> {
+    keys.sort_unstable();
+    let digest = Sha256::digest(format!("skycrawl account\n{}", keys.join("\n")));
+    let digits = digest.iter().take(8).map(|byte| format!("{byte:02x}"));
+    (!keys.is_empty()).then(|| digits.collect())
 }
 
 /// Finds secrets in text, however a site has escaped them. It has no `Debug`: it spells them.
 pub(crate) struct Redactor(Option<Regex>);
 
 impl Redactor {
-    /// `derived` is other text that gives a key away, such as encoded basic credentials.
-    pub fn new(keys: &Keys, derived: Option<&str>) -> Result<Self, SetupError> {
-        let mut secrets: Vec<String> = derived.map(str::to_owned).into_iter().collect();
-        for (_, key) in keys.expose() {
+    /// `keys` are all the texts that give a key away, such as encoded basic credentials.
+    pub fn new<'a>(keys: impl IntoIterator<Item = &'a str>) -> Result<Self, SetupError> {
+        let mut secrets = Vec::new();
+        for key in keys {
             secrets.push(key.to_owned());
             if key.len() >= DISTINCTIVE_LENGTH {
                 secrets.extend([STANDARD_NO_PAD.encode(key), URL_SAFE_NO_PAD.encode(key)]);

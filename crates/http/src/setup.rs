@@ -9,14 +9,15 @@ use url::Url;
 
 use crate::connector::Compiled;
 use crate::file::{Format, Retired, Type};
-use crate::net::{self, Client};
+use crate::net::{self, CERTIFICATE_FILE, Charset, Client, Session, Trust};
 use crate::params::{self, Lacking};
-use crate::secrets::{Keys, Redactor};
+use crate::secrets::{Keys, Redactor, fingerprint};
 use crate::site::{Online, unbounded};
 use crate::{Connector, HttpSite, Options, SetupError};
 
 impl Connector {
-    /// The site, ready to search. `lookup` gives the value of an environment variable.
+    /// The site, ready to search. `lookup` gives the value of an environment variable: those of
+    /// the secrets, and `SSL_CERT_FILE`.
     pub fn site(
         &self,
         options: &Options,
@@ -30,18 +31,7 @@ impl Connector {
             let file = self.source().name();
             SetupError(format!("{file} names no address: set `base_url`, or add --base-url URL"))
         })?;
-        let keys = Keys::look_up(&self.0.secrets, lookup)?;
-        let has_keys = keys.expose().next().is_some();
-        if has_keys && base.scheme() == "http" && !net::is_loopback(&base) {
-            let origin = base.origin().ascii_serialization();
-            tracing::warn!("the key goes to {origin} over plain HTTP, unencrypted: use https");
-        }
-        let search = unbounded(site.schema.page_size());
-        let basic = self.0.request.headers.basic(&site.variables(&search, &keys));
-        let redactor = Redactor::new(&keys, basic.unwrap_or_default().as_deref())?;
-        site.request(&search, &keys).map_err(|why| SetupError(redactor.redact(&why)))?;
-        let client = Client::new(base, options, self.0.layout.format, redactor)?;
-        site.online = Some(Online { client, keys, robots: Default::default() });
+        site.online = Some(connect(&site, base, options, lookup)?);
         Ok(site)
     }
 
@@ -87,6 +77,49 @@ impl Connector {
         };
         site.address = base_url(&self.0, options)?.and_then(|base| net::join(&base, start).ok());
         Ok(site)
+    }
+}
+
+/// What the site needs to send requests.
+fn connect(
+    site: &HttpSite,
+    base: Url,
+    options: &Options,
+    lookup: impl Fn(&str) -> Option<String>,
+) -> Result<Online, SetupError> {
+    let compiled = &site.connector.0;
+    let keys = Keys::look_up(&compiled.secrets, &lookup)?;
+    let plain = Vec::from_iter(keys.expose().map(|(_, key)| key));
+    let refuse = |why: String| match Redactor::new(plain.clone()) {
+        Ok(redactor) => SetupError(site.hide_pasted(&redactor.redact(&why))),
+        Err(error) => error,
+    };
+    let search = unbounded(site.schema.page_size());
+    let variables = site.variables(&search, &keys);
+    site.request(&search, &keys).map_err(refuse)?;
+    let grant =
+        compiled.oauth.as_ref().map(|it| it.grant(&variables, |path| net::join(&base, path)));
+    let grant = grant.transpose().map_err(refuse)?;
+
+    let mut derived =
+        Vec::from_iter(compiled.request.headers.basic(&variables).unwrap_or_default());
+    derived.extend(grant.iter().flat_map(|grant| grant.secrets()));
+    let redactor = Redactor::new(plain.iter().copied().chain(derived.iter().map(String::as_str)))?;
+    if !plain.is_empty() {
+        warn_of_plain_http([&base].into_iter().chain(grant.iter().map(|it| &it.url)), &redactor);
+    }
+    // A client keeps its budget when its token or its secret is renewed.
+    let holder = fingerprint(grant.as_ref().map_or(plain, |grant| vec![&grant.client_id]));
+    let charset = Charset::new(compiled.layout.format, compiled.encoding);
+    let trust = Trust::new(lookup(CERTIFICATE_FILE));
+    let session = Session::new(Client::new(base, options, charset, trust, redactor)?, grant);
+    Ok(Online { session, keys, holder })
+}
+
+fn warn_of_plain_http<'a>(mut urls: impl Iterator<Item = &'a Url>, redactor: &Redactor) {
+    if let Some(url) = urls.find(|url| url.scheme() == "http" && !net::is_loopback(url)) {
+        let origin = redactor.redact(&url.origin().ascii_serialization());
+        tracing::warn!("the key goes to {origin} over plain HTTP, unencrypted: use https");
     }
 }
 

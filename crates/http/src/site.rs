@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::OnceLock;
 
 use minijinja::value::Serde;
 use minijinja::{Value, context};
@@ -12,9 +11,9 @@ use url::Url;
 
 use crate::answer::{Answer, Fault, Reader};
 use crate::file::Meaning;
-use crate::net::{Client, Free, Response, Robots};
+use crate::net::{Response, Session, already_counted, reworded};
 use crate::request::{Draft, Request, hide_basic, spelling};
-use crate::secrets::Keys;
+use crate::secrets::{Keys, REDACTED};
 use crate::{Connector, SetupError};
 
 /// A site that a connector describes. [`Connector::site`] makes one.
@@ -29,9 +28,10 @@ pub struct HttpSite {
 
 /// What a site needs to send requests.
 pub(crate) struct Online {
-    pub client: Client,
+    pub session: Session,
     pub keys: Keys,
-    pub robots: OnceLock<Robots>,
+    /// A fingerprint of whoever the site counts requests for.
+    pub holder: Option<String>,
 }
 
 /// The search for a first page with no bounds.
@@ -40,11 +40,12 @@ pub(crate) fn unbounded(limit: usize) -> Search {
 }
 
 impl HttpSite {
-    /// Names whose budget is spent: the site's origin, and a fingerprint of the key if it has one.
+    /// Names whose budget is spent: the site's origin, and a fingerprint of the key, or of the
+    /// OAuth2 client, if it has one.
     pub fn account(&self) -> String {
         let origin = self.address.as_ref().map(|url| url.origin().ascii_serialization());
         let site = origin.unwrap_or_else(|| self.connector.name().to_owned());
-        match self.online.as_ref().and_then(|online| online.keys.fingerprint()) {
+        match self.online.as_ref().and_then(|online| online.holder.as_ref()) {
             Some(key) => format!("{site} key {key}"),
             None => site,
         }
@@ -97,7 +98,14 @@ impl HttpSite {
 
     /// The request with a placeholder for every secret, whether it is set or not.
     pub(crate) fn public_request(&self, search: &Search) -> Result<Request, String> {
-        self.request(search, &Keys::placeholders(&self.connector.0.secrets)).map(hide_basic)
+        let request = self.request(search, &Keys::placeholders(&self.connector.0.secrets))?;
+        let has_token = self.connector.0.oauth.is_some();
+        Ok(if has_token { request.with_bearer(REDACTED) } else { hide_basic(request) })
+    }
+
+    /// A message without any key that was pasted into the connector, which a site may repeat.
+    pub(crate) fn hide_pasted(&self, message: &str) -> String {
+        self.connector.source().hide_keys(message)
     }
 
     fn reader(&self) -> Reader<'_> {
@@ -116,36 +124,59 @@ impl HttpSite {
         self.online.as_ref().ok_or_else(offline)
     }
 
-    /// The request to send, if robots.txt allows it.
-    fn permitted_request(&self, online: &Online, search: &Search) -> Result<Request, SiteError> {
-        let request = self.request(search, &online.keys);
-        let request = request.map_err(|why| SiteError::Fatal(online.client.redact(&why)))?;
-        online.client.check_allowed(&request, online.robots.get())?;
-        Ok(request)
+    /// The request to send, with its keys.
+    fn private_request(&self, search: &Search) -> Result<Request, SiteError> {
+        let Online { session, keys, .. } = self.online()?;
+        self.request(search, keys).map_err(|why| SiteError::Fatal(session.redact(&why)))
+    }
+
+    /// Sends a request that is paid for, and sorts its response.
+    async fn ask(&self, request: &Request, meter: &impl Meter) -> Result<Reply, SiteError> {
+        let session = &self.online()?.session;
+        let (reply, ask_twice) = self.judge(&session.send(request, meter).await?, meter).await?;
+        if !ask_twice {
+            return Ok(reply);
+        }
+        if reply.not_before.is_some() {
+            let reason = "the site allows no request now to confirm an empty answer".to_owned();
+            return Err(SiteError::Limited { reason, until: reply.not_before });
+        }
+        meter.charge().await?;
+        let again = session.send(request, meter).await.map_err(already_counted)?;
+        Ok(self.judge(&again, meter).await?.0)
     }
 
     /// Sorts a response by the rules, or else by its status. Also says whether to ask twice.
-    fn judge(&self, response: &Response) -> Result<(Reply, bool), SiteError> {
+    async fn judge(
+        &self,
+        response: &Response,
+        meter: &impl Meter,
+    ) -> Result<(Reply, bool), SiteError> {
         let reader = self.reader();
         let headers = response.headers.iter().map(|(name, value)| (name.as_str(), value.as_str()));
         let headers = headers.filter(|(name, _)| reader.layout.reads_header(name)).collect();
         let answer = Answer { status: response.status.as_u16(), headers, body: &response.body };
-        let document = match reader.layout.parse(answer.body) {
-            Err(Fault::PastLimit(why)) if answer.is_success() => return Err(SiteError::Fatal(why)),
-            document => document.ok(),
-        };
-        let rule = match reader.rules(&answer, document.as_ref()) {
-            Ok(rules) => rules.first().copied(),
-            // Reading reports the broken rule, once the answer that was paid for is stored.
-            Err(_) => None,
+        let (rule, excess) = match reader.layout.parse(answer.body) {
+            Err(Fault::PastLimit(why)) if answer.is_success() => {
+                (None, Some(SiteError::Fatal(why)))
+            }
+            // Reading reports a broken rule, once the answer that was paid for is stored.
+            document => {
+                let rules = reader.rules(&answer, document.ok().as_ref()).unwrap_or_default();
+                (rules.first().copied(), None)
+            }
         };
         let usual = (!answer.is_success()).then(|| response.usual_meaning());
         let meaning = rule.map(|rule| rule.means).or(usual);
-        let note = rule.and_then(|rule| rule.message.as_deref());
-        if let Some(error) = meaning.and_then(|meaning| response.error(meaning, note)) {
+        let (note, until) = (rule.and_then(|rule| rule.message.as_deref()), response.until(rule));
+        if let Some(error) = excess.or_else(|| response.error(meaning?, note, until)) {
+            // These two have no place for a time, and it holds all the same.
+            if let (SiteError::Rejected(_) | SiteError::Fatal(_), Some(until)) = (&error, until) {
+                meter.hold(until).await?;
+            }
             return Err(error);
         }
-        let reply = Reply { body: answer.to_stored(), not_before: response.not_before() };
+        let reply = Reply { body: answer.to_stored(), not_before: until };
         Ok((reply, meaning == Some(Meaning::Empty) && rule.is_some_and(|rule| rule.ask_twice)))
     }
 }
@@ -156,19 +187,8 @@ impl Site for HttpSite {
     }
 
     async fn fetch(&self, search: &Search, meter: &impl Meter) -> Result<Reply, SiteError> {
-        let online = self.online()?;
-        let request = self.permitted_request(online, search)?;
-        let send = || online.client.send(&request, meter, online.robots.get());
-        let (reply, ask_twice) = self.judge(&send().await?)?;
-        if !ask_twice {
-            return Ok(reply);
-        }
-        if reply.not_before.is_some() {
-            let reason = "the site allows no request now to confirm an empty answer".to_owned();
-            return Err(SiteError::Limited { reason, until: reply.not_before });
-        }
-        meter.charge().await?;
-        Ok(self.judge(&send().await.map_err(crate::net::already_counted)?)?.0)
+        let reply = async { self.ask(&self.private_request(search)?, meter).await };
+        reply.await.map_err(|error| reworded(error, |why| self.hide_pasted(why)))
     }
 
     fn read(&self, body: &str) -> Result<Page, ReadError> {
@@ -176,24 +196,21 @@ impl Site for HttpSite {
     }
 
     fn read_with_extras(&self, body: &str) -> Result<(Page, Extras), ReadError> {
-        self.reader().page(&Answer::from_stored(body))
+        self.reader().page(&Answer::from_stored(body)).map_err(|error| match error {
+            ReadError::NotAnAnswer(why) => ReadError::NotAnAnswer(self.hide_pasted(&why)),
+            ReadError::Mismatch(why) => ReadError::Mismatch(self.hide_pasted(&why)),
+            other => other,
+        })
     }
 
     async fn prepare(&self) -> Result<Prepared, SiteError> {
-        let online = self.online()?;
-        if self.connector.0.obeys_robots && online.robots.get().is_none() {
-            let robots = Robots::fetch(&online.client).await?;
-            online.robots.get_or_init(|| robots);
-        }
-        let robots = online.robots.get();
-        self.permitted_request(online, &unbounded(self.schema.page_size()))?;
-        let delay = robots.and_then(Robots::delay);
-        if let Some(path) = &self.connector.0.request.visit {
-            let request = Request::get(path);
-            online.client.check_allowed(&request, robots)?;
-            online.client.send(&request, &Free, robots).await?.require_success(path)?;
-        }
-        Ok(Prepared { delay })
+        let compiled = &self.connector.0;
+        let (obeys_robots, visit) = (compiled.obeys_robots, compiled.request.visit.as_deref());
+        let prepared = async {
+            let first = self.private_request(&unbounded(self.schema.page_size()))?;
+            self.online()?.session.prepare(obeys_robots, visit, &first).await
+        };
+        prepared.await.map_err(|error| reworded(error, |why| self.hide_pasted(why)))
     }
 
     fn describe(&self, search: &Search) -> String {

@@ -7,7 +7,7 @@ use skycrawl_input::Error;
 use toml::Spanned;
 
 use super::{Answer, Document, Whole, WholeField};
-use crate::file::{self, Format, Layers, Meaning, Texts};
+use crate::file::{self, Format, Layers, Meaning, Texts, Wait, WaitUnit};
 use crate::template::Scope;
 
 pub struct Rule {
@@ -18,6 +18,9 @@ pub struct Rule {
     pub means: Meaning,
     pub message: Option<String>,
     pub ask_twice: bool,
+    /// The rest to take if the site names no time.
+    pub wait: Option<Wait>,
+    pub wait_unit: WaitUnit,
 }
 
 /// What must be there, and what `matches` looks in.
@@ -59,6 +62,8 @@ impl Rule {
             means: raw.means,
             message: raw.message.clone(),
             ask_twice: raw.ask_twice,
+            wait: raw.wait,
+            wait_unit: raw.wait_unit,
         })
     }
 

@@ -6,6 +6,7 @@ mod attribute;
 mod layers;
 mod loose;
 mod response;
+mod rule;
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -18,6 +19,7 @@ pub use attribute::{Attribute, Defaults, Mark, Prefer, Type};
 pub use layers::Layers;
 pub use loose::{Short, Text, Texts};
 pub use response::{Format, Header, Response, Whole};
+pub use rule::{Meaning, Rule, Wait, WaitUnit};
 
 /// A key that may be absent, and where its value stands.
 pub type Key<T> = Option<Spanned<T>>;
@@ -39,6 +41,7 @@ pub struct File {
     pub retired: Option<Retired>,
     pub quota: Vec<Quota>,
     pub secrets: Named<Short<Secret>>,
+    pub oauth2: Key<OAuth>,
     pub params: Named<Param>,
     pub request: Key<Request>,
     pub response: Key<Response>,
@@ -76,6 +79,17 @@ impl From<String> for Secret {
     fn from(env: String) -> Self {
         Self { env, optional: false }
     }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OAuth {
+    pub token_url: Spanned<String>,
+    pub client_id: Spanned<String>,
+    pub client_secret: Spanned<String>,
+    pub scope: Key<String>,
+    #[serde(default)]
+    pub form: Named<String>,
 }
 
 #[derive(Default, Deserialize)]
@@ -152,31 +166,6 @@ pub struct Paging {
     pub page: Key<Short<Slot>>,
     pub first: Option<u8>,
     pub max_rows: Option<NonZeroUsize>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Rule {
-    pub status: Key<Texts>,
-    pub header: Key<String>,
-    pub field: Key<Whole>,
-    pub matches: Key<String>,
-    pub means: Meaning,
-    pub message: Option<String>,
-    #[serde(default)]
-    pub ask_twice: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Meaning {
-    Empty,
-    Incomplete,
-    Retry,
-    TooFast,
-    QuotaSpent,
-    Rejected,
-    Fatal,
 }
 
 /// The value of a key, if it is there.

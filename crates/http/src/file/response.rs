@@ -8,6 +8,7 @@ use super::{Key, Named, Texts};
 #[serde(default, deny_unknown_fields)]
 pub struct Response {
     pub format: Format,
+    pub encoding: Option<Encoding>,
     pub json_in: Key<String>,
     pub final_newline: Key<bool>,
     pub rows: Key<Texts>,
@@ -41,6 +42,20 @@ pub enum Format {
     Html,
     Xml,
     Csv,
+}
+
+/// A character set, by any of its names.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Encoding(pub &'static encoding_rs::Encoding);
+
+impl TryFrom<String> for Encoding {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        let known = encoding_rs::Encoding::for_label_no_replacement(name.as_bytes());
+        known.map(Self).ok_or("name a character set, such as \"windows-1252\" or \"shift_jis\"")
+    }
 }
 
 /// Where a field of the whole answer stands.

@@ -1,215 +1,215 @@
-//! Sends requests to one origin. It never retries, and every redirect is charged.
+//! One request and its response. It never retries, and follows no redirect.
 //!
-//! Whatever leaves this file, a response or an error, is free of secrets.
+//! A [`Response`] and an error are free of secrets. A [`Raw`] response is not.
 
+use std::collections::VecDeque;
 use std::error::Error as _;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, PoisonError, RwLock};
 use std::time::Duration;
 
+use jiff::Timestamp;
 use reqwest::cookie::{CookieStore, Jar};
 use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
-use reqwest::{Method, StatusCode, redirect};
+use reqwest::{StatusCode, redirect};
 use skycrawl_engine::{Meter, SiteError};
 use url::Url;
 
-use super::response::decode;
-use super::{AGENT, Response, Robots, already_counted, is_loopback};
-use crate::file::Format;
-use crate::request::Request;
+use super::address::{is_loopback, join};
+use super::charset::{self, Charset};
+use super::codings::{self, Fault, MOST_BYTES};
+use super::tls::Trust;
+use super::waits::Waits;
+use super::{AGENT, Response};
+use crate::file::WaitUnit;
+use crate::request::{Pairs, Request};
 use crate::secrets::Redactor;
 use crate::{Options, SetupError, limits};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
+/// How many of the latest tokens are looked for in a response.
+const TOKENS_KEPT: usize = 16;
 
 pub struct Client {
-    http: reqwest::Client,
+    /// For loopback, which no proxy can reach.
+    direct: reqwest::Client,
+    proxied: reqwest::Client,
     base: Url,
     timeout: Duration,
-    format: Format,
-    /// Kept apart from `http`, which would drop its cookies when a request has some of its own.
+    trust: Arc<Trust>,
+    has_had_answer: AtomicBool,
+    charset: Charset,
+    /// Kept apart from the clients, which would drop their cookies when a request has its own.
     cookies: Jar,
-    redactor: Redactor,
+    keys: Redactor,
+    tokens: RwLock<VecDeque<Redactor>>,
+}
+
+/// A response as it came, but for its content codings. It may hold secrets, so it has no `Debug`.
+pub struct Raw {
+    pub status: StatusCode,
+    headers: Pairs,
+    pub body: Vec<u8>,
+}
+
+impl Raw {
+    pub fn headers(&self, name: &str) -> impl Iterator<Item = &str> {
+        let named = self.headers.iter().filter(move |(known, _)| known == name);
+        named.map(|(_, value)| value.as_str())
+    }
+
+    /// Passes on the time that the site names, if it names one.
+    pub async fn hold(&self, meter: &impl Meter) -> Result<(), SiteError> {
+        match Waits::read(&self.headers, Timestamp::now(), WaitUnit::Seconds).until {
+            Some(until) => meter.hold(until).await,
+            None => Ok(()),
+        }
+    }
 }
 
 impl Client {
     pub fn new(
         base: Url,
         options: &Options,
-        format: Format,
-        redactor: Redactor,
+        charset: Charset,
+        trust: Arc<Trust>,
+        keys: Redactor,
     ) -> Result<Self, SetupError> {
-        // This fails only if the program has chosen a provider, which is then as good.
-        #[allow(deprecated, reason = "ring has no post-quantum ciphers, but builds without CMake")]
-        let _ = rustls::crypto::ring::default_provider().install_default();
         let timeout = options.timeout.unwrap_or(DEFAULT_TIMEOUT);
-        let mut builder = reqwest::Client::builder()
-            .user_agent(user_agent(options.contact.as_deref())?)
-            .timeout(timeout)
-            // Shorter than the whole, so that it shows when no connection was made.
-            .connect_timeout(timeout / 2)
-            .retry(reqwest::retry::never())
-            .redirect(redirect::Policy::none());
-        if is_loopback(&base) {
-            builder = builder.no_proxy();
-        }
-        if base.scheme() == "http" {
-            // Loading the system's certificates fails on a machine that has none.
-            builder = builder.tls_certs_only([]);
-        }
-        let http = builder.build().map_err(|error| {
-            let cause = cause(error);
-            SetupError::new(format!("cannot set up HTTPS ({cause}): install CA certificates"))
-        })?;
-        Ok(Self { http, base, timeout, format, cookies: Jar::default(), redactor })
+        let agent = user_agent(options.contact.as_deref())?;
+        let failed = |why| SetupError::new(format!("cannot set up HTTP: {why}"));
+        let tls = trust.config().map_err(|error| failed(error.to_string()))?;
+        let builder = || {
+            reqwest::Client::builder()
+                .user_agent(agent.clone())
+                .timeout(timeout)
+                // Shorter than the whole, so that it shows when no connection was made.
+                .connect_timeout(timeout / 2)
+                .retry(reqwest::retry::never())
+                .redirect(redirect::Policy::none())
+                .no_gzip()
+                .no_deflate()
+                .no_brotli()
+                .no_zstd()
+                .tls_backend_preconfigured(tls.clone())
+        };
+        Ok(Self {
+            direct: builder().no_proxy().build().map_err(|error| failed(cause(error)))?,
+            proxied: builder().build().map_err(|error| failed(cause(error)))?,
+            base,
+            timeout,
+            trust,
+            has_had_answer: AtomicBool::new(false),
+            charset,
+            cookies: Jar::default(),
+            keys,
+            tokens: RwLock::default(),
+        })
+    }
+
+    pub fn base(&self) -> &Url {
+        &self.base
+    }
+
+    /// The address of a path on the site.
+    pub fn url(&self, target: &str) -> Result<Url, SiteError> {
+        let invalid = |error| SiteError::Fatal(format!("the request's path is invalid: {error}"));
+        join(&self.base, target).map_err(invalid)
+    }
+
+    /// Treats a token as a secret from now on.
+    pub fn conceal(&self, token: Redactor) {
+        let mut tokens = self.tokens.write().unwrap_or_else(PoisonError::into_inner);
+        tokens.truncate(TOKENS_KEPT - 1);
+        tokens.push_front(token);
     }
 
     pub fn redact(&self, text: &str) -> String {
-        self.redactor.redact(text)
+        // Tokens go first: one may hold the client's id, and would not be found without it.
+        let tokens = self.tokens.read().unwrap_or_else(PoisonError::into_inner);
+        self.keys.redact(&tokens.iter().fold(text.to_owned(), |text, token| token.redact(&text)))
     }
 
-    fn url(&self, request: &Request) -> Result<Url, SiteError> {
-        let invalid = |error| SiteError::Fatal(format!("the request's path is invalid: {error}"));
-        super::join(&self.base, &request.target).map_err(invalid)
-    }
-
-    pub fn check_allowed(
+    /// Sends a request to `url`. Cookies go to the site's own origin only.
+    pub async fn exchange(
         &self,
-        request: &Request,
-        robots: Option<&Robots>,
-    ) -> Result<(), SiteError> {
-        self.check_url(&self.url(request)?, robots)
-    }
-
-    fn check_url(&self, url: &Url, robots: Option<&Robots>) -> Result<(), SiteError> {
-        if robots.is_none_or(|robots| robots.allows(url)) {
-            return Ok(());
-        }
-        let path = self.redact(url.path());
-        Err(SiteError::Fatal(format!(
-            "the site's robots.txt does not allow this request to {path}: \
-             ask the site for an API, or for permission"
-        )))
-    }
-
-    /// Gets a path of the origin, whatever path the base address has.
-    pub async fn get_from_root(&self, path: &str) -> Result<Response, SiteError> {
-        let mut url = self.base.clone();
-        url.set_path(path);
-        self.follow(url, Request::get(path), &super::Free, None).await
-    }
-
-    /// Sends a request that is paid for, and follows its redirects within the origin.
-    pub async fn send(
-        &self,
+        url: &Url,
         request: &Request,
         meter: &impl Meter,
-        robots: Option<&Robots>,
-    ) -> Result<Response, SiteError> {
-        self.follow(self.url(request)?, request.clone(), meter, robots).await
-    }
-
-    async fn follow(
-        &self,
-        mut url: Url,
-        mut request: Request,
-        meter: &impl Meter,
-        robots: Option<&Robots>,
-    ) -> Result<Response, SiteError> {
-        let mut response = self.exchange(&url, &request).await?;
-        for hop in 0.. {
-            let Some(next) = self.redirect(&url, &response)? else { break };
-            if hop == limits::REDIRECTS {
-                return Err(SiteError::Rejected(format!(
-                    "the site redirects more than {hop} times"
-                )));
-            }
-            self.check_url(&next, robots)?;
-            if matches!(response.status().as_u16(), 301..=303) {
-                (request.method, request.body) = (Method::GET, None);
-                request.headers.retain(|(name, _)| name != "content-type");
-            }
-            meter.charge().await?;
-            url = next;
-            response = self.exchange(&url, &request).await.map_err(already_counted)?;
-        }
-        self.receive(response).await
-    }
-
-    fn redirect(&self, from: &Url, response: &reqwest::Response) -> Result<Option<Url>, SiteError> {
-        let redirects = matches!(response.status().as_u16(), 301..=303 | 307 | 308);
-        let location = response.headers().get(header::LOCATION).filter(|_| redirects);
-        let location = location.map(|value| String::from_utf8_lossy(value.as_bytes()));
-        let Some(location) = location else { return Ok(None) };
-        let Ok(next) = from.join(&location) else { return Ok(None) };
-        if next.origin() == self.base.origin() {
-            return Ok(Some(next));
-        }
-        // Parsing puts a host in lower case, where a key in it would no longer be found.
-        let shown =
-            from.join(&self.redact(&location)).map(|url| url.origin().ascii_serialization());
-        Err(SiteError::Fatal(format!(
-            "the site redirects to another origin, {}, and nothing was sent there. \
-             If that is the site's new address, give it as --base-url",
-            shown.unwrap_or_default()
-        )))
-    }
-
-    async fn exchange(&self, url: &Url, request: &Request) -> Result<reqwest::Response, SiteError> {
-        let mut builder = self.http.request(request.method.clone(), url.clone());
-        builder = builder.headers(self.headers(url, request)?);
+    ) -> Result<Raw, SiteError> {
+        let http = if is_loopback(url) { &self.direct } else { &self.proxied };
+        let jar = Some(&self.cookies).filter(|_| url.origin() == self.base.origin());
+        let cookies = jar.and_then(|jar| jar.cookies(url));
+        let mut builder = http.request(request.method.clone(), url.clone());
+        builder = builder.headers(headers(request, cookies)?);
         if let Some(body) = &request.body {
             builder = builder.body(body.clone());
         }
-        let response = builder.send().await.map_err(|error| self.failure(error))?;
-        self.cookies.set_cookies(&mut response.headers().get_all(header::SET_COOKIE).iter(), url);
-        Ok(response)
+        let response = match builder.send().await {
+            Ok(response) => response,
+            Err(error) => return Err(self.unanswered(url, error, meter).await),
+        };
+        self.has_had_answer.store(true, Relaxed);
+        if let Some(jar) = jar {
+            jar.set_cookies(&mut response.headers().get_all(header::SET_COOKIE).iter(), url);
+        }
+        self.receive(url, response, meter).await
     }
 
-    fn headers(&self, url: &Url, request: &Request) -> Result<HeaderMap, SiteError> {
-        let mut headers = HeaderMap::new();
-        headers.extend(self.cookies.cookies(url).map(|kept| (header::COOKIE, kept)));
-        for (name, value) in &request.headers {
-            let invalid = || SiteError::Fatal(format!("the header {name} cannot be sent"));
-            let name = HeaderName::try_from(name).map_err(|_| invalid())?;
-            let kept = headers.get(&name).filter(|_| name == header::COOKIE);
-            let kept = kept.map(|kept| [kept.as_bytes(), b"; "].concat()).unwrap_or_default();
-            let value = HeaderValue::from_bytes(&[&kept, value.as_bytes()].concat());
-            let mut value = value.map_err(|_| invalid())?;
-            value.set_sensitive(true);
-            headers.insert(name, value);
+    /// A search's response as text.
+    pub fn answer(&self, raw: &Raw) -> Response {
+        match raw.status.is_success() {
+            true => self.response(raw, |bytes, kind| self.charset.decode(bytes, kind)),
+            false => self.aside(raw),
         }
-        Ok(headers)
     }
 
-    async fn receive(&self, mut response: reqwest::Response) -> Result<Response, SiteError> {
-        let status: StatusCode = response.status();
-        let mut bytes = Vec::new();
-        loop {
-            match response.chunk().await {
-                Ok(Some(chunk)) if bytes.len() + chunk.len() <= limits::ANSWER_MEBIBYTES << 20 => {
-                    bytes.extend_from_slice(&chunk);
-                }
-                Ok(None) => break,
-                // The status and headers of a refusal still say what to do.
-                _ if !status.is_success() => break,
-                Err(error) => return Err(self.failure(error)),
-                Ok(Some(_)) => {
-                    return Err(SiteError::Fatal(format!(
-                        "the answer is larger than the limit of {} MiB: lower --page-size",
-                        limits::ANSWER_MEBIBYTES
-                    )));
-                }
-            }
-        }
+    /// Any other response as text.
+    pub fn aside(&self, raw: &Raw) -> Response {
+        self.response(raw, charset::decode_aside)
+    }
+
+    fn response(&self, raw: &Raw, decode: impl Fn(&[u8], Option<&str>) -> String) -> Response {
+        let headers = raw.headers.iter().map(|(name, value)| (name.clone(), self.redact(value)));
+        let body = self.redact(&decode(&raw.body, raw.headers("content-type").next()));
+        Response { status: raw.status, headers: headers.collect(), body }
+    }
+
+    async fn receive(
+        &self,
+        url: &Url,
+        response: reqwest::Response,
+        meter: &impl Meter,
+    ) -> Result<Raw, SiteError> {
         let headers = response.headers().iter().map(|(name, value)| {
-            (name.to_string(), self.redact(&String::from_utf8_lossy(value.as_bytes())))
+            (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into_owned())
         });
-        let mut received = Response { status, headers: headers.collect(), body: String::new() };
-        received.body = self.redact(&decode(&bytes, received.header("content-type"), self.format));
-        Ok(received)
+        let mut raw =
+            Raw { status: response.status(), headers: headers.collect(), body: Vec::new() };
+        let body = download(response).await.map_err(|error| self.failure(url, error));
+        let body = body.and_then(|body| {
+            let body = body.ok_or(Fault::TooLarge);
+            body.and_then(|it| codings::decode(it, raw.headers("content-encoding"))).map_err(refuse)
+        });
+        match body {
+            Ok(body) => raw.body = body,
+            // The status and headers of a refusal still say what to do.
+            Err(_) if !raw.status.is_success() => {}
+            Err(error) => return raw.hold(meter).await.and(Err(error)),
+        }
+        Ok(raw)
     }
 
-    fn failure(&self, error: reqwest::Error) -> SiteError {
-        let origin = self.base.origin().ascii_serialization();
+    async fn unanswered(&self, url: &Url, error: reqwest::Error, meter: &impl Meter) -> SiteError {
+        let Some(why) = self.trust.refusal(&error, self.has_had_answer.load(Relaxed)) else {
+            return self.failure(url, error);
+        };
+        meter.refund().await;
+        SiteError::Fatal(format!("no secure connection to {}: {why}", self.origin(url)))
+    }
+
+    fn failure(&self, url: &Url, error: reqwest::Error) -> SiteError {
+        let origin = self.origin(url);
         let (unreachable, timed_out) = (error.is_connect(), error.is_timeout());
         let cause = self.redact(&cause(error));
         if unreachable {
@@ -221,6 +221,56 @@ impl Client {
         };
         SiteError::Transient { reason, retry_at: None }
     }
+
+    fn origin(&self, url: &Url) -> String {
+        self.redact(&url.origin().ascii_serialization())
+    }
+}
+
+/// The body, or `None` if it is past the limit.
+async fn download(mut response: reqwest::Response) -> Result<Option<Vec<u8>>, reqwest::Error> {
+    let mut bytes = Vec::new();
+    while let Some(chunk) = response.chunk().await? {
+        if bytes.len() + chunk.len() > MOST_BYTES {
+            return Ok(None);
+        }
+        bytes.extend_from_slice(&chunk);
+    }
+    Ok(Some(bytes))
+}
+
+fn refuse(fault: Fault) -> SiteError {
+    match fault {
+        Fault::TooLarge => SiteError::Fatal(format!(
+            "the answer is larger than the limit of {} MiB: lower --page-size",
+            limits::ANSWER_MEBIBYTES
+        )),
+        Fault::Broken(why) => {
+            let reason = format!("the answer cannot be unpacked: {why}");
+            SiteError::Transient { reason, retry_at: None }
+        }
+        Fault::Unsupported(coding) => SiteError::Fatal(format!(
+            "the answer is packed as {coding:?}, which skycrawl cannot unpack: \
+             set Accept-Encoding = \"identity\" in `request.headers`"
+        )),
+    }
+}
+
+fn headers(request: &Request, cookies: Option<HeaderValue>) -> Result<HeaderMap, SiteError> {
+    let mut headers = HeaderMap::new();
+    headers.insert(header::ACCEPT_ENCODING, HeaderValue::from_static(codings::ACCEPTED));
+    headers.extend(cookies.map(|kept| (header::COOKIE, kept)));
+    for (name, value) in &request.headers {
+        let invalid = || SiteError::Fatal(format!("the header {name} cannot be sent"));
+        let name = HeaderName::try_from(name).map_err(|_| invalid())?;
+        let kept = headers.get(&name).filter(|_| name == header::COOKIE);
+        let kept = kept.map(|kept| [kept.as_bytes(), b"; "].concat()).unwrap_or_default();
+        let value = HeaderValue::from_bytes(&[&kept, value.as_bytes()].concat());
+        let mut value = value.map_err(|_| invalid())?;
+        value.set_sensitive(true);
+        headers.insert(name, value);
+    }
+    Ok(headers)
 }
 
 /// The innermost cause. The outer ones only repeat the URL, which may hold a key.

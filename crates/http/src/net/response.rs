@@ -1,21 +1,13 @@
 //! A response as text, and what its status means when no rule says.
 
-use std::sync::LazyLock;
-
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8};
 use jiff::Timestamp;
-use regex::bytes::Regex;
 use reqwest::StatusCode;
 use skycrawl_engine::SiteError;
 
-use super::waits::Waits;
-use crate::answer::excerpt;
-use crate::file::{Format, Meaning};
+use super::waits::{LONGEST_WAIT, Waits};
+use crate::answer::{Rule, excerpt};
+use crate::file::{Meaning, WaitUnit};
 use crate::request::Pairs;
-
-/// How far into a page its `<meta>` may name the character set.
-const META_REACH: usize = 4096;
 
 /// A response that is free of secrets.
 pub struct Response {
@@ -26,22 +18,16 @@ pub struct Response {
 }
 
 impl Response {
-    pub fn header(&self, name: &str) -> Option<&str> {
-        self.headers.iter().find(|(known, _)| known == name).map(|(_, value)| value.as_str())
-    }
-
-    fn waits(&self) -> Waits {
-        Waits::read(&self.headers, Timestamp::now())
-    }
-
-    /// When the site allows the next request, if it says that none is left for now.
-    pub fn not_before(&self) -> Option<Timestamp> {
-        self.waits().until
+    /// When the site allows the next request: the time that it names, or else the rule's `wait`.
+    pub fn until(&self, rule: Option<&Rule>) -> Option<Timestamp> {
+        let (now, unit) = (Timestamp::now(), rule.map(|rule| rule.wait_unit).unwrap_or_default());
+        let rested = || now.checked_add(rule?.wait?.0.min(LONGEST_WAIT)).ok();
+        Waits::read(&self.headers, now, unit).until.or_else(rested)
     }
 
     /// What a status that is no success means.
     pub fn usual_meaning(&self) -> Meaning {
-        let waits = self.waits();
+        let waits = Waits::read(&self.headers, Timestamp::now(), WaitUnit::Seconds);
         match self.status.as_u16() {
             403 | 429 if waits.quota_spent => Meaning::QuotaSpent,
             429 => Meaning::TooFast,
@@ -54,7 +40,12 @@ impl Response {
     }
 
     /// The error that a meaning stands for, if it stands for one. `note` says what to do.
-    pub fn error(&self, meaning: Meaning, note: Option<&str>) -> Option<SiteError> {
+    pub fn error(
+        &self,
+        meaning: Meaning,
+        note: Option<&str>,
+        until: Option<Timestamp>,
+    ) -> Option<SiteError> {
         let usual_note = match self.status.as_u16() {
             _ if meaning != Meaning::Fatal => None,
             401 | 403 => Some("the site refuses: check the key, and what the site's terms allow"),
@@ -66,7 +57,6 @@ impl Response {
             reason += &format!(": {}", excerpt(&self.body));
         }
         reason.extend(note.or(usual_note).map(|note| format!(" ({note})")));
-        let until = self.waits().until;
         Some(match meaning {
             Meaning::Empty | Meaning::Incomplete => return None,
             Meaning::Retry => SiteError::Transient { reason, retry_at: until },
@@ -84,36 +74,7 @@ impl Response {
             Meaning::Rejected => Meaning::Fatal,
             other => other,
         };
-        self.error(meaning, Some(&format!("on loading {path}"))).map_or(Ok(()), Err)
+        self.error(meaning, Some(&format!("on loading {path}")), self.until(None))
+            .map_or(Ok(()), Err)
     }
-}
-
-/// A body as text: by its byte-order mark, its header, its `<meta>`, or else by a guess.
-pub fn decode(bytes: &[u8], content_type: Option<&str>, format: Format) -> String {
-    static IN_HEADER: LazyLock<Option<Regex>> = LazyLock::new(|| charset_after(""));
-    static IN_PAGE: LazyLock<Option<Regex>> = LazyLock::new(|| charset_after("<meta[^>]*"));
-    let named = |regex: &Option<Regex>, text: &[u8]| {
-        Encoding::for_label(regex.as_ref()?.captures(text)?.get(1)?.as_bytes())
-    };
-    let declared = named(&IN_HEADER, content_type.unwrap_or_default().as_bytes());
-    let encoding = declared.unwrap_or_else(|| match format {
-        Format::Json | Format::Xml | Format::Csv => UTF_8,
-        Format::Html => named(&IN_PAGE, bytes.get(..META_REACH).unwrap_or(bytes))
-            // A page whose `<meta>` could be read as ASCII is not UTF-16, whatever it says.
-            .map_or_else(|| guess(bytes), Encoding::output_encoding),
-    });
-    encoding.decode(bytes).0.into_owned()
-}
-
-fn charset_after(start: &str) -> Option<Regex> {
-    Regex::new(&format!(r#"(?i-u){start}charset\s*=\s*["']?([\w:.-]+)"#)).ok()
-}
-
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    if str::from_utf8(bytes).is_ok() {
-        return UTF_8;
-    }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, true);
-    detector.guess(None, Utf8Detection::Deny)
 }

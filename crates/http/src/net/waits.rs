@@ -4,16 +4,18 @@ use jiff::fmt::rfc2822::DateTimeParser;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp, civil};
 
+use crate::file::WaitUnit;
 use crate::request::Pairs;
 
 /// A reset above this is a moment, in seconds from 1970, and not a number of seconds to wait.
 const EPOCH_SECONDS: f64 = 1e9;
 const EPOCH_MILLISECONDS: f64 = 1e12;
 /// No quota lasts longer, so a later time is the site's mistake, and must not end a crawl for good.
-const LONGEST_WAIT: SignedDuration = SignedDuration::from_hours(32 * 24);
+pub const LONGEST_WAIT: SignedDuration = SignedDuration::from_hours(32 * 24);
 /// Clocks that differ by less are taken to agree, as `Date` has no fractions and takes time to come.
 const CLOCK_SLACK: SignedDuration = SignedDuration::from_secs(5);
 const FAMILIES: [&str; 5] = ["ratelimit", "x-ratelimit", "x-rate-limit", "quota", "x-quota"];
+const RESETS: [&str; 3] = ["reset-after", "reset", "reset-time"];
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Waits {
@@ -26,39 +28,69 @@ pub struct Waits {
 }
 
 impl Waits {
-    pub fn read(headers: &Pairs, now: Timestamp) -> Self {
-        let get = |name: &str| {
-            headers.iter().find(|(known, _)| known == name).map(|(_, value)| value.trim())
+    /// `unit` is what a number in `Retry-After` counts.
+    pub fn read(headers: &Pairs, now: Timestamp, unit: WaitUnit) -> Self {
+        let lines = |name: &str| {
+            let named = headers.iter().filter(|(known, _)| known == name);
+            Vec::from_iter(named.map(|(_, value)| value.trim()))
         };
-        let theirs = get("date").and_then(date);
+        let items = |name: &str| Vec::from_iter(lines(name).into_iter().flat_map(list));
+        let theirs = lines("date").into_iter().find_map(date);
         let skewed = theirs.filter(|theirs| theirs.duration_until(now).abs() > CLOCK_SLACK);
         let site_now = skewed.unwrap_or(now);
 
         let mut waits = Self::default();
-        let mut wait_for = |time: Option<&str>| {
-            let wait = time.and_then(|time| wait(time, site_now));
+        let mut wait_for = |times: &[&str], unit| {
+            let wait = times.iter().filter_map(|time| wait(time, unit, site_now)).max();
             let until = wait.and_then(|wait| now.checked_add(wait.min(LONGEST_WAIT)).ok());
             (waits.limited, waits.until) = (true, waits.until.max(until));
         };
         let mut quota_spent = false;
-        get("retry-after").into_iter().for_each(|time| wait_for(Some(time)));
+        items("retry-after").into_iter().for_each(|time| wait_for(&[time], unit));
         for family in FAMILIES {
-            let member = |name| get(&format!("{family}-{name}"));
-            if member("remaining").is_some_and(is_none_left) {
+            let member = |name| items(&format!("{family}-{name}"));
+            let remaining = member("remaining");
+            let resets = RESETS.into_iter().map(member).find(|times| !times.is_empty());
+            let resets = resets.unwrap_or_default();
+            for (at, _) in remaining.iter().enumerate().filter(|(_, left)| is_none_left(left)) {
                 quota_spent |= family.ends_with("quota");
-                wait_for(["reset-after", "reset", "reset-time"].into_iter().find_map(member));
+                // Lists of the same length tell which time belongs to which allowance.
+                let own = resets.get(at..=at).filter(|_| resets.len() == remaining.len());
+                wait_for(own.unwrap_or(&resets), WaitUnit::Seconds);
             }
         }
-        // `limit=10, remaining=0, reset=30`, or a list of policies such as `"hour";r=0;t=30`.
-        let combined = get("ratelimit").unwrap_or_default();
-        let policies = combined.split(',').map(|policy| (policy, "r", "t"));
-        for (policy, remaining, reset) in policies.chain([(combined, "remaining", "reset")]) {
-            if parameter(policy, remaining).is_some_and(is_none_left) {
-                wait_for(parameter(policy, reset));
+        for (policy, remaining, reset) in policies(&lines("ratelimit")) {
+            if parameter(&policy, remaining).is_some_and(is_none_left) {
+                wait_for(parameter(&policy, reset).as_slice(), WaitUnit::Seconds);
             }
         }
         Self { quota_spent, ..waits }
     }
+}
+
+/// The items of a header's line. A date is one item, although it has a comma.
+fn list(line: &str) -> Vec<&str> {
+    let (mut items, mut start) = (Vec::new(), 0);
+    for (end, _) in line.match_indices(',').chain([(line.len(), "")]) {
+        let item = line[start..end].trim();
+        let is_weekday = !item.is_empty() && item.chars().all(char::is_alphabetic);
+        if !is_weekday || end == line.len() {
+            items.push(item);
+            start = end + 1;
+        }
+    }
+    items
+}
+
+/// The policies of `RateLimit`, each with its names for what is left and for the reset.
+///
+/// It is a list such as `"hour";r=0;t=30`, or one policy: `limit=10, remaining=0, reset=30`.
+/// Either may be spread over several lines, and the second may also be repeated on each.
+fn policies(lines: &[&str]) -> Vec<(String, &'static str, &'static str)> {
+    let joined = lines.join(",");
+    let listed = joined.split(',').map(|policy| (policy, "r", "t"));
+    let single = lines.iter().copied().chain([&*joined]).map(|it| (it, "remaining", "reset"));
+    listed.chain(single).map(|(policy, left, reset)| (policy.to_owned(), left, reset)).collect()
 }
 
 fn is_none_left(remaining: &str) -> bool {
@@ -69,11 +101,12 @@ fn parameter<'a>(list: &'a str, name: &str) -> Option<&'a str> {
     list.split([',', ';']).find_map(|item| item.trim().strip_prefix(name)?.strip_prefix('='))
 }
 
-/// How long until a time that is written as seconds, as a moment from 1970, or as a date.
-fn wait(time: &str, now: Timestamp) -> Option<SignedDuration> {
+/// How long until a time that is written in a unit, as a moment from 1970, or as a date.
+fn wait(time: &str, unit: WaitUnit, now: Timestamp) -> Option<SignedDuration> {
     let seconds = |seconds| SignedDuration::try_from_secs_f64(seconds).ok();
     let wait = match time.parse::<f64>() {
-        Ok(number) if number.is_nan() || number < EPOCH_SECONDS => seconds(number)?,
+        Ok(number) if number.is_nan() => return None,
+        Ok(number) if number < EPOCH_SECONDS => seconds(number * unit.seconds())?,
         Ok(number) => {
             let since = if number < EPOCH_MILLISECONDS { number } else { number / 1000.0 };
             seconds(since).map_or(LONGEST_WAIT, |since| since.saturating_sub(now.as_duration()))
@@ -101,7 +134,8 @@ mod tests {
     fn seconds(headers: &[(&str, &str)]) -> Option<i64> {
         let now = Timestamp::from_second(1_800_000_000).unwrap();
         let headers = headers.iter().map(|(name, value)| (name.to_string(), value.to_string()));
-        Waits::read(&headers.collect(), now).until.map(|until| now.duration_until(until).as_secs())
+        let until = Waits::read(&headers.collect(), now, WaitUnit::Seconds).until;
+        until.map(|until| now.duration_until(until).as_secs())
     }
 
     #[test]
@@ -129,6 +163,23 @@ mod tests {
         }
         assert_eq!(seconds(&[("ratelimit", "limit=10, remaining=0, reset=30")]), Some(30));
         assert_eq!(seconds(&[("ratelimit", r#""day";r=7;t=900, "hour";r=0;t=30"#)]), Some(30));
+    }
+
+    #[test]
+    fn repeated_lines_mean_what_one_list_means() {
+        let (left, reset) = ("x-ratelimit-remaining", "x-ratelimit-reset");
+        for headers in [
+            &[("retry-after", "1"), ("retry-after", "30")][..],
+            &[("retry-after", "1, Fri, 15 Jan 2027 08:00:30 GMT, 2")],
+            &[("ratelimit", r#""day";r=7;t=900"#), ("ratelimit", r#""hour";r=0;t=30"#)],
+            &[("ratelimit", "remaining=7, reset=900"), ("ratelimit", "remaining=0, reset=30")],
+            &[("ratelimit", "limit=10, remaining=0"), ("ratelimit", "reset=30")],
+            &[(left, "7"), (left, "0"), (reset, "900"), (reset, "30")],
+            &[(left, "0, 7"), (reset, "30, 900")],
+            &[(left, "7, 0"), (reset, "30")],
+        ] {
+            assert_eq!(seconds(headers), Some(30), "{headers:?}");
+        }
     }
 
     #[test]

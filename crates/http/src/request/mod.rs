@@ -51,6 +51,13 @@ impl Request {
     pub fn get(target: &str) -> Self {
         Self { method: Method::GET, target: target.to_owned(), headers: Vec::new(), body: None }
     }
+
+    /// The request with a bearer token, in place of any other credentials.
+    pub fn with_bearer(mut self, token: &str) -> Self {
+        self.headers.retain(|(name, _)| name != "authorization");
+        self.headers.push(("authorization".to_owned(), format!("Bearer {token}")));
+        self
+    }
 }
 
 impl fmt::Display for Request {

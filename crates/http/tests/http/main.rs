@@ -2,13 +2,18 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod answers;
+mod bodies;
 mod files;
 mod formats;
 mod network;
+mod oauth;
 mod placing;
 mod properties;
 mod requests;
+mod robots;
 mod secrets;
+mod tls;
+mod waits;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 

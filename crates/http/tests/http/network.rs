@@ -1,6 +1,5 @@
 //! Statuses, rules, redirects, cookies, robots.txt and limits, against mock servers.
 
-use std::io::Write;
 use std::time::Duration;
 
 use jiff::Timestamp;
@@ -112,6 +111,34 @@ async fn every_redirect_is_charged_and_a_loop_ends() {
 }
 
 #[tokio::test]
+async fn a_redirect_never_loses_the_search() {
+    let (post, get) =
+        ("path = '/search'\njson.town = 'Aston'", "path = '/search'\nquery.town = 'Aston'");
+    for (request, code, is_followed) in [
+        (post, 301, true),
+        (post, 308, true),
+        (post, 302, false),
+        (post, 303, false),
+        (get, 301, false),
+    ] {
+        let server = serving(status(200, NO_ROWS)).await;
+        route(&server, "/search", status(code, "").insert_header("location", "/search/")).await;
+        let fetch = async |request: &str| {
+            Parts { request, ..GEMS }.site(&at(&server.uri())).fetch(&all(), &Till::default()).await
+        };
+        let outcome = fetch(request).await;
+        if !is_followed {
+            assert_says(outcome.unwrap_err(), &["to /search/ ", "change `path`"]);
+            fetch(&request.replace("/search", "/search/")).await.unwrap();
+        }
+        let [first, second] = &server.received_requests().await.unwrap()[..] else { panic!() };
+        let search =
+            |it: &wiremock::Request| format!("{} {:?} {:?}", it.method, it.url.query(), it.body);
+        assert_eq!(search(first), search(second), "{code}");
+    }
+}
+
+#[tokio::test]
 async fn a_visit_gathers_cookies_under_an_honest_name() {
     let server = serving(status(200, NO_ROWS)).await;
     route(&server, "/", status(200, "").insert_header("set-cookie", "session=7")).await;
@@ -133,18 +160,10 @@ const PAGE: Parts<'static> = Parts {
 };
 
 #[tokio::test]
-async fn a_web_page_obeys_robots_txt() {
-    let prepare = async |robots| {
-        let server = serving(robots).await;
-        PAGE.site(&at(&server.uri())).prepare().await.map(|prepared| prepared.delay)
-    };
-    assert_eq!(prepare(status(404, "")).await.unwrap(), None);
-    let slow =
-        "User-agent: *\nDisallow: /\n\nUser-agent: skycrawl\nCrawl-delay: 7\nDisallow: /admin";
-    assert_eq!(prepare(status(200, slow)).await.unwrap(), Some(Duration::from_secs(7)));
-    let closed = prepare(status(200, "User-agent: *\nDisallow: /search")).await;
-    assert!(matches!(closed, Err(SiteError::Fatal(why)) if why.contains("robots.txt")));
-    assert!(matches!(prepare(status(503, "")).await, Err(SiteError::Transient { .. })));
+async fn a_web_page_obeys_robots_txt_and_an_api_need_not() {
+    let server = serving(status(200, "User-agent: *\nDisallow: /search")).await;
+    assert_says(PAGE.site(&at(&server.uri())).prepare().await.unwrap_err(), &["robots.txt"]);
+    GEMS.site(&at(&server.uri())).prepare().await.unwrap();
 }
 
 #[tokio::test]
@@ -157,15 +176,6 @@ async fn a_web_page_is_read_in_its_own_character_set() {
         let reply = PAGE.fetch(ResponseTemplate::new(200).set_body_raw(body, content_type)).await;
         assert_eq!(PAGE.read(&reply.unwrap().body).unwrap(), ["Citroën €=1"]);
     }
-}
-
-#[tokio::test]
-async fn an_answer_is_measured_after_decompression() {
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    gzip.write_all(&vec![b' '; 33 << 20]).unwrap();
-    let bomb = ResponseTemplate::new(200).set_body_bytes(gzip.finish().unwrap());
-    let outcome = GEMS.fetch(bomb.insert_header("content-encoding", "gzip")).await;
-    assert!(matches!(outcome, Err(SiteError::Fatal(why)) if why.contains("32 MiB")));
 }
 
 #[tokio::test]

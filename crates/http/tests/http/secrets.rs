@@ -85,3 +85,18 @@ fn an_account_is_a_site_and_a_key() {
     let error = site("http://me:hunter2@127.0.0.1:1", "k").unwrap_err().to_string();
     assert!(error.contains("request.basic") && !error.contains("hunter2"));
 }
+
+#[tokio::test]
+async fn a_key_that_was_pasted_into_the_file_is_in_no_error() {
+    for key in ["sk_live_Zq81mmPa7Lw02xx", "AKIA0EXAMPLE0KEY0ABC", "sesameopenup"] {
+        let top = &format!("[secrets]\nkey = '{key}'");
+        let unset =
+            Parts { top, ..GEMS }.parse().unwrap().site(&at("http://127.0.0.1:1"), |_| None);
+        let said = unset.unwrap_err().to_string();
+        assert!(said.contains("gems.toml:4") && !said.contains(key), "{said}");
+    }
+    let pasted = Parts { request: "path = '/s'\nquery.api_key = 'Zq81-mmPa'", ..GEMS };
+    let refusal = pasted.fetch(status(401, "Zq81-mmPa is revoked")).await.unwrap_err();
+    assert_says(refusal, &["**** is revoked"]);
+    assert_says(pasted.read("Zq81-mmPa is revoked").unwrap_err(), &["**** is revoked"]);
+}

@@ -1,0 +1,157 @@
+//! OAuth2 tokens by the client credentials grant (RFC 6749, section 4.4). They are never stored.
+//!
+//! The grant is one request. It goes through this crate's own client, for the sake of its limits,
+//! its certificates and its redaction.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use jiff::{SignedDuration, Timestamp};
+use secrecy::{ExposeSecret, SecretString};
+use serde_json::Value as Json;
+use skycrawl_engine::SiteError;
+use tokio::sync::Mutex;
+use url::Url;
+
+use super::client::{Client, Raw};
+use super::meters::Uncharged;
+use super::redirect;
+use crate::file::Meaning;
+use crate::oauth::Grant;
+use crate::request::Request;
+use crate::secrets::Redactor;
+
+/// A token is renewed when a quarter of its life is left, and at most this long before its end.
+const EARLIEST_RENEWAL: SignedDuration = SignedDuration::from_secs(60);
+
+pub struct Token {
+    value: SecretString,
+    /// `None` if the server names no lifetime, so that only a 401 ends it.
+    renew_at: Option<Timestamp>,
+    has_worked: AtomicBool,
+}
+
+impl Token {
+    pub fn new(value: &str, renew_at: Option<Timestamp>) -> Arc<Self> {
+        Arc::new(Self { value: value.into(), renew_at, has_worked: AtomicBool::new(false) })
+    }
+
+    /// The request, with this token in place of any other.
+    pub fn sign(&self, request: &Request) -> Request {
+        request.clone().with_bearer(self.value.expose_secret())
+    }
+
+    /// Notes how the site took the token, and says whether it has ever accepted it.
+    pub fn note(&self, is_accepted: bool) -> bool {
+        self.has_worked.fetch_or(is_accepted, Relaxed) || is_accepted
+    }
+}
+
+/// The token in use. Searches that run side by side share it, and renew it once between them.
+pub struct Tokens {
+    grant: Grant,
+    current: Mutex<Option<Arc<Token>>>,
+    /// Whether the server has taken the credentials in the body, having refused them in a header.
+    wants_body: AtomicBool,
+}
+
+impl Tokens {
+    pub fn new(grant: Grant) -> Self {
+        Self { grant, current: Mutex::default(), wants_body: AtomicBool::new(false) }
+    }
+
+    /// Goes on with this token, and asks for none.
+    pub async fn set(&self, token: Arc<Token>) {
+        *self.current.lock().await = Some(token);
+    }
+
+    /// A token that is good for now, and is not the one that the site has just `refused`.
+    pub async fn get(
+        &self,
+        client: &Client,
+        refused: Option<&Arc<Token>>,
+    ) -> Result<Arc<Token>, SiteError> {
+        let mut current = self.current.lock().await;
+        current.take_if(|token| {
+            refused.is_some_and(|refused| Arc::ptr_eq(token, refused))
+                || token.renew_at.is_some_and(|time| time <= Timestamp::now())
+        });
+        if let Some(token) = &*current {
+            return Ok(Arc::clone(token));
+        }
+        let asked_at = Timestamp::now();
+        let raw = self.ask(client).await?;
+        let token = Arc::clone(current.insert(self.read(client, &raw, asked_at)?));
+        // A rest that another origin asks for is no reason to keep the site's searches back.
+        if self.grant.url.origin() == client.base().origin() {
+            raw.hold(&Uncharged).await?;
+        }
+        Ok(token)
+    }
+
+    /// Every server should take the credentials in a header. Some take them only in the body.
+    async fn ask(&self, client: &Client) -> Result<Raw, SiteError> {
+        let send = async |in_body| {
+            client.exchange(&self.grant.url, &self.grant.request(in_body), &Uncharged).await
+        };
+        let wants_body = self.wants_body.load(Relaxed);
+        let first = send(wants_body).await?;
+        if wants_body || !matches!(first.status.as_u16(), 400 | 401 | 403 | 422) {
+            return Ok(first);
+        }
+        first.hold(&Uncharged).await?;
+        let second = send(true).await?;
+        self.wants_body.store(second.status.is_success(), Relaxed);
+        Ok(second)
+    }
+
+    fn read(
+        &self,
+        client: &Client,
+        raw: &Raw,
+        asked_at: Timestamp,
+    ) -> Result<Arc<Token>, SiteError> {
+        if !raw.status.is_success() {
+            return Err(refusal(client, &self.grant.url, raw));
+        }
+        // This body is never shown: it may hold a token that was not recognised.
+        let body = encoding_rs::UTF_8.decode(&raw.body).0;
+        let json: Json = serde_json::from_str(&body).unwrap_or_default();
+        let is_sendable = |text: &&str| !text.is_empty() && !text.contains(char::is_control);
+        let Some(value) = json["access_token"].as_str().map(str::trim).filter(is_sendable) else {
+            return Err(SiteError::Fatal(
+                "the answer from `token_url` has no `access_token`: check the keys in [oauth2]"
+                    .to_owned(),
+            ));
+        };
+        client.conceal(Redactor::new([value]).map_err(|error| SiteError::Fatal(error.0))?);
+        Ok(Token::new(value, renewal(&json["expires_in"], asked_at)))
+    }
+}
+
+/// When to renew a token that lasts this many seconds, which some servers write as text.
+fn renewal(expires_in: &Json, asked_at: Timestamp) -> Option<Timestamp> {
+    let seconds = expires_in.as_f64().or_else(|| expires_in.as_str()?.trim().parse().ok())?;
+    let life = SignedDuration::try_from_secs_f64(seconds).ok().filter(|it| it.is_positive())?;
+    asked_at.checked_add(life - (life / 4).min(EARLIEST_RENEWAL)).ok()
+}
+
+fn refusal(client: &Client, url: &Url, raw: &Raw) -> SiteError {
+    if let Some(target) = redirect::shown_target(client, url, raw) {
+        return SiteError::Fatal(format!(
+            "`token_url` redirects to {target}, and the client's secret was not sent there. \
+             If that is the right address, write it as `token_url`"
+        ));
+    }
+    let response = client.aside(raw);
+    let (meaning, note) = match (response.usual_meaning(), raw.status.as_u16()) {
+        (_, 404 | 405 | 410) => (Meaning::Fatal, "on asking for a token: check `token_url`"),
+        (Meaning::Fatal | Meaning::Rejected, _) => (
+            Meaning::Fatal,
+            "on asking for a token: check the client's id and secret, and `scope` in [oauth2]",
+        ),
+        (passing, _) => (passing, "on asking for a token"),
+    };
+    let error = response.error(meaning, Some(note), response.until(None));
+    error.unwrap_or_else(|| SiteError::Fatal(note.to_owned()))
+}

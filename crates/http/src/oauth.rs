@@ -1,0 +1,122 @@
+//! The `[oauth2]` table: who the client is, and how it asks for a token.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use minijinja::Value;
+use reqwest::Method;
+use secrecy::{ExposeSecret, SecretString};
+use skycrawl_input::Error;
+use toml::Spanned;
+use url::Url;
+use url::form_urlencoded::{Serializer, byte_serialize};
+
+use crate::file::{self, File};
+use crate::request::{Pairs, Request};
+use crate::template::{Scope, Template, Within};
+
+const ADDRESS_FIX: &str = "write a path that begins with `/`, or a whole address";
+
+pub struct OAuth {
+    token_url: Template,
+    client_id: Template,
+    client_secret: Template,
+    /// `scope`, and whatever else the server asks for.
+    form: Vec<(String, Template)>,
+}
+
+/// A client's credentials, and where they go. It spells them, so it has no `Debug`.
+pub struct Grant {
+    pub url: Url,
+    pub client_id: String,
+    client_secret: SecretString,
+    form: Pairs,
+}
+
+impl OAuth {
+    pub fn compile(scope: &Scope<'_>, file: &File) -> Result<Option<Self>, Error> {
+        let Some(declared) = &file.oauth2 else { return Ok(None) };
+        let raw = declared.get_ref();
+        let signs = |request: &file::Request| {
+            let is_named = |name: &String| name.eq_ignore_ascii_case("authorization");
+            request.bearer.is_some()
+                || request.basic.is_some()
+                || request.headers.keys().any(is_named)
+        };
+        if file::get(&file.request).is_some_and(signs) {
+            let message = "the token goes in `Authorization`, which [request] fills too: \
+                           remove its `bearer`, `basic` or that header";
+            return Err(scope.layers.error(declared.span(), message));
+        }
+        if !["/", "http://", "https://"].iter().any(|it| raw.token_url.get_ref().starts_with(it)) {
+            return Err(scope.layers.error(raw.token_url.span(), ADDRESS_FIX));
+        }
+        let compile = |text: &Spanned<String>, within| {
+            Template::compile(scope, text.get_ref(), text.span(), within)
+        };
+        let form = raw.scope.iter().map(|text| ("scope", text));
+        let form = form.chain(raw.form.iter().map(|(name, text)| (name.as_str(), text)));
+        let form = form.map(|(name, text)| Ok((name.to_owned(), compile(text, Within::Text)?)));
+        Ok(Some(Self {
+            token_url: compile(&raw.token_url, Within::Path)?,
+            client_id: compile(&raw.client_id, Within::Text)?,
+            client_secret: compile(&raw.client_secret, Within::Text)?,
+            form: form.collect::<Result<_, Error>>()?,
+        }))
+    }
+
+    /// `on_site` gives the address of a path. An error may hold the keys.
+    pub fn grant(
+        &self,
+        variables: &Value,
+        on_site: impl Fn(&str) -> Result<Url, url::ParseError>,
+    ) -> Result<Grant, String> {
+        let required = |template: &Template| {
+            let unset = || format!("{}: this has no value: set what it names", template.place());
+            template.text(variables)?.ok_or_else(unset)
+        };
+        let address = required(&self.token_url)?;
+        let url = if address.starts_with('/') { on_site(&address) } else { Url::parse(&address) };
+        let mut form = vec![("grant_type".to_owned(), "client_credentials".to_owned())];
+        for (name, template) in &self.form {
+            form.extend(template.text(variables)?.map(|value| (name.clone(), value)));
+        }
+        Ok(Grant {
+            url: url.map_err(|_| format!("{}: {ADDRESS_FIX}", self.token_url.place()))?,
+            client_id: required(&self.client_id)?,
+            client_secret: required(&self.client_secret)?.into(),
+            form,
+        })
+    }
+}
+
+impl Grant {
+    /// The texts that give the client's secret away.
+    pub fn secrets(&self) -> [String; 2] {
+        [self.client_secret.expose_secret().to_owned(), self.basic()]
+    }
+
+    /// Unlike other basic credentials, these are escaped as in a form before they are encoded.
+    fn basic(&self) -> String {
+        let pair = [&self.client_id, self.client_secret.expose_secret()];
+        let [id, secret] = pair.map(|text| byte_serialize(text.as_bytes()).collect::<String>());
+        STANDARD.encode(format!("{id}:{secret}"))
+    }
+
+    /// The request for a token, with the credentials in its body or else in a header.
+    pub fn request(&self, in_body: bool) -> Request {
+        let mut form = Serializer::new(String::new());
+        form.extend_pairs(&self.form);
+        let mut headers = vec![
+            ("accept".to_owned(), "application/json".to_owned()),
+            ("content-type".to_owned(), "application/x-www-form-urlencoded".to_owned()),
+        ];
+        if in_body {
+            form.append_pair("client_id", &self.client_id);
+            form.append_pair("client_secret", self.client_secret.expose_secret());
+        } else {
+            headers.push(("authorization".to_owned(), format!("Basic {}", self.basic())));
+        }
+        let target = self.url.path().to_owned();
+        Request { method: Method::POST, target, headers, body: Some(form.finish()) }
+    }
+}
