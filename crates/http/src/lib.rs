@@ -33,6 +33,7 @@ mod attribute;
 mod connector;
 mod file;
 mod fixture;
+mod instant;
 mod limits;
 mod net;
 mod oauth;

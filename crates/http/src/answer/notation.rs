@@ -10,6 +10,7 @@ use skycrawl_core::Value;
 
 use super::number;
 use crate::file::Mark;
+use crate::instant::InstantFormat;
 
 /// How a site writes the values of one attribute.
 pub enum Notation {
@@ -19,20 +20,29 @@ pub enum Notation {
     /// With a `strptime` format, or else ISO 8601.
     Date(Option<String>),
     Time(Option<String>),
+    Timestamp {
+        format: InstantFormat,
+        has_slack: bool,
+    },
     /// With the seconds in its unit.
     Duration(u32),
 }
 
 impl Notation {
+    /// Whether a text is how a double says that it holds no finite number.
+    pub fn is_no_number(&self, text: &str) -> bool {
+        let is_word = || !text.contains(|c: char| c.is_ascii_digit());
+        matches!(self, Self::Number(_)) && is_word() && text.parse::<f64>().is_ok()
+    }
+
     /// Reads one value. The scale says later whether it is on the step, or a known grade.
     pub fn read(&self, found: &Json, text: &str, unit: Option<&str>) -> Result<Value, String> {
         let unreadable =
             |what| format!("{text:?} is not {what}: say how it is written in `format`");
         match self {
-            Self::Number(_) if found.is_number() => {
-                number::read(text, Mark::Point, None).map(Into::into)
-            }
-            Self::Number(mark) => number::read(text, *mark, unit).map(Into::into),
+            Self::Number(_) if found.is_number() => any_number(text, Mark::Point, None),
+            Self::Number(mark) => any_number(text, *mark, unit),
+            Self::Timestamp { format, has_slack } => timestamp(text, format, *has_slack),
             Self::Grades(aliases) => Ok(aliases.get(text).map_or(text, String::as_str).into()),
             Self::Date(format) => {
                 let date = date(text, format.as_deref()).ok_or_else(|| unreadable("a date"))?;
@@ -49,6 +59,26 @@ impl Notation {
             }),
         }
     }
+}
+
+/// A double that is too large or too small for a decimal stays text.
+fn any_number(text: &str, mark: Mark, unit: Option<&str>) -> Result<Value, String> {
+    number::read(text, mark, unit).map(Value::Number).or_else(|why| {
+        let double = Value::from(text);
+        if mark == Mark::Point && double.as_double().is_some() { Ok(double) } else { Err(why) }
+    })
+}
+
+fn timestamp(text: &str, format: &InstantFormat, has_slack: bool) -> Result<Value, String> {
+    let instant = format.read(text).ok_or_else(|| match InstantFormat::guess(text) {
+        Some(name) => format!("{text:?} is written in another format: set format = {name:?}"),
+        None => format!("{text:?} is not an instant: say how it is written in `format`"),
+    })?;
+    // A bound at such a row's own microsecond would shut the row out.
+    if instant.subsec_nanosecond() % 1000 != 0 && !has_slack {
+        return Err(format!("{text:?} is finer than a microsecond: add slack = \"1ms\""));
+    }
+    Ok(Value::Text(instant.to_string()))
 }
 
 /// The day as it is written, whatever time and zone follow.

@@ -142,7 +142,9 @@ fn value(
     let Some((json, text)) = found.filter(|(_, text)| !attribute.missing.contains(text)) else {
         return Ok(None);
     };
-    let places = &attribute.places;
+    if attribute.notation.is_no_number(&text) {
+        return Ok(None);
+    }
     let value = attribute.notation.read(&json, &text, declared.unit.as_deref()).map_err(|why| {
         let or_else = "If that text means that there is no value, list it in `missing`";
         format!("{}: {}. {or_else}", attribute.place, excerpt(&why))
@@ -151,11 +153,14 @@ fn value(
         Ok(level) => return Ok(Some(declared.scale.value(level))),
         Err(error) => error,
     };
-    let (place, fix) = match &error {
-        ValueError::OffStep { .. } => (&places.step, "make `step` finer"),
-        ValueError::OutOfRange { .. } => (&places.ends, "widen `min` and `max`"),
-        ValueError::UnknownGrade { .. } => (&places.values, "add it to `values`, or to `aliases`"),
-        _ => (&attribute.field.place, "mend `field`"),
+    let why = excerpt(&error.to_string());
+    let fix = match &error {
+        ValueError::OffStep { .. } => &attribute.fixes.off_step,
+        ValueError::OutOfRange { .. } => &attribute.fixes.out_of_range,
+        ValueError::UnknownGrade { .. } => &attribute.fixes.unknown_grade,
+        // A number that a step cannot count is still a double.
+        _ if value.as_double().is_some() => &attribute.fixes.off_step,
+        _ => return Err(format!("{}: {why}: mend `field`", attribute.field.place)),
     };
-    Err(format!("{place}: {}: {fix}", excerpt(&error.to_string())))
+    Err(format!("{}: {why}: {}", fix.place, fix.advice))
 }

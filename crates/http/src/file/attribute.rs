@@ -14,6 +14,7 @@ pub struct Defaults {
     pub grades: Attribute,
     pub date: Attribute,
     pub time: Attribute,
+    pub timestamp: Attribute,
     pub duration: Attribute,
 }
 
@@ -41,6 +42,10 @@ pub struct Attribute {
     pub between: Key<Short<Slot>>,
     pub equals: Key<Short<Slot>>,
     pub always_bounded: Key<bool>,
+    pub slack: Key<Texts>,
+    pub bound_step: Key<Text>,
+    pub bound_values: Key<Vec<Text>>,
+    pub bound_format: Key<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, serde::Serialize)]
@@ -50,6 +55,7 @@ pub enum Type {
     Grades,
     Date,
     Time,
+    Timestamp,
     Duration,
 }
 
@@ -84,6 +90,7 @@ impl Attribute {
             Type::Grades => &defaults.grades,
             Type::Date => &defaults.date,
             Type::Time => &defaults.time,
+            Type::Timestamp => &defaults.timestamp,
             Type::Duration => &defaults.duration,
         };
         self.or(of_type).or(&defaults.all)
@@ -95,11 +102,15 @@ impl Attribute {
         }
         // Together these say what kind of filter the site has, so they come all or none.
         let slots = [&self.at_least, &self.at_most, &self.between, &self.equals];
-        if slots.iter().all(|slot| slot.is_none()) && get(&self.filter) != Some(&false) {
+        let is_filtered = get(&self.filter) != Some(&false);
+        if slots.iter().all(|slot| slot.is_none()) && is_filtered {
             inherit!(filter, at_least, at_most, between, equals);
         }
+        if self.bound_step.is_none() && self.bound_values.is_none() && is_filtered {
+            inherit!(bound_step, bound_values);
+        }
         inherit!(column, field, prefer, step, min, max, unit, decimal, format, missing);
-        inherit!(values, codes, aliases, always_bounded);
+        inherit!(values, codes, aliases, always_bounded, slack, bound_format);
         self
     }
 }

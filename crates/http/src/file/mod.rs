@@ -168,6 +168,11 @@ pub struct Paging {
     pub max_rows: Option<NonZeroUsize>,
 }
 
+/// Where the value of a key stands, if it is there.
+pub fn span<T>(key: &Key<T>) -> Option<std::ops::Range<usize>> {
+    key.as_ref().map(Spanned::span)
+}
+
 /// The value of a key, if it is there.
 pub fn get<T>(key: &Key<T>) -> Option<&T> {
     key.as_ref().map(Spanned::get_ref)

@@ -10,6 +10,7 @@ use toml::Spanned;
 
 use super::{Draft, Slot};
 use crate::file::{self, Key, Short};
+use crate::instant::InstantFormat;
 use crate::template::{self, Scope};
 
 /// The slots that an attribute names.
@@ -20,6 +21,8 @@ pub struct Bounds {
     equals: Option<Slot>,
     /// What to send for each grade, if not its name.
     codes: BTreeMap<String, String>,
+    /// How to write a timestamp.
+    format: Option<InstantFormat>,
     pub filter: Filter,
     pub always: bool,
 }
@@ -30,6 +33,7 @@ impl Bounds {
         request: &file::Request,
         declared: &Spanned<file::Attribute>,
         prefer: Prefer,
+        format: Option<InstantFormat>,
     ) -> Result<Self, Error> {
         let raw = declared.get_ref();
         let slot = |key: &Key<Short<file::Slot>>, variables: &[&str]| {
@@ -43,6 +47,7 @@ impl Bounds {
             between: slot(&raw.between, &["min", "max", "values"])?,
             equals: slot(&raw.equals, &["value"])?,
             codes: codes.map(|(grade, code)| (grade.clone(), code.0.clone())).collect(),
+            format,
             filter: filter(raw, prefer).map_err(|why| scope.layers.error(declared.span(), why))?,
             always: file::get(&raw.always_bounded) == Some(&true),
         };
@@ -64,6 +69,11 @@ impl Bounds {
         matches!(self.filter, Filter::TwoEnded | Filter::OneEnded)
     }
 
+    /// Whether some bound can be sent only together with the other.
+    pub fn are_paired(&self) -> bool {
+        self.between.is_some() && (self.at_least.is_none() || self.at_most.is_none())
+    }
+
     /// Adds a term to a request. Where the site needs an end that it lacks, the scale's is sent.
     pub fn fill(
         &self,
@@ -82,6 +92,12 @@ impl Bounds {
         } else if self.always {
             (min, max) = (min.or(has_min.then_some(&lowest)), max.or(has_max.then_some(&highest)));
         }
+        let written = |bound: Option<&Value>| match (bound, &self.format) {
+            (Some(bound), Some(format)) => format.write_bound(bound).map(Some),
+            _ => Ok(bound.cloned()),
+        };
+        let (min, max) = (written(min)?, written(max)?);
+        let (min, max) = (min.as_ref(), max.as_ref());
         match (min, max, &self.equals, &self.between) {
             (Some(min), Some(max), Some(_), _) if min == max => {
                 self.fill_one(draft, &self.equals, scale, min, variables)
@@ -145,8 +161,8 @@ impl Bounds {
 fn is_number(scale: &Scale, bound: &Value) -> bool {
     match (bound, scale.notation()) {
         (Value::Number(_), _) => true,
-        (_, Notation::Grades(_)) => false,
-        (Value::Text(text), _) => text.parse::<f64>().is_ok(),
+        (Value::Text(text), Notation::Double) => text.parse::<f64>().is_ok(),
+        _ => false,
     }
 }
 

@@ -14,6 +14,7 @@ mod robots;
 mod secrets;
 mod tls;
 mod waits;
+mod values;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
