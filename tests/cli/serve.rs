@@ -1,5 +1,7 @@
 //! `skycrawl serve` from outside, crawled with the command that it prints.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use crate::user::{Ran, Running, User};
@@ -130,4 +132,51 @@ fn wrong_usage_names_the_fix_and_writes_nothing() {
         refusal(&user, flags).says(fix);
     }
     assert!(!user.path("cars.toml").exists());
+}
+
+#[test]
+fn doubles_instants_and_durations_are_crawled_to_the_exact_skyline() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let rows = Vec::from_iter((0..150).map(|_| {
+        // All are better low here. The second counts seconds, and the third minutes.
+        [
+            random.f64() * 10_f64.powi(random.i32(-20..3)),
+            random.u32(..9999).into(),
+            random.u8(..).into(),
+        ]
+    }));
+    let lines = rows.iter().enumerate().map(|(id, [rate, second, minutes])| {
+        let zone = jiff::tz::offset(id as i8 % 5).to_time_zone();
+        let seen = jiff::Timestamp::from_second(*second as i64).unwrap().to_zoned(zone);
+        let (hours, minutes) = (*minutes as u8 / 60, *minutes as u8 % 60);
+        format!("{id},{rate:e},{},{hours}h {minutes}m\n", seen.strftime("%FT%T%:z"))
+    });
+    let table = format!("id,rate,seen,takes\n{}", String::from_iter(lines));
+    let beats = |a: &[f64; 3], b: &[f64; 3]| a != b && a.iter().zip(b).all(|(a, b)| a <= b);
+    let best = (0..rows.len()).filter(|&id| !rows.iter().any(|other| beats(other, &rows[id])));
+    let truth = BTreeSet::from_iter(best.map(|id| id.to_string()));
+    for ranking in ["rate", "seen", "sum"] {
+        let flags = format!("-k 10 -a rate:low -a seen:low -a takes:low --ranking {ranking}");
+        let found = skyline(&table, &flags, "");
+        let ids = found.iter().map(|row| row["id"].as_str().unwrap().to_owned());
+        assert_eq!(BTreeSet::from_iter(ids), truth, "{ranking}");
+    }
+}
+
+#[test]
+fn titles_links_and_pictures_come_from_columns() {
+    let table =
+        "id,Name,price,my year,photo\na/1,<b>{{ Ka }},$900,,https://pictures.example/1.jpg\n";
+    let row = skyline(table, "-a price:low", "").remove(0);
+    assert_eq!(row["title"], "<b>{{ Ka }}");
+    assert_eq!(row["image"], "https://pictures.example/1.jpg");
+    let flags =
+        "-a price:low --title '{my year} {name} at {price}' --link 'https://cars.example/{id}?a'";
+    let row = skyline(table, flags, "").remove(0);
+    assert_eq!(row["title"], "<b>{{ Ka }} at 900");
+    assert_eq!(row["link"], "https://cars.example/a/1?a");
+
+    refusal(&user_with(table), "--title nmae").says("did you mean \"Name\"");
+    refusal(&user_with(table), "--title '{name'").says("close it");
+    refusal(&user_with(table), "--unit cost=USD").says("price");
 }

@@ -20,6 +20,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod caption;
+mod column;
 mod index;
 mod load;
 mod oracle;
@@ -31,6 +33,7 @@ mod synthetic;
 mod table;
 mod wire;
 
+pub use caption::Caption;
 pub use ranking::Ranking;
 pub use server::{Fault, KEY_VARIABLE, Quota, Request, Server, Settings};
 pub use site::{Refusal, Site, SiteError};

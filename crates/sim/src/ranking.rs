@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::fmt;
 use std::str::FromStr;
 
-use skycrawl_core::{Attribute, Decimal, Notation, Row, UnknownAttribute};
+use skycrawl_core::{Attribute, Decimal, Level, Notation, Prefer, Row, Scale, UnknownAttribute};
 
 use crate::Table;
 
@@ -35,6 +35,14 @@ impl Ranking {
                 let position = table.position(name)?;
                 order.sort_by_cached_key(|&row| missing_last(rows[row].levels[position]));
             }
+            Self::Sum if table.attributes().iter().any(|it| is_dense(&it.scale)) => {
+                let sums =
+                    Vec::from_iter(rows.iter().map(|row| rough_sum(row, table.attributes())));
+                order.sort_by(|&a, &b| match (sums[a], sums[b]) {
+                    (Some(a), Some(b)) => a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)),
+                    (a, b) => a.is_none().cmp(&b.is_none()),
+                });
+            }
             Self::Sum => {
                 let steps: Vec<Decimal> = table.attributes().iter().map(step).collect();
                 order.sort_by_cached_key(|&row| missing_last(sum(&rows[row], &steps)));
@@ -63,6 +71,27 @@ fn sum(row: &Row, steps: &[Decimal]) -> Option<Decimal> {
     let mut terms = row.levels.iter().zip(steps);
     terms.try_fold(Decimal::ZERO, |sum, (level, step)| {
         Some(sum.saturating_add(step.saturating_mul((*level)?.into())))
+    })
+}
+
+fn is_dense(scale: &Scale) -> bool {
+    matches!(scale.notation(), Notation::Double | Notation::Timestamp)
+}
+
+/// The sum in doubles, with an instant in days. Rounding can make a row tie with one that it
+/// dominates, so the sum of its levels comes with it to settle that.
+fn rough_sum(row: &Row, attributes: &[Attribute]) -> Option<(f64, i128)> {
+    const MICROSECONDS_A_DAY: f64 = 86_400e6;
+    let term = |level: Level, attribute: &Attribute| match attribute.scale.notation() {
+        Notation::Double => {
+            let value = attribute.scale.value(level).as_double()?;
+            Some(if attribute.scale.prefer() == Prefer::Low { value } else { -value })
+        }
+        Notation::Timestamp => Some(level as f64 / MICROSECONDS_A_DAY),
+        _ => Some(level as f64 * f64::try_from(step(attribute)).ok()?),
+    };
+    row.levels.iter().zip(attributes).try_fold((0.0, 0), |(sum, levels), (level, attribute)| {
+        Some((sum + term((*level)?, attribute)?, levels + i128::from((*level)?)))
     })
 }
 

@@ -31,13 +31,13 @@ pub struct AttributeSpec {
 /// Which values of a column are better.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Better {
-    /// Numbers, dates or times of day, in this direction.
+    /// Numbers, durations, dates, times of day or instants, in this direction.
     Towards(Prefer),
     /// Grades, best first.
     Grades(Vec<String>),
 }
 
-/// Why a text describes no attribute or distribution.
+/// Why a text describes no attribute, caption or distribution.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct SpecError(pub(crate) String);

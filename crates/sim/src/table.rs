@@ -5,7 +5,8 @@ use std::num::NonZeroUsize;
 
 use skycrawl_core::{Attribute, Filter, Row, Schema, SchemaError, UnknownAttribute};
 
-use crate::oracle;
+use crate::caption::{Piece, pieces};
+use crate::{Caption, SpecError, oracle};
 
 /// Every row of a simulated site.
 #[derive(Clone, Debug)]
@@ -14,6 +15,7 @@ pub struct Table {
     /// Each has one level for each attribute.
     rows: Vec<Row>,
     details: Vec<Detail>,
+    captions: BTreeMap<Caption, Vec<Piece>>,
 }
 
 /// A column of text that does not rank. A site shows it, and takes it as a parameter.
@@ -30,7 +32,7 @@ impl Table {
         for row in &mut rows {
             row.levels.resize(attributes.len(), None);
         }
-        Self { attributes, rows, details: Vec::new() }
+        Self { attributes, rows, details: Vec::new(), captions: BTreeMap::new() }
     }
 
     /// Adds a column of text, given each row's position. It can serve as a site's split parameter.
@@ -39,6 +41,22 @@ impl Table {
         let cells = (0..self.rows.len()).map(cell).collect();
         self.details.push(Detail { name: name.to_owned(), cells });
         self
+    }
+
+    /// Says where a row's title, link or picture comes from: a column's name, or text with names
+    /// in braces, such as `{year} {make}`.
+    pub fn with_caption(mut self, caption: Caption, pattern: &str) -> Result<Self, SpecError> {
+        let attributes = self.attributes.iter().map(|attribute| attribute.name.as_str());
+        let pieces = pieces(&Vec::from_iter(attributes.chain(self.detail_names())), pattern)?;
+        self.captions.insert(caption, pieces);
+        Ok(self)
+    }
+
+    /// Names the unit of an attribute, such as `USD`.
+    pub fn with_unit(mut self, attribute: &str, unit: &str) -> Result<Self, UnknownAttribute> {
+        let position = self.position(attribute)?;
+        self.attributes[position].unit = Some(unit.to_owned());
+        Ok(self)
     }
 
     /// Sets what a site can filter each attribute by, in order, as far as the filters reach.
@@ -96,6 +114,7 @@ impl Table {
             attributes: chosen.iter().map(|&position| self.attributes[position].clone()).collect(),
             rows: self.rows.iter().map(narrow).collect(),
             details: self.details.clone(),
+            captions: self.captions.clone(),
         })
     }
 
@@ -130,6 +149,10 @@ impl Table {
         names.clone().position(|known| known == name).ok_or_else(unknown)
     }
 
+    pub(crate) fn caption(&self, caption: Caption) -> Option<&[Piece]> {
+        self.captions.get(&caption).map(Vec::as_slice)
+    }
+
     pub(crate) fn details(&self) -> &[Detail] {
         &self.details
     }
@@ -157,6 +180,7 @@ impl Table {
             attributes: self.attributes.clone(),
             rows: pick(&self.rows, positions),
             details: self.details.iter().map(detail).collect(),
+            captions: self.captions.clone(),
         }
     }
 }

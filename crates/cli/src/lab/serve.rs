@@ -11,7 +11,7 @@ use skycrawl_core::Paging;
 use skycrawl_input::Source;
 use skycrawl_sim::{Quota, Ranking, Server, Settings, Site};
 
-use super::table::TableFlags;
+use super::table::{CaptionFlags, TableFlags};
 use crate::number::above_zero;
 use crate::{Exit, exit, terminal};
 
@@ -28,6 +28,8 @@ pub struct Serve {
     table: PathBuf,
     #[command(flatten)]
     columns: TableFlags,
+    #[command(flatten)]
+    captions: CaptionFlags,
     /// The most rows in one answer
     #[arg(short = 'k', long, value_name = "K", default_value = "50", value_parser = above_zero)]
     page_size: NonZeroUsize,
@@ -100,7 +102,7 @@ impl Serve {
     }
 
     fn site(&self) -> anyhow::Result<Site> {
-        let table = self.columns.load(&self.table)?;
+        let table = self.captions.apply(self.columns.load(&self.table)?)?;
         let mut schema = table.schema(self.page_size)?;
         let by_first = || Ranking::By(schema.attributes()[0].name.clone());
         let ranking = self.ranking.clone().unwrap_or_else(by_first);

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use anyhow::bail;
+use anyhow::{Context, bail};
 use skycrawl_core::{Attribute, Notation};
-use skycrawl_sim::{AttributeSpec, Sheet, Table};
+use skycrawl_sim::{AttributeSpec, Caption, Sheet, Table};
 
 use crate::terminal;
 
@@ -46,6 +46,46 @@ impl TableFlags {
     }
 }
 
+/// The flags that say how a served row is shown to a person.
+#[derive(clap::Args)]
+pub struct CaptionFlags {
+    /// The column with a row's title, or text such as "{year} {make}" [default: title or name]
+    #[arg(long, value_name = "COLUMN")]
+    title: Option<String>,
+    /// The column with a row's address, or text such as "https://example.org/{id}" [default: link
+    /// or url]
+    #[arg(long, value_name = "COLUMN")]
+    link: Option<String>,
+    /// The column with the address of a row's picture [default: image, image_url, photo or picture]
+    #[arg(long, value_name = "COLUMN")]
+    image: Option<String>,
+    /// The unit of an attribute, such as price=USD. May repeat
+    #[arg(long = "unit", value_name = "COLUMN=UNIT", value_parser = unit)]
+    units: Vec<(String, String)>,
+}
+
+impl CaptionFlags {
+    pub fn apply(&self, mut table: Table) -> anyhow::Result<Table> {
+        for (flag, caption, pattern) in [
+            ("--title", Caption::Title, &self.title),
+            ("--link", Caption::Link, &self.link),
+            ("--image", Caption::Image, &self.image),
+        ] {
+            if let Some(pattern) = pattern {
+                table = table.with_caption(caption, pattern).context(flag)?;
+            }
+        }
+        let mut units = self.units.iter();
+        units.try_fold(table, |table, (name, unit)| table.with_unit(name, unit)).context("--unit")
+    }
+}
+
+fn unit(text: &str) -> Result<(String, String), &'static str> {
+    let (name, unit) =
+        text.split_once('=').ok_or("write a column and its unit, such as price=USD")?;
+    Ok((name.trim().to_owned(), unit.trim().to_owned()))
+}
+
 fn summary(sheet: &Sheet, table: &Table) -> String {
     let id_column = Table::id_column(sheet);
     let ids = if id_column.is_some() { "from the column id" } else { "counted from 1" };
@@ -64,10 +104,13 @@ fn summary(sheet: &Sheet, table: &Table) -> String {
 fn describe(attribute: &Attribute, missing: usize) -> String {
     let values = match attribute.scale.notation() {
         Notation::Number { step } => format!(", step {step}"),
+        Notation::Double => ", any number".to_owned(),
+        Notation::Timestamp => ", instants".to_owned(),
         Notation::Date => ", dates".to_owned(),
         Notation::Time { .. } => ", times of day".to_owned(),
         _ => String::new(),
     };
     let missing = if missing > 0 { format!(", {missing} missing") } else { String::new() };
-    format!("  {}{values}{missing}", AttributeSpec::from(attribute))
+    let unit = attribute.unit.as_ref().map(|unit| format!(", in {unit}")).unwrap_or_default();
+    format!("  {}{values}{unit}{missing}", AttributeSpec::from(attribute))
 }

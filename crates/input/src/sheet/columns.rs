@@ -63,6 +63,11 @@ impl Sheet {
         rows.map(|(row, reading)| reading.map(|reading| number(row, reading)).transpose()).collect()
     }
 
+    /// The currency or percent sign that a column's first number with one has.
+    pub fn unit(&self, column: usize) -> Option<char> {
+        self.cells(column).find_map(|cell| Reading::of(cell)?.unit)
+    }
+
     fn check_units(&self, column: usize, readings: &[Option<Reading>]) -> Result<(), Error> {
         let Some(unit) = readings.iter().flatten().find_map(|reading| reading.unit) else {
             return Ok(());

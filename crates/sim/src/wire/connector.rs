@@ -7,7 +7,8 @@ use toml::{Table, Value as Toml};
 
 use super::KEY;
 use super::plain::{self, Filters};
-use crate::{KEY_VARIABLE, Site};
+use crate::caption::Piece;
+use crate::{Caption, KEY_VARIABLE, Site};
 
 pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) -> String {
     let schema = site.schema();
@@ -37,8 +38,15 @@ pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) ->
 
     file.section("[response]");
     file.set("rows", "$.results");
-    file.set("id", field(&plain::id_key(site.table())));
+    let id_key = plain::id_key(site.table());
+    file.set("id", field(&id_key));
     file.set_some("total", site.counts().then_some("$.count"));
+    for (key, caption) in
+        [("title", Caption::Title), ("link", Caption::Link), ("image", Caption::Image)]
+    {
+        let pieces = site.table().caption(caption);
+        file.set_some(key, pieces.map(|pieces| caption_field(caption, pieces, &id_key)));
+    }
 
     if schema.order_by().is_some() || schema.is_consistent() {
         file.section("[order]");
@@ -88,17 +96,46 @@ fn describe(file: &mut File, attribute: &Attribute) {
                 file.set("type", "time");
                 file.set("step", step.to_string());
             }
-            _ => file.set("type", "date"),
+            Notation::Date => file.set("type", "date"),
+            Notation::Timestamp => file.set("type", "timestamp"),
+            _ => {}
         }
         if scale.has_ends() {
             file.set("min", end(&scale.value(min)));
             file.set("max", end(&scale.value(max)));
         }
     }
+    file.set_some("unit", attribute.unit.as_deref().map(literal));
     let Filters { at_least, at_most, equals } = Filters::of(attribute);
     file.set_some("at_least", at_least);
     file.set_some("at_most", at_most);
     file.set_some("equals", equals);
+}
+
+/// A path for one column, and a template for anything more.
+fn caption_field(caption: Caption, pieces: &[Piece], id_key: &str) -> String {
+    // A title can do without one of its parts. An address cannot.
+    let filter = if caption == Caption::Title { "default('')" } else { "urlencode" };
+    let cell = |key: &str| match pieces {
+        [_] => field(key),
+        _ if is_word(key) => format!("{{{{ row.{key} | {filter} }}}}"),
+        _ => format!("{{{{ row[{}] | {filter} }}}}", serde_json::Value::from(key)),
+    };
+    let written = pieces.iter().map(|piece| match piece {
+        Piece::Text(text) => literal(text),
+        Piece::Column(name) => cell(name),
+        Piece::Id => cell(id_key),
+    });
+    written.collect()
+}
+
+/// Text that stays text in a template.
+fn literal(text: &str) -> String {
+    if text.contains('{') {
+        format!("{{{{ {} }}}}", serde_json::Value::from(text))
+    } else {
+        text.into()
+    }
 }
 
 /// The JSONPath of a key.

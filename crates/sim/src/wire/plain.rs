@@ -1,7 +1,7 @@
 //! The simulator's own wire format.
 
 use serde_json::{Map, Value as Json, json};
-use skycrawl_core::{Attribute, Filter, Prefer, Search, Value};
+use skycrawl_core::{Attribute, Filter, Notation, Prefer, Search, Value};
 
 use super::{Asked, Listing, Parameters, term};
 use crate::{Refusal, Site, Table};
@@ -60,7 +60,8 @@ pub(super) fn write(table: &Table, rows: &[Listing], total: Option<u64>) -> Json
     let id_key = id_key(table);
     let record = |row: &Listing| {
         let mut record = Map::from_iter([(id_key.clone(), row.id.into())]);
-        record.extend(row.values.iter().map(|(name, value)| ((*name).into(), json(value))));
+        let values = row.values.iter().zip(table.attributes());
+        record.extend(values.map(|((name, value), of)| ((*name).into(), json(value, of))));
         record.extend(row.details.iter().map(|(name, text)| ((*name).into(), (*text).into())));
         Json::Object(record)
     };
@@ -70,10 +71,12 @@ pub(super) fn write(table: &Table, rows: &[Listing], total: Option<u64>) -> Json
     document
 }
 
-fn json(value: &Option<Value>) -> Json {
-    match value {
-        None => Json::Null,
-        Some(Value::Number(number)) => number.to_string().parse().map_or(Json::Null, Json::Number),
-        Some(Value::Text(text)) => text.as_str().into(),
+fn json(value: &Option<Value>, attribute: &Attribute) -> Json {
+    let Some(value) = value else { return Json::Null };
+    let is_double = *attribute.scale.notation() == Notation::Double;
+    match (value, value.to_string().parse()) {
+        (Value::Number(_), Ok(number)) => Json::Number(number),
+        (Value::Text(_), Ok(number)) if is_double => Json::Number(number),
+        _ => value.to_string().into(),
     }
 }

@@ -36,6 +36,17 @@ fn a_column_keeps_its_values_and_its_direction() {
         ("01/03/2024 21/02/2024", "high", "2024-03-01 2024-02-21", "1"),
         ("1/3/2024 2/21/2024", "high", "2024-01-03 2024-02-21", "2"),
         ("9:05 22:45", "high", "09:05 22:45", "2"),
+        ("7 0.30000000000000004 NA", "low", "7 0.30000000000000004 _", "2"),
+        ("1e-40 3.5e300", "high", "1e-40 3.5e300", "2"),
+        (
+            "2024-03-01T10:00+02:00 2024-03-01T09:00Z",
+            "low",
+            "2024-03-01T08:00:00Z 2024-03-01T09:00:00Z",
+            "1",
+        ),
+        ("2024-03-01T10:00:00.5", "low", "2024-03-01T10:00:00.5Z", "1"),
+        ("1h25m 45min PT2H NA", "low", "85 45 120 _", "2"),
+        ("1m30s 1d", "high", "90 86400", "2"),
         ("none GOOD NA", "Good,none", "none Good _", "2"),
     ];
     for (cells, better, expected, best) in cases {
@@ -53,7 +64,10 @@ fn a_value_is_never_guessed_or_rounded() {
         ("01/03/24", "low", 2, "a date such as"),
         ("Good Poor", "Good,Fair", 3, "not one of the grades"),
         ("Good Fair", "low", 2, "list its grades"),
-        ("7 0.30000000000000004", "low", 3, "round it"),
+        ("7 0.3 0.300000000000000000001", "low", 4, "round it"),
+        ("2024-03-01T10:00Z 2024-03-01T11:00", "low", 3, "not written like"),
+        ("1h 90", "low", 2, "not a number"),
+        ("1h 2h soon", "low", 4, "not written like 1h"),
     ];
     for (cells, better, line, cause) in cases {
         let error = column(cells, better).unwrap_err();
