@@ -10,7 +10,7 @@ use skycrawl_engine::{Folder, Snapshot, State};
 use skycrawl_input::{Sheet, Source};
 use skycrawl_jobs::{Host, Searches, shell_word};
 use skycrawl_results::Merged;
-use skycrawl_sim::{Ranking, Server, Settings, Site, Table};
+use skycrawl_sim::{Caption, Ranking, Server, Settings, Site, Table};
 
 use crate::assets::{Assets, CONNECTOR_FILE};
 use crate::exit::{self, Exit};
@@ -24,6 +24,7 @@ const ATTRIBUTES: [&str; 5] = [
     "color:D,E,F,G,H,I,J",
     "clarity:IF,VVS1,VVS2,VS1,VS2,SI1,SI2,I1",
 ];
+const TITLE: &str = "{carat} ct {cut} diamond, {color} {clarity}";
 const PAGE_SIZE: usize = 50;
 const WEIGHTS: &str = "price=3,carat=4,cut=1,color=1,clarity=1";
 const SHOWN: usize = 10;
@@ -87,6 +88,7 @@ fn clear(dir: &Path) -> anyhow::Result<()> {
 fn serve(assets: &Assets) -> anyhow::Result<Server> {
     let attributes = ATTRIBUTES.iter().map(|text| text.parse()).collect::<Result<Vec<_>, _>>()?;
     let table = Table::from_sheet(&Sheet::parse("diamonds.csv.gz", assets.diamonds)?, &attributes)?;
+    let table = table.with_unit("price", "USD")?.with_caption(Caption::Title, TITLE)?;
     let schema = table.schema(PAGE_SIZE.try_into()?)?.with_order_by("price")?;
     let site = Site::new(table, schema, &Ranking::By("price".into()), 1)?;
     Server::start(site, Settings::default()).context("cannot listen on 127.0.0.1")

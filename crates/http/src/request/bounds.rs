@@ -161,8 +161,8 @@ impl Bounds {
 fn is_number(scale: &Scale, bound: &Value) -> bool {
     match (bound, scale.notation()) {
         (Value::Number(_), _) => true,
-        (Value::Text(text), Notation::Double) => text.parse::<f64>().is_ok(),
-        _ => false,
+        (_, Notation::Grades(_) | Notation::Timestamp) => false,
+        (Value::Text(text), _) => text.parse::<f64>().is_ok(),
     }
 }
 

@@ -65,7 +65,7 @@ fn an_error_names_the_line_and_the_fix() {
         ("'0.01'", "'0'", 13, "above zero"),
         ("'0.01'", "'0.01'\nmin = '0.005'", 14, "multiple of the step"),
         ("'0.01'", "'0.01'\nformat = '%F'", 14, "takes no `format`"),
-        ("step = '0.01'", "", 9, "step = \"0.01\""),
+        ("'0.01'", "'fine'", 13, "write a number"),
         ("at_most", "at_least", 9, "add `at_most`"),
         ("at_most", "equals", 9, "add `min` and `max`"),
         ("at_most", "between", 14, "{{ min }}"),

@@ -13,8 +13,8 @@ mod requests;
 mod robots;
 mod secrets;
 mod tls;
-mod waits;
 mod values;
+mod waits;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 

@@ -21,7 +21,11 @@ fn asked_for(keys: &str, written: &str) -> Result<String, String> {
     let bounds = vec![Bounds { best: level, worst: level }];
     let search = site.schema().search(&Query { bounds, part: None, offset: 0, limit: 3 });
     let request = site.request_text(&search).map_err(|error| error.to_string())?;
-    Ok(request.replace("GET /search?", "").replace("%3A", ":").replace("%20", " "))
+    Ok(request
+        .replace("GET /search?", "")
+        .replace("%3A", ":")
+        .replace("%20", " ")
+        .replace("%2B", "+"))
 }
 
 #[test]
@@ -74,7 +78,7 @@ fn a_timestamp_is_an_instant_and_its_bounds_are_written_as_the_site_takes_them()
             "01.03.2024 12:30",
             "01.03.2024 12:30",
         ),
-        ("format = 'unix'\nslack = '90s'", "1000", "910", "1090"),
+        ("format = 'unix'\nslack = '27s'", "1000", "973", "1027"),
     ] {
         let asked = asked_for(&format!("type = 'timestamp'\n{keys}"), written).unwrap();
         assert_eq!(asked, format!("from={from}&to={to}"), "{keys}");
