@@ -12,7 +12,7 @@ use url::Url;
 use crate::answer::{Answer, Fault, Reader};
 use crate::file::Meaning;
 use crate::net::{Response, Session, already_counted, reworded};
-use crate::request::{Draft, Request, hide_basic, spelling};
+use crate::request::{Draft, Request, hide_basic};
 use crate::secrets::{Keys, REDACTED};
 use crate::{Connector, SetupError};
 
@@ -218,7 +218,7 @@ impl Site for HttpSite {
     }
 
     fn would_send(&self, search: &Search, described: &str) -> bool {
-        spelling::same(described, &self.describe(search))
+        self.connector.0.request.neutral.same(described, &self.describe(search))
     }
 
     fn declared_at(&self, attribute: &str) -> Option<String> {

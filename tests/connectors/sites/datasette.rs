@@ -10,7 +10,7 @@ use crate::{Desk, HOSTILE, quote};
 
 fn answer(ask: &mut Ask, cap: usize) -> Reply {
     ask.route("GET", "/city/homes.json")?;
-    ask.fixed(&[("_shape", "objects")])?;
+    ask.fixed(&[("_shape", "objects"), ("_extra", "columns"), ("_extra", "count")])?;
     let size = match ask.take("_size").as_deref() {
         Some("max") => cap,
         size => size.map_or(Ok(100), parse)?,

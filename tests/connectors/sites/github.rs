@@ -48,12 +48,13 @@ fn range(name: &str, text: &str) -> Result<RangeInclusive<i64>, String> {
 fn answer(ask: &mut Ask, stock: &Stock<5>, language: &str) -> Reply {
     ask.route("GET", "/search/repositories")?;
     ask.fixed(&[("sort", "stars"), ("order", "desc")])?;
-    let (mut bounds, mut other_language) = ([ANY; 5], false);
+    let (mut bounds, mut other_language, mut has_forks) = ([ANY; 5], false, false);
     for (name, value) in terms(&ask.need("q")?)? {
         match QUALIFIERS.iter().position(|known| *known == name) {
             // The site does not join two terms on one qualifier with "and".
             Some(at) if bounds[at] == ANY => bounds[at] = range(&name, &value)?,
             None if name == "language" => other_language |= value != language,
+            None if name == "fork" => has_forks = value == "true",
             None if name == "is" && value == "public" => {}
             _ => return Err(format!("unknown or repeated qualifier {name}")),
         }
@@ -64,6 +65,7 @@ fn answer(ask: &mut Ask, stock: &Stock<5>, language: &str) -> Reply {
         return Ok(json_reply(401, json!({ "message": "Bad credentials" })));
     }
     let mut found = if other_language { Vec::new() } else { stock.search(&bounds) };
+    found.retain(|it| has_forks || it.id % 3 != 0);
     // The site sorts by the stars in its index, which lag behind those that it shows.
     found.sort_by_key(|it| if it.id % 9 == 0 { 700 } else { 0 } - it.values[0].unwrap());
     let items = Value::from_iter(
@@ -166,6 +168,18 @@ fn a_rate_limit_is_a_pause_until_the_time_that_it_names() {
         desk.crawl(&server, "github").exits(75);
         assert!((reset..reset + 5).contains(&desk.resume_at().as_second()));
         assert_eq!(server.requests(), 2);
+    }
+}
+
+#[test]
+fn a_secondary_limit_that_names_no_time_is_a_rest_of_a_minute() {
+    for status in [403, 429] {
+        let limit = json_reply(status, json!({ "message": "You exceeded a secondary rate limit" }));
+        let limit = limit.insert_header("x-ratelimit-remaining", "7");
+        let (desk, server) = (Desk::new(), serve(repositories(), "rust").except(0..1, limit));
+        let start = Timestamp::now();
+        desk.crawl(&server, "github --retries 0").exits(75);
+        assert!(start.duration_until(desk.resume_at()).as_secs() >= 60);
     }
 }
 

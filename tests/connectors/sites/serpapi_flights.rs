@@ -29,6 +29,8 @@ fn answer(ask: &mut Ask, stock: &Stock<3>, airport: &str, cap: usize) -> Reply {
     ask.fixed(&[
         ("engine", "google_flights"),
         ("type", "2"),
+        ("show_hidden", "true"),
+        ("deep_search", "true"),
         ("sort_by", "2"),
         ("currency", "USD"),
     ])?;

@@ -116,6 +116,24 @@ fn a_misspelt_column_stops_the_crawl() {
 }
 
 #[test]
+fn a_text_column_stops_the_crawl_and_the_advice_leads_out() {
+    let server = Server::start(|ask| {
+        let typed = answer(ask)?.insert_header("x-soda2-fields", json!(COLUMNS).to_string());
+        Ok(typed.insert_header("x-soda2-types", r#"["text","number","number"]"#))
+    });
+    let example = std::fs::read_to_string(repository("connectors/socrata/example.toml")).unwrap();
+    let desk = Desk::new();
+    desk.write("homes.toml", &example);
+    desk.crawl(&server, "homes.toml").expect(1, &["`sale_price` as text", "`filter = false`"]);
+    assert!(desk.ids("out").is_empty());
+
+    let unordered = example.replace("order.by = \"price\"", "");
+    desk.write("homes.toml", unordered.replace("\"sale_price\"", "\"sale_price\"\nfilter = false"));
+    desk.run("resume out --connector homes.toml").exits(0);
+    desk.has_skyline(&homes::stock().skyline(plain));
+}
+
+#[test]
 fn a_bad_token_stops_the_crawl_at_once() {
     let (server, token) = (Server::start(answer), [("SOCRATA_APP_TOKEN", "not-the-key")]);
     Desk::new()

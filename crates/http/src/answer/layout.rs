@@ -7,6 +7,7 @@ use toml::Spanned;
 use super::document::json;
 use super::field::Path;
 use super::list::List;
+use super::types::ColumnTypes;
 use super::{Document, Fault, Field, Rule, WholeField};
 use crate::file::{self, Format, Key, Layers, Texts};
 use crate::params::check_name;
@@ -25,6 +26,7 @@ pub struct Layout {
     pub(super) marker: Option<(Path, String)>,
     pub(super) total: Option<WholeField>,
     pub(super) columns: Option<WholeField>,
+    pub(super) column_types: Option<ColumnTypes>,
     pub(super) id: Field,
     pub(super) link: Option<Field>,
     pub(super) title: Option<Field>,
@@ -70,6 +72,7 @@ impl Layout {
             Ok((name.clone(), path(format, text)?))
         });
         let rules = rules.iter().map(|rule| Rule::compile(&whole, format, rule));
+        let types = raw.column_types.as_ref().map(|it| ColumnTypes::compile(&whole, format, it));
         Ok(Self {
             format: raw.body_format(),
             data_format: format,
@@ -80,6 +83,7 @@ impl Layout {
             marker: placed(format, &raw.marker)?,
             total: of_whole(&raw.total)?,
             columns: of_whole(&raw.columns)?,
+            column_types: types.transpose()?,
             id: Field::compile(&row, format, id)?,
             link: of_row(&raw.link)?,
             title: of_row(&raw.title)?,
@@ -91,7 +95,8 @@ impl Layout {
     /// Whether anything reads this header, so that it must be stored with the answer.
     pub fn reads_header(&self, name: &str) -> bool {
         let fields = [&self.total, &self.columns].into_iter().flatten();
-        let of_fields = fields.filter_map(WholeField::header);
+        let types = self.column_types.iter().flat_map(|it| [&it.names, &it.types]);
+        let of_fields = fields.chain(types).filter_map(WholeField::header);
         of_fields.chain(self.rules.iter().filter_map(Rule::header)).any(|known| known == name)
     }
 

@@ -4,11 +4,13 @@ mod document;
 mod field;
 mod layout;
 mod list;
+mod no_rows;
 mod notation;
 pub mod number;
 mod reader;
 mod rows;
 mod rules;
+mod types;
 mod whole;
 
 pub use document::{Document, Fault};

@@ -9,7 +9,7 @@ use url::Url;
 
 use super::document::Node;
 use super::list::Rows;
-use super::{Answer, Document, Fault, Layout, Rule, Whole, excerpt, number};
+use super::{Answer, Document, Fault, Layout, Rule, Whole, excerpt, no_rows, number};
 use crate::attribute::Attribute;
 use crate::file::{Format, Meaning};
 use crate::params::choices;
@@ -74,11 +74,8 @@ impl<'a> Reader<'a> {
         let rows = rows.or_else(|why| if says_empty { Ok(None) } else { Err(no_answer(why)) })?;
         page.total = total.map_err(ReadError::Mismatch)?;
         if rows.is_none() && !self.counts_none(page.total) && !means(Meaning::Empty) {
-            return Err(no_answer(format!(
-                "the answer has nothing at `rows` ({}). Mend it or, if the site says \"no match\" \
-                 in this way, add a [[rule]] for it with means = \"empty\"",
-                self.layout.rows.place
-            )));
+            let place = &self.layout.rows.place;
+            return Err(no_answer(no_rows::advice(place, document.root(), page.total)));
         }
         let columns = columns.map_err(ReadError::Mismatch)?;
         let Rows { nodes, left_out } = rows.unwrap_or_default();
@@ -132,6 +129,9 @@ impl<'a> Reader<'a> {
 
     /// The names that the answer lists for its columns. Each attribute's must be among them.
     fn columns(&self, whole: Whole<'_>) -> Result<Vec<String>, String> {
+        if let Some(types) = &self.layout.column_types {
+            types.check(whole, self.attributes, self.schema)?;
+        }
         let Some(field) = &self.layout.columns else { return Ok(Vec::new()) };
         let names = field.all(whole)?.into_iter().flat_map(|json| match json {
             Json::Object(row) => row.into_iter().map(|(name, _)| name).collect(),

@@ -63,7 +63,7 @@ impl WholeField {
         };
         let mut found = Vec::new();
         for text in whole.answer.headers_named(name) {
-            let inner = text.starts_with('{').then(|| json::parse(text).ok()).flatten();
+            let inner = text.starts_with(['{', '[']).then(|| json::parse(text).ok()).flatten();
             let value = inner.unwrap_or_else(|| text.into());
             let variables = || context! { answer => from_json(&value), ..(whole.variables)() };
             found.append(&mut self.field.first(Node::Json(&value), &variables)?);

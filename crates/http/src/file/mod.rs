@@ -18,7 +18,7 @@ use toml::Spanned;
 pub use attribute::{Attribute, Defaults, Mark, Prefer, Type};
 pub use layers::Layers;
 pub use loose::{Short, Text, Texts};
-pub use response::{Format, Header, Response, Whole};
+pub use response::{ColumnTypes, Format, Header, Response, Whole};
 pub use rule::{Meaning, Rule, Wait, WaitUnit};
 
 /// A key that may be absent, and where its value stands.
@@ -118,6 +118,7 @@ pub struct Request {
     pub bearer: Key<String>,
     pub basic: Key<Basic>,
     pub visit: Key<String>,
+    pub neutral: Option<Texts>,
 }
 
 #[derive(Clone, Copy, Deserialize)]

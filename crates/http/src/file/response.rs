@@ -1,6 +1,7 @@
 //! The `[response]` table as it is written.
 
 use serde::Deserialize;
+use toml::Spanned;
 
 use super::{Key, Named, Texts};
 
@@ -19,7 +20,15 @@ pub struct Response {
     pub image: Key<Texts>,
     pub marker: Key<String>,
     pub columns: Key<Whole>,
+    pub column_types: Option<ColumnTypes>,
     pub find: Named<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ColumnTypes {
+    pub names: Spanned<Whole>,
+    pub types: Spanned<Whole>,
 }
 
 impl Response {

@@ -7,7 +7,7 @@ mod lists;
 mod paging;
 mod parameters;
 mod slot;
-pub mod spelling;
+mod spelling;
 mod tree;
 
 use std::collections::BTreeMap;
@@ -28,6 +28,7 @@ use lists::Lists;
 pub use paging::Paging;
 use parameters::Parameters;
 use slot::Slot;
+pub use spelling::Neutral;
 use tree::Tree;
 
 use crate::file;
@@ -79,6 +80,7 @@ pub struct Blueprint {
     pub headers: Headers,
     /// A page to load first, for its cookies.
     pub visit: Option<String>,
+    pub neutral: Neutral,
 }
 
 enum Body {
@@ -122,6 +124,7 @@ impl Blueprint {
             join: raw.join.clone(),
             headers: Headers::compile(scope, raw)?,
             visit: file::get(&raw.visit).cloned(),
+            neutral: Neutral(raw.neutral.clone().map(|names| names.0).unwrap_or_default()),
         };
         Lists::check_placed(scope, raw).map(|()| blueprint)
     }

@@ -138,3 +138,25 @@ fn nesting_past_the_limit_is_refused() {
     let in_text = rows(&format!(r#"{{"id": 1, "note": "\"{}"}}"#, "[".repeat(500)));
     assert_eq!(GEMS.read(&in_text).unwrap(), ["1="]);
 }
+
+#[test]
+fn an_empty_rule_is_never_advised_for_an_error() {
+    let parts = Parts { response: "rows = '$.results'\nid = '$.id'\ntotal = '$.total'", ..GEMS };
+    let advises = |body| parts.read(body).unwrap_err().to_string().contains("\"empty\"");
+    for error in [
+        r#"{"errors": [{"message": "Int cannot represent 9e15"}], "data": null}"#,
+        r#"{"error": "bad value"}"#,
+        r#"{"success": false}"#,
+        r#"{"status": "FAILED"}"#,
+        r#"{"code": 503}"#,
+        r#"{"detail": "Slow down"}"#,
+        r#"{"total": 7, "items": []}"#,
+    ] {
+        assert!(!advises(error), "{error}");
+    }
+    for none in
+        ["{}", r#"{"total": 0, "errors": [], "status": "ok"}"#, r#"{"message": "No results"}"#]
+    {
+        assert!(advises(none), "{none}");
+    }
+}

@@ -167,3 +167,22 @@ fn a_parameter_that_cannot_stay_text_is_refused() {
         assert_says(site.unwrap_err(), &["gems.toml:", fix]);
     }
 }
+
+#[test]
+fn only_a_neutral_change_keeps_the_proof_of_a_stored_answer() {
+    let site = |request: &str| Parts { request, ..GEMS }.offline(&[]).unwrap();
+    for (before, added, name) in [
+        ("", "query.'$fields' = ['a', 'b']", "$fields"),
+        ("query.town = 'Old Town'", "query.a = 1", "a"),
+        ("form.town = 'Aston'", "form.lang = 'en'", "lang"),
+        ("json.view.town = 'Aston'", "json.view.photos = true", "/view/photos"),
+        ("json.town = 'a: b'", "headers.X-Version = 2", "X-Version"),
+    ] {
+        let stored = site(&format!("path = '/s'\n{before}")).describe(&all());
+        let changed = format!("path = '/s'\n{before}\n{added}");
+        assert!(!site(&changed).would_send(&all(), &stored), "{added}");
+        let neutral = format!("{changed}\nneutral = '{name}'");
+        assert!(site(&neutral).would_send(&all(), &stored), "{added}");
+        assert!(!site(&format!("{neutral}\nquery.forks = true")).would_send(&all(), &stored));
+    }
+}
