@@ -10,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::gate::{unless_halted, whole_second};
 use crate::tab::Tab;
-use crate::{Error, Extras, Gate, Meter, Page, ReadError, Site, SiteError, blocking, lock};
+use crate::{Error, Extras, Gate, Link, Meter, Page, ReadError, Site, SiteError, blocking, lock};
 
 /// After this many failed requests in a row, one search at a time tries the site.
 const SUSPECT_AFTER: u32 = 3;
@@ -28,6 +28,9 @@ pub struct Client<S> {
     health: Mutex<Health>,
     probe: tokio::sync::Mutex<()>,
 }
+
+/// A search, and the link that leads to its page.
+type Asked<'a> = (&'a Search, Option<&'a Link>);
 
 /// How the site has done lately. It keeps an outage from burning the budget.
 #[derive(Clone, Copy, Default)]
@@ -98,9 +101,23 @@ impl<S: Site> Client<S> {
 
     /// Sends a search until it is answered, or the gate's [`Limits`](crate::Limits) say no more.
     pub async fn search(&self, search: &Search) -> Result<Answered, SearchError> {
+        self.search_by(search, None).await
+    }
+
+    /// The same, by way of the link that the page before gave in [`Extras::next`], if any.
+    pub async fn search_by(
+        &self,
+        search: &Search,
+        link: Option<&Link>,
+    ) -> Result<Answered, SearchError> {
+        if let Some(why) = link.and_then(|link| link.refusal.clone()) {
+            return Err(SearchError::Rejected(why));
+        }
         // A search that failed just before this one has already given the site time to recover.
         let is_hopeful = || self.health().failed_searches == 0;
-        match self.send(search, is_hopeful).await {
+        match self.send((search, link), is_hopeful).await {
+            // After a pause many links may have expired, which says nothing about the site.
+            Err(error @ SearchError::Rejected(_)) if link.is_some() => Err(error),
             Err(error @ (SearchError::Rejected(_) | SearchError::Failed(_))) => {
                 Err(self.count_failure(error))
             }
@@ -109,8 +126,8 @@ impl<S: Site> Client<S> {
     }
 
     /// A brief try for a search that was sent before. A failure does not count against the site.
-    pub(crate) async fn search_again(&self, search: &Search) -> Result<Answered, SearchError> {
-        self.send(search, || false).await
+    pub(crate) async fn search_again(&self, asked: Asked<'_>) -> Result<Answered, SearchError> {
+        self.send(asked, || false).await
     }
 
     pub(crate) fn halt(&self) -> &CancellationToken {
@@ -120,7 +137,7 @@ impl<S: Site> Client<S> {
     /// With hope, a search gets every retry. Without, it gets one.
     async fn send(
         &self,
-        search: &Search,
+        asked: Asked<'_>,
         is_hopeful: impl Fn() -> bool,
     ) -> Result<Answered, SearchError> {
         let mut probing = None;
@@ -133,14 +150,14 @@ impl<S: Site> Client<S> {
             if before.failed_requests < SUSPECT_AFTER {
                 probing = None;
             }
-            let error = match self.attempt(search).await? {
+            let error = match self.attempt(asked).await? {
                 Ok(answered) => return Ok(answered),
                 Err(error) => error,
             };
             let retries = self.gate.limits().retries;
             let retries = if is_hopeful() { retries } else { retries.min(1) };
             self.judge(&error, failures >= retries).await?;
-            tracing::warn!("{search}: {error}; trying again");
+            tracing::warn!("{}: {error}; trying again", asked.0);
             unless_halted(&self.halt, tokio::time::sleep(self.backoff(tries))).await?;
             tries = tries.saturating_add(1);
             // Losing a race for a busy site's attention is not a failure of this search.
@@ -151,8 +168,8 @@ impl<S: Site> Client<S> {
     }
 
     /// One request. The inner error is the site's, and may be worth a retry.
-    async fn attempt(&self, search: &Search) -> Result<Result<Answered, SiteError>, SearchError> {
-        let outcome = self.fetch(search).await?;
+    async fn attempt(&self, asked: Asked<'_>) -> Result<Result<Answered, SiteError>, SearchError> {
+        let outcome = self.fetch(asked).await?;
         let mut health = lock(&self.health);
         match outcome {
             Ok(_) => *health = Health { answers: health.answers + 1, ..Health::default() },
@@ -161,7 +178,10 @@ impl<S: Site> Client<S> {
         Ok(outcome)
     }
 
-    async fn fetch(&self, search: &Search) -> Result<Result<Answered, SiteError>, SearchError> {
+    async fn fetch(
+        &self,
+        (search, link): Asked<'_>,
+    ) -> Result<Result<Answered, SiteError>, SearchError> {
         if !self.prepared.initialized() {
             self.gate.until_open(&self.halt).await?;
             let prepared = self.prepared.get_or_try_init(|| self.prepare());
@@ -172,7 +192,11 @@ impl<S: Site> Client<S> {
         let charged = self.gate.pass(&self.halt).await?;
         let meter = Tab::new(&self.gate, &self.halt, charged);
         tracing::debug!("asking for {search}");
-        let reply = match self.site.fetch(search, &meter).await {
+        let reply = match link {
+            Some(link) => self.site.follow(search, link, &meter).await,
+            None => self.site.fetch(search, &meter).await,
+        };
+        let reply = match reply {
             Ok(reply) => reply,
             Err(error) => {
                 if matches!(error, SiteError::Unreachable(_)) {

@@ -7,8 +7,10 @@ use std::time::{Duration, Instant};
 use skycrawl_core::{Changes, Query};
 use tokio_util::sync::CancellationToken;
 
+use crate::facts::Stored;
 use crate::flight::{Flights, Landing, Purpose, Ticket};
 use crate::journal::Ending;
+use crate::trails::Remedy;
 use crate::{Crawler, Error, Event, Gate, SearchError, Site, State, Status, lock, output};
 
 /// How often a thread with nothing to do looks whether the run was halted.
@@ -107,9 +109,22 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
     fn launch(&mut self) -> bool {
         self.last_plan = Instant::now();
         let query = self.crawler.facts.crawl.next_query();
-        query
-            .map(|query| self.flights.launch(Ticket { query, purpose: Purpose::FirstTry }))
-            .is_some()
+        query.map(|query| self.send(query, Purpose::FirstTry)).is_some()
+    }
+
+    /// Launches a query, by way of a link where the site's pages are reached so.
+    fn send(&mut self, query: Query, purpose: Purpose) {
+        let Crawler { facts, site, .. } = &self.crawler;
+        let search = site.schema().search(&query);
+        let link = site.schema().has_linked_pages().then(|| facts.trails.link(&search));
+        match link.unwrap_or(Ok(None)) {
+            Ok(link) => self.flights.launch(Ticket { query, purpose, link }),
+            Err(why) => {
+                let text = format!("the query for {search} was not sent: {why}");
+                tracing::warn!("{text}");
+                self.give_up(&query, Failure { text, was_rejected: true });
+            }
+        }
     }
 
     /// With nothing else to ask, a query that failed is tried again if the site has answered
@@ -117,7 +132,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
     fn revisit(&mut self) -> bool {
         let Some((query, answers, failure)) = self.set_aside.pop_front() else { return false };
         if answers < self.crawler.facts.queries {
-            self.flights.launch(Ticket { query, purpose: Purpose::SecondTry });
+            self.send(query, Purpose::SecondTry);
         } else {
             self.give_up(&query, failure);
         }
@@ -130,7 +145,13 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         let facts = &self.crawler.facts;
         let is_needed = std::mem::take(&mut self.is_site_in_doubt) && !facts.crawl.is_complete();
         let query = facts.last_query.clone().filter(|_| is_needed);
-        query.map(|query| self.flights.launch(Ticket { query, purpose: Purpose::Probe })).is_some()
+        // A first page needs no link, which may have expired.
+        let probe = |query| Ticket {
+            query: Query { offset: 0, ..query },
+            purpose: Purpose::Probe,
+            link: None,
+        };
+        query.map(|query| self.flights.launch(probe(query))).is_some()
     }
 
     fn await_landing(&mut self) {
@@ -152,11 +173,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
 
     fn take(&mut self, landing: Landing) {
         let outcome = match landing {
-            Landing::Answered(stored) => {
-                self.is_site_in_doubt = false;
-                let Crawler { facts, site, .. } = &mut self.crawler;
-                facts.learn(stored, &**site).and_then(|()| self.publish())
-            }
+            Landing::Answered(stored) => self.take_answer(stored),
             Landing::SiteIsUp => Ok(()),
             Landing::Unanswered(ticket, error) => self.take_failure(ticket, error),
             Landing::NotStored(error) => Err(error),
@@ -168,6 +185,18 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         if self.error.is_some() || self.stop.is_some() || self.crawler.facts.misfit.is_some() {
             self.halt().cancel();
         }
+    }
+
+    fn take_answer(&mut self, stored: Stored) -> Result<(), Error> {
+        self.is_site_in_doubt = false;
+        let (search, query) = (stored.search.clone(), stored.query.clone());
+        let Crawler { facts, site, .. } = &mut self.crawler;
+        facts.learn(stored, &**site)?;
+        let goes_on = facts.trails.is_in_gap(&search) && facts.misfit.is_none();
+        if let Some(query) = query.filter(|_| goes_on && !self.halt().is_cancelled()) {
+            self.send(query, Purpose::FirstTry);
+        }
+        self.publish()
     }
 
     fn take_failure(&mut self, ticket: Ticket, error: SearchError) -> Result<(), Error> {
@@ -209,8 +238,24 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         Ok(())
     }
 
-    fn give_up(&mut self, query: &Query, failure: Failure) {
-        self.crawler.facts.crawl.give_up(query);
+    /// Goes on without a query, unless it failed on a link that is worth renewing.
+    fn give_up(&mut self, query: &Query, mut failure: Failure) {
+        let Crawler { facts, site, .. } = &mut self.crawler;
+        let search = site.schema().search(query);
+        match site.schema().has_linked_pages().then(|| facts.trails.break_at(&search)) {
+            Some(Remedy::Restart) => {
+                tracing::warn!(
+                    "its link may have expired, so the query starts from its first page"
+                );
+                return facts.crawl.restart(query);
+            }
+            Some(Remedy::LongerRun) => {
+                failure.text += ". Its links keep expiring between runs: \
+                                 resume when one run can read all its pages";
+            }
+            Some(Remedy::None) | None => {}
+        }
+        facts.crawl.give_up(query);
         self.given_up.push(failure);
     }
 

@@ -1,17 +1,19 @@
 //! What the stored answers add up to. Live answers and replayed ones take the same path.
 
 use jiff::Timestamp;
-use skycrawl_core::{Answer, Crawl, Departure, Found, Query, Row, Search, Top};
+use skycrawl_core::{Answer, Crawl, Departure, Found, Query, Remarks, Row, Search, Top};
 
 use crate::journal::Journal;
 use crate::shelf::Shelf;
-use crate::{Error, Extras, Listing, Misfit, Options, Page, ReadError, Record, Site};
+use crate::trails::{Sequel, Trails};
+use crate::{Error, Extras, Listing, Misfit, Options, Page, ReadError, Record, Site, State};
 
 pub(crate) struct Facts {
     pub crawl: Crawl,
     pub top: Option<Top>,
     /// `None` where figures are wanted, and no listings.
     shelf: Option<Shelf>,
+    pub trails: Trails,
     pub queries: u64,
     /// For each attribute, whether any row has had a value.
     is_read: Vec<bool>,
@@ -39,6 +41,7 @@ impl Facts {
             crawl: options.crawl(site.schema())?,
             top: options.top.clone(),
             shelf,
+            trails: Trails::default(),
             queries: 0,
             is_read: vec![false; site.schema().attributes().len()],
             last_query: None,
@@ -58,6 +61,7 @@ impl Facts {
             self.learn(Stored { number, at: entry.at, search: entry.search, query, page }, site)?;
         }
         self.queries = count;
+        self.trails.inherit(journal.ending()?.is_some_and(|ending| ending.state == State::Paused));
         Ok(())
     }
 
@@ -75,8 +79,16 @@ impl Facts {
             }
             match &query {
                 Some(query) => {
+                    let is_linked = site.schema().has_linked_pages();
+                    let sequel = is_linked.then(|| self.trails.note(&search, &page, extras.next));
+                    let mut remarks = Remarks::default();
+                    remarks.has_next = sequel.map(|sequel| sequel != Sequel::None);
+                    remarks.left_out = extras.left_out;
                     let answer = Answer { rows, total: page.total, incomplete: page.incomplete };
-                    self.crawl.learn(number, query, answer).map_err(|d| explain(&d, site))?;
+                    if sequel != Some(Sequel::SamePage) {
+                        let learnt = self.crawl.learn_with(number, query, answer, remarks);
+                        learnt.map_err(|departure| explain(&departure, site))?;
+                    }
                 }
                 None => self.crawl.learn_rows(number, rows),
             }

@@ -9,7 +9,7 @@ use tokio::runtime::Handle;
 
 use crate::facts::Stored;
 use crate::journal::{Entry, Journal};
-use crate::{Client, Error, Gate, SearchError, Site, blocking, lock};
+use crate::{Client, Error, Gate, Link, SearchError, Site, blocking, lock};
 
 /// How long an interrupted run waits for the answers that it has paid for.
 const GRACE: Duration = Duration::from_secs(3);
@@ -30,6 +30,7 @@ pub(crate) enum Landing {
 pub(crate) struct Ticket {
     pub query: Query,
     pub purpose: Purpose,
+    pub link: Option<Link>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -101,9 +102,10 @@ impl<S: Site> Shared<S> {
             tokio::time::sleep(GRACE).await;
         };
         let is_first = ticket.purpose == Purpose::FirstTry;
+        let link = ticket.link.as_ref();
         let outcome = tokio::select! {
-            outcome = self.client.search(&search), if is_first => outcome,
-            outcome = self.client.search_again(&search), if !is_first => outcome,
+            outcome = self.client.search_by(&search, link), if is_first => outcome,
+            outcome = self.client.search_again((&search, link)), if !is_first => outcome,
             () = out_of_grace => Err(SearchError::interrupted()),
         };
         let answered = match outcome {

@@ -44,6 +44,7 @@ mod folder;
 mod gate;
 mod journal;
 mod ledger;
+mod link;
 mod options;
 mod output;
 mod pace;
@@ -54,6 +55,7 @@ mod site;
 mod snapshot;
 mod status;
 mod tab;
+mod trails;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -63,6 +65,7 @@ pub use error::{Error, Misfit};
 pub use folder::Folder;
 pub use gate::{Gate, Limits};
 pub use ledger::{FileLedger, Ledger, Verdict};
+pub use link::Link;
 pub use options::Options;
 pub use quota::{LimitError, Period, Quota};
 pub use rate::Rate;

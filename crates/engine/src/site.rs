@@ -4,6 +4,8 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use skycrawl_core::{Schema, Search, Value};
 
+use crate::Link;
+
 /// A search site that shows the top *k* rows of a query.
 ///
 /// Fetching and reading are apart, so that the engine can store an answer as it came and read it
@@ -20,6 +22,18 @@ pub trait Site: Send + Sync + 'static {
         search: &Search,
         meter: &impl Meter,
     ) -> impl Future<Output = Result<Reply, SiteError>> + Send;
+
+    /// Like [`fetch`](Self::fetch), for a page that an earlier one gave a link to.
+    ///
+    /// A link that has expired is [`SiteError::Rejected`]. Its query then starts again.
+    fn follow(
+        &self,
+        search: &Search,
+        _link: &Link,
+        meter: &impl Meter,
+    ) -> impl Future<Output = Result<Reply, SiteError>> + Send {
+        self.fetch(search, meter)
+    }
 
     /// Reads the body of a [`Reply`]. It sends nothing, and gives the same page every time.
     fn read(&self, body: &str) -> Result<Page, ReadError>;
@@ -111,6 +125,8 @@ pub struct Extras {
     ///
     /// They may have taken the place of rows, so they count towards a full page.
     pub left_out: usize,
+    /// The way to the next page, if the schema has linked pages and this one is not the last.
+    pub next: Option<Link>,
 }
 
 /// What tells a person which thing a row is. No proof rests on it.

@@ -135,7 +135,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         request: request.get_ref(),
         response: response.get_ref(),
     };
-    let layout = Layout::compile(&common, response, &file.rule)?;
+    let layout = Layout::compile(&common, response, &file.rule, file::get(&file.paging))?;
     let attributes = attributes(&around, file)?;
     let base_url = file
         .base_url

@@ -34,6 +34,7 @@ mod connector;
 mod file;
 mod fixture;
 mod instant;
+mod judge;
 mod limits;
 mod net;
 mod oauth;

@@ -116,7 +116,7 @@ impl Grant {
         } else {
             headers.push(("authorization".to_owned(), format!("Basic {}", self.basic())));
         }
-        let target = self.url.path().to_owned();
-        Request { method: Method::POST, target, headers, body: Some(form.finish()) }
+        let body = Some(form.finish());
+        Request { method: Method::POST, headers, body, ..Request::get(self.url.path()) }
     }
 }

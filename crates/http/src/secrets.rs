@@ -69,6 +69,11 @@ impl Keys {
         Self(declared.iter().map(|secret| (secret.name.clone(), REDACTED.into())).collect())
     }
 
+    /// The key, if exactly one is set.
+    pub fn only(&self) -> Option<&str> {
+        self.expose().map(|(_, key)| key).next().filter(|_| self.0.len() == 1)
+    }
+
     /// Each name with its value.
     pub fn expose(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(name, key)| (name.as_str(), key.expose_secret()))

@@ -58,7 +58,7 @@ impl Connector {
         let mut site =
             HttpSite { connector: self.clone(), schema, params, address: None, online: None };
         let keys = Keys::placeholders(&self.0.secrets);
-        let request = |limit| site.request(&unbounded(limit), &keys).map_err(SetupError);
+        let request = |limit| site.request(&unbounded(limit), None, &keys).map_err(SetupError);
         let first = request(site.schema.page_size())?;
         // Page numbers would be counted in pages of another size than the site's.
         if site.schema.paging().is_some_and(|paging| paging.whole_pages)
@@ -96,7 +96,7 @@ fn connect(
     };
     let search = unbounded(site.schema.page_size());
     let variables = site.variables(&search, &keys);
-    site.request(&search, &keys).map_err(refuse)?;
+    site.request(&search, None, &keys).map_err(refuse)?;
     let grant =
         compiled.oauth.as_ref().map(|it| it.grant(&variables, |path| net::join(&base, path)));
     let grant = grant.transpose().map_err(refuse)?;
@@ -182,6 +182,9 @@ fn schema(
     }
     if let Some(paging) = &compiled.paging {
         schema = schema.with_paging(paging.declared);
+        if paging.is_linked() {
+            schema = schema.with_linked_pages();
+        }
     }
     let free = compiled.params.iter().find(|p| p.splits && !params.contains_key(&p.name));
     Ok(match free.cloned() {

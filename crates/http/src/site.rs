@@ -5,14 +5,15 @@ use std::fmt;
 
 use minijinja::value::Serde;
 use minijinja::{Value, context};
+use serde_json::Value as Json;
 use skycrawl_core::{Prefer, Schema, Search};
-use skycrawl_engine::{Extras, Meter, Page, Prepared, ReadError, Reply, Site, SiteError};
+use skycrawl_engine::{Extras, Link, Meter, Page, Prepared, ReadError, Reply, Site, SiteError};
 use url::Url;
 
-use crate::answer::{Answer, Fault, Reader};
-use crate::file::Meaning;
-use crate::net::{Response, Session, already_counted, reworded};
-use crate::request::{Draft, Request, hide_basic};
+use crate::answer::{Answer, Reader, Route};
+use crate::judge::Judge;
+use crate::net::{Session, already_counted, reworded};
+use crate::request::{Draft, FirstPage, Paging, Request, cursor, hide_basic};
 use crate::secrets::{Keys, REDACTED};
 use crate::{Connector, SetupError};
 
@@ -58,7 +59,13 @@ impl HttpSite {
 
     /// The request that a search becomes, with `REDACTED` for every secret.
     pub fn request_text(&self, search: &Search) -> Result<String, SetupError> {
-        self.public_request(search).map(|request| request.to_string()).map_err(SetupError::new)
+        let request = self.public_request(search, None).map_err(SetupError::new)?;
+        Ok(match search.offset {
+            offset @ 1.. if self.schema.has_linked_pages() => {
+                format!("{request}\n(continued after row {offset}, by `next` of the page before)")
+            }
+            _ => request.to_string(),
+        })
     }
 
     pub(crate) fn variables(&self, search: &Search, keys: &Keys) -> Value {
@@ -79,7 +86,33 @@ impl HttpSite {
     }
 
     /// The request that a search becomes. The request, and an error, may hold the keys.
-    pub(crate) fn request(&self, search: &Search, keys: &Keys) -> Result<Request, String> {
+    pub(crate) fn request(
+        &self,
+        search: &Search,
+        link: Option<&Link>,
+        keys: &Keys,
+    ) -> Result<Request, String> {
+        let Some(link) = link else { return self.compose(search, None, keys) };
+        // With OAuth2, what was taken out of a link is a token, and never the client's secret.
+        let only_key = keys.only().filter(|_| self.connector.0.oauth.is_none());
+        if !self.has_addresses() {
+            return self.compose(search, Some(cursor(&link.text, only_key)), keys);
+        }
+        let public_target = &self.public_request(search, None)?.target;
+        let request = self.compose(search, None, keys)?;
+        Ok(FirstPage { request, public_target, only_key }.redirected(&link.text))
+    }
+
+    fn has_addresses(&self) -> bool {
+        self.connector.0.paging.as_ref().is_some_and(Paging::has_addresses)
+    }
+
+    fn compose(
+        &self,
+        search: &Search,
+        cursor: Option<Json>,
+        keys: &Keys,
+    ) -> Result<Request, String> {
         let compiled = &self.connector.0;
         let variables = self.variables(search, keys);
         let mut draft = Draft::default();
@@ -89,7 +122,7 @@ impl HttpSite {
             attribute.bounds.fill(&mut draft, &attribute.scale, term, &variables)?;
         }
         match &compiled.paging {
-            Some(paging) => paging.fill(&mut draft, search, &variables)?,
+            Some(paging) => paging.fill(&mut draft, search, cursor, &variables)?,
             None if search.offset > 0 => return Err("the connector has no [paging]".to_owned()),
             None => {}
         }
@@ -97,8 +130,12 @@ impl HttpSite {
     }
 
     /// The request with a placeholder for every secret, whether it is set or not.
-    pub(crate) fn public_request(&self, search: &Search) -> Result<Request, String> {
-        let request = self.request(search, &Keys::placeholders(&self.connector.0.secrets))?;
+    pub(crate) fn public_request(
+        &self,
+        search: &Search,
+        link: Option<&Link>,
+    ) -> Result<Request, String> {
+        let request = self.request(search, link, &Keys::placeholders(&self.connector.0.secrets))?;
         let has_token = self.connector.0.oauth.is_some();
         Ok(if has_token { request.with_bearer(REDACTED) } else { hide_basic(request) })
     }
@@ -125,15 +162,23 @@ impl HttpSite {
     }
 
     /// The request to send, with its keys.
-    fn private_request(&self, search: &Search) -> Result<Request, SiteError> {
+    fn private_request(&self, search: &Search, link: Option<&Link>) -> Result<Request, SiteError> {
         let Online { session, keys, .. } = self.online()?;
-        self.request(search, keys).map_err(|why| SiteError::Fatal(session.redact(&why)))
+        self.request(search, link, keys).map_err(|why| SiteError::Fatal(session.redact(&why)))
     }
 
-    /// Sends a request that is paid for, and sorts its response.
-    async fn ask(&self, request: &Request, meter: &impl Meter) -> Result<Reply, SiteError> {
-        let session = &self.online()?.session;
-        let (reply, ask_twice) = self.judge(&session.send(request, meter).await?, meter).await?;
+    /// Sends a search that is paid for, and sorts its response.
+    async fn ask(
+        &self,
+        search: &Search,
+        link: Option<&Link>,
+        meter: &impl Meter,
+    ) -> Result<Reply, SiteError> {
+        let (session, request) = (&self.online()?.session, &self.private_request(search, link)?);
+        let public = self.has_addresses().then(|| self.public_request(search, link).ok()).flatten();
+        let path = public.and_then(|public| Some(session.url(&public).ok()?.path().to_owned()));
+        let judge = Judge { reader: self.reader(), route: Route::new(search, link), path };
+        let (reply, ask_twice) = judge.sort(&session.send(request, meter).await?, meter).await?;
         if !ask_twice {
             return Ok(reply);
         }
@@ -143,41 +188,7 @@ impl HttpSite {
         }
         meter.charge().await?;
         let again = session.send(request, meter).await.map_err(already_counted)?;
-        Ok(self.judge(&again, meter).await?.0)
-    }
-
-    /// Sorts a response by the rules, or else by its status. Also says whether to ask twice.
-    async fn judge(
-        &self,
-        response: &Response,
-        meter: &impl Meter,
-    ) -> Result<(Reply, bool), SiteError> {
-        let reader = self.reader();
-        let headers = response.headers.iter().map(|(name, value)| (name.as_str(), value.as_str()));
-        let headers = headers.filter(|(name, _)| reader.layout.reads_header(name)).collect();
-        let answer = Answer { status: response.status.as_u16(), headers, body: &response.body };
-        let (rule, excess) = match reader.layout.parse(answer.body) {
-            Err(Fault::PastLimit(why)) if answer.is_success() => {
-                (None, Some(SiteError::Fatal(why)))
-            }
-            // Reading reports a broken rule, once the answer that was paid for is stored.
-            document => {
-                let rules = reader.rules(&answer, document.ok().as_ref()).unwrap_or_default();
-                (rules.first().copied(), None)
-            }
-        };
-        let usual = (!answer.is_success()).then(|| response.usual_meaning());
-        let meaning = rule.map(|rule| rule.means).or(usual);
-        let (note, until) = (rule.and_then(|rule| rule.message.as_deref()), response.until(rule));
-        if let Some(error) = excess.or_else(|| response.error(meaning?, note, until)) {
-            // These two have no place for a time, and it holds all the same.
-            if let (SiteError::Rejected(_) | SiteError::Fatal(_), Some(until)) = (&error, until) {
-                meter.hold(until).await?;
-            }
-            return Err(error);
-        }
-        let reply = Reply { body: answer.to_stored(), not_before: until };
-        Ok((reply, meaning == Some(Meaning::Empty) && rule.is_some_and(|rule| rule.ask_twice)))
+        Ok(judge.sort(&again, meter).await?.0)
     }
 }
 
@@ -187,8 +198,18 @@ impl Site for HttpSite {
     }
 
     async fn fetch(&self, search: &Search, meter: &impl Meter) -> Result<Reply, SiteError> {
-        let reply = async { self.ask(&self.private_request(search)?, meter).await };
-        reply.await.map_err(|error| reworded(error, |why| self.hide_pasted(why)))
+        let reply = self.ask(search, None, meter).await;
+        reply.map_err(|error| reworded(error, |why| self.hide_pasted(why)))
+    }
+
+    async fn follow(
+        &self,
+        search: &Search,
+        link: &Link,
+        meter: &impl Meter,
+    ) -> Result<Reply, SiteError> {
+        let reply = self.ask(search, Some(link), meter).await;
+        reply.map_err(|error| reworded(error, |why| self.hide_pasted(why)))
     }
 
     fn read(&self, body: &str) -> Result<Page, ReadError> {
@@ -207,14 +228,20 @@ impl Site for HttpSite {
         let compiled = &self.connector.0;
         let (obeys_robots, visit) = (compiled.obeys_robots, compiled.request.visit.as_deref());
         let prepared = async {
-            let first = self.private_request(&unbounded(self.schema.page_size()))?;
+            let first = self.private_request(&unbounded(self.schema.page_size()), None)?;
             self.online()?.session.prepare(obeys_robots, visit, &first).await
         };
         prepared.await.map_err(|error| reworded(error, |why| self.hide_pasted(why)))
     }
 
     fn describe(&self, search: &Search) -> String {
-        self.request_text(search).unwrap_or_else(|why| format!("{search} cannot be sent: {why}"))
+        let request = self.request_text(search);
+        let request = request.unwrap_or_else(|why| format!("{search} cannot be sent: {why}"));
+        // An answer that was stored without this header would pass for a last page.
+        match self.connector.0.layout.next_header() {
+            Some(name) => format!("{request}\n(`next` is in the header {name})"),
+            None => request,
+        }
     }
 
     fn would_send(&self, search: &Search, described: &str) -> bool {

@@ -6,7 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Context, ensure};
 use skycrawl_core::{Schema, Search};
-use skycrawl_engine::{Extras, Meter, Page, Prepared, ReadError, Reply, Site, SiteError, State};
+use skycrawl_engine::{
+    Extras, Link, Meter, Page, Prepared, ReadError, Reply, Site, SiteError, State,
+};
 use skycrawl_http::{Connector, Fixture, HttpSite};
 use skycrawl_input::Source;
 use skycrawl_jobs::shell_word;
@@ -79,15 +81,30 @@ struct Recorder {
 }
 
 impl Recorder {
-    fn save(&self, search: &Search, body: &str, page: &Page) -> anyhow::Result<()> {
+    fn save(
+        &self,
+        search: &Search,
+        link: Option<&Link>,
+        body: &str,
+        page: &Page,
+    ) -> anyhow::Result<()> {
         let path = |stem: &str| self.folder.join(format!("{stem}.toml"));
         let mut stems = (1..).map(|number: u64| format!("{number:03}"));
         let stem = stems.find(|stem| !path(stem).exists()).unwrap_or_default();
-        let recording = Fixture::record(&self.site, search, body, page, &stem)?;
+        let recording = Fixture::record_by(&self.site, search, link, body, page, &stem)?;
         create(&self.folder.join(&recording.body_file), &recording.body)?;
         create(&path(&stem), &recording.fixture)?;
         self.saved.fetch_add(1, Ordering::Relaxed);
         Ok(())
+    }
+
+    fn keep(&self, search: &Search, link: Option<&Link>, reply: Reply) -> Result<Reply, SiteError> {
+        // The engine deals with an answer that cannot be read.
+        if let Ok(page) = self.site.read(&reply.body) {
+            let saved = self.save(search, link, &reply.body, &page);
+            saved.map_err(|error| SiteError::Fatal(error.to_string()))?;
+        }
+        Ok(reply)
     }
 }
 
@@ -97,13 +114,16 @@ impl Site for Recorder {
     }
 
     async fn fetch(&self, search: &Search, meter: &impl Meter) -> Result<Reply, SiteError> {
-        let reply = self.site.fetch(search, meter).await?;
-        // The engine deals with an answer that cannot be read.
-        if let Ok(page) = self.site.read(&reply.body) {
-            let saved = self.save(search, &reply.body, &page);
-            saved.map_err(|error| SiteError::Fatal(error.to_string()))?;
-        }
-        Ok(reply)
+        self.keep(search, None, self.site.fetch(search, meter).await?)
+    }
+
+    async fn follow(
+        &self,
+        search: &Search,
+        link: &Link,
+        meter: &impl Meter,
+    ) -> Result<Reply, SiteError> {
+        self.keep(search, Some(link), self.site.follow(search, link, meter).await?)
     }
 
     fn read(&self, body: &str) -> Result<Page, ReadError> {

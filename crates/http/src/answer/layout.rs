@@ -7,6 +7,7 @@ use toml::Spanned;
 use super::document::json;
 use super::field::Path;
 use super::list::List;
+use super::next::Next;
 use super::types::ColumnTypes;
 use super::{Document, Fault, Field, Rule, WholeField};
 use crate::file::{self, Format, Key, Layers, Texts};
@@ -27,6 +28,7 @@ pub struct Layout {
     pub(super) total: Option<WholeField>,
     pub(super) columns: Option<WholeField>,
     pub(super) column_types: Option<ColumnTypes>,
+    pub(super) next: Option<Next>,
     pub(super) id: Field,
     pub(super) link: Option<Field>,
     pub(super) title: Option<Field>,
@@ -44,6 +46,7 @@ impl Layout {
         scope: &Scope<'_>,
         declared: &Spanned<file::Response>,
         rules: &[Spanned<file::Rule>],
+        paging: Option<&file::Paging>,
     ) -> Result<Self, Error> {
         let (raw, layers) = (declared.get_ref(), scope.layers);
         check_keys_fit_format(layers, declared)?;
@@ -84,6 +87,7 @@ impl Layout {
             total: of_whole(&raw.total)?,
             columns: of_whole(&raw.columns)?,
             column_types: types.transpose()?,
+            next: paging.map_or(Ok(None), |paging| Next::compile(&whole, format, paging))?,
             id: Field::compile(&row, format, id)?,
             link: of_row(&raw.link)?,
             title: of_row(&raw.title)?,
@@ -97,7 +101,13 @@ impl Layout {
         let fields = [&self.total, &self.columns].into_iter().flatten();
         let types = self.column_types.iter().flat_map(|it| [&it.names, &it.types]);
         let of_fields = fields.chain(types).filter_map(WholeField::header);
+        let of_fields = of_fields.chain(self.next_header());
         of_fields.chain(self.rules.iter().filter_map(Rule::header)).any(|known| known == name)
+    }
+
+    /// The header that leads to the next page, if one does.
+    pub fn next_header(&self) -> Option<&str> {
+        self.next.as_ref()?.header()
     }
 
     /// The document that the paths read.

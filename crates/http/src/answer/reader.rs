@@ -9,7 +9,7 @@ use url::Url;
 
 use super::document::Node;
 use super::list::Rows;
-use super::{Answer, Document, Fault, Layout, Rule, Whole, excerpt, no_rows, number};
+use super::{Answer, Document, Fault, Layout, PAST_THE_END, Rule, Whole, excerpt, no_rows, number};
 use crate::attribute::Attribute;
 use crate::file::{Format, Meaning};
 use crate::params::choices;
@@ -46,6 +46,9 @@ impl<'a> Reader<'a> {
     }
 
     pub fn page(&self, answer: &Answer<'_>) -> Result<(Page, Extras), ReadError> {
+        if answer.headers_named(PAST_THE_END).next().is_some() {
+            return Ok(Default::default());
+        }
         let no_answer = |why| ReadError::NotAnAnswer(format!("{why}. {}", beginning(answer.body)));
         let document = self.layout.parse(answer.body);
         let rules = self.rules(answer, document.as_ref().ok()).map_err(ReadError::Mismatch)?;
@@ -61,11 +64,12 @@ impl<'a> Reader<'a> {
             Err(why) => return Err(no_answer(why)),
         };
         // What is wrong with these matters only once the body is known to be an answer.
-        let (total, columns) = {
+        let (total, columns, next) = {
             let variables = LazyCell::new(|| self.variables(Some(&document)));
             let variables = &|| variables.clone();
             let whole = Whole { answer, document: Some(&document), variables };
-            (self.total(whole), self.columns(whole))
+            let next = self.layout.next.as_ref().map(|next| next.read(whole, self.address));
+            (self.total(whole), self.columns(whole), next.unwrap_or(Ok(None)))
         };
         let is_row = |json: &Json| self.is_row(json, total == Ok(Some(1)));
         self.layout.rows.wrap_lone_rows(&mut document, &is_row);
@@ -82,6 +86,7 @@ impl<'a> Reader<'a> {
         (page.records, extras.captions) =
             self.records(&nodes, &columns).map_err(ReadError::Mismatch)?;
         extras.left_out = left_out;
+        extras.next = next.map_err(ReadError::Mismatch)?;
         Ok((page, extras))
     }
 

@@ -165,6 +165,8 @@ pub struct Order {
 pub struct Paging {
     pub offset: Key<Short<Slot>>,
     pub page: Key<Short<Slot>>,
+    pub next: Key<Whole>,
+    pub cursor: Key<Short<Slot>>,
     pub first: Option<u8>,
     pub max_rows: Option<NonZeroUsize>,
 }

@@ -111,10 +111,11 @@ impl Client {
         &self.base
     }
 
-    /// The address of a path on the site.
-    pub fn url(&self, target: &str) -> Result<Url, SiteError> {
+    /// The address that a request goes to.
+    pub fn url(&self, request: &Request) -> Result<Url, SiteError> {
         let invalid = |error| SiteError::Fatal(format!("the request's path is invalid: {error}"));
-        join(&self.base, target).map_err(invalid)
+        let start = if request.is_from_root { self.base.join("/") } else { Ok(self.base.clone()) };
+        start.and_then(|start| join(&start, &request.target)).map_err(invalid)
     }
 
     /// Treats a token as a secret from now on.

@@ -36,6 +36,10 @@ impl Session {
         self.client.redact(text)
     }
 
+    pub fn url(&self, request: &Request) -> Result<Url, SiteError> {
+        self.client.url(request)
+    }
+
     /// Goes on with this token and asks for none, as a mock has no server for them.
     pub async fn assume_token(&self, value: &str) {
         if let Some(tokens) = &self.tokens {
@@ -51,11 +55,11 @@ impl Session {
         search: &Request,
     ) -> Result<Prepared, SiteError> {
         let rules = self.rules(obeys_robots).await?;
-        self.permit(&rules, &self.client.url(&search.target)?)?;
+        self.permit(&rules, &self.client.url(search)?)?;
         if let Some(path) = visit.filter(|_| !self.has_visited.load(Relaxed)) {
-            let (url, permit) = (self.client.url(path)?, |url: &Url| self.permit(&rules, url));
-            permit(&url)?;
             let page = Request::get(path);
+            let (url, permit) = (self.client.url(&page)?, |url: &Url| self.permit(&rules, url));
+            permit(&url)?;
             let raw = redirect::follow(&self.client, url, &page, &Uncharged, permit).await?;
             self.client.aside(&raw).require_success(path)?;
             self.has_visited.store(true, Relaxed);
@@ -97,7 +101,7 @@ impl Session {
         &self,
         request: &Request,
     ) -> Result<(Url, Arc<Rules>, Option<Arc<Token>>), SiteError> {
-        let url = self.client.url(&request.target)?;
+        let url = self.client.url(request)?;
         let rules = self.rules(self.robots.is_read().await).await?;
         self.permit(&rules, &url)?;
         Ok((url, rules, self.token(None).await?))

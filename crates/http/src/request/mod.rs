@@ -3,6 +3,7 @@
 mod bounds;
 mod draft;
 mod headers;
+mod link;
 mod lists;
 mod paging;
 mod parameters;
@@ -24,6 +25,7 @@ pub use draft::Draft;
 use draft::Insertion;
 use headers::Headers;
 pub use headers::hide_basic;
+pub use link::{FirstPage, cursor};
 use lists::Lists;
 pub use paging::Paging;
 use parameters::Parameters;
@@ -43,6 +45,8 @@ pub struct Request {
     pub method: Method,
     /// The path and the query string.
     pub target: String,
+    /// Whether the path starts at the origin's root, as a link's does, and not at the base address.
+    pub is_from_root: bool,
     pub headers: Pairs,
     pub body: Option<String>,
 }
@@ -50,7 +54,8 @@ pub struct Request {
 impl Request {
     /// A request for a page, with no headers of the connector's.
     pub fn get(target: &str) -> Self {
-        Self { method: Method::GET, target: target.to_owned(), headers: Vec::new(), body: None }
+        let (target, headers) = (target.to_owned(), Vec::new());
+        Self { method: Method::GET, target, is_from_root: false, headers, body: None }
     }
 
     /// The request with a bearer token, in place of any other credentials.
@@ -157,7 +162,7 @@ impl Blueprint {
         if !headers.iter().any(|(name, _)| name == "content-type") {
             headers.extend(content_type.map(|value| ("content-type".to_owned(), value.to_owned())));
         }
-        Ok(Request { method: self.method.clone(), target, headers, body })
+        Ok(Request { method: self.method.clone(), target, is_from_root: false, headers, body })
     }
 
     fn insert(&self, mut body: Json, insertions: Vec<Insertion>) -> Result<Json, String> {

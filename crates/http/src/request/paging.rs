@@ -1,13 +1,14 @@
 //! How a request asks for the rows after the first page.
 
 use minijinja::{Value, context};
+use serde_json::Value as Json;
 use skycrawl_core::Search;
 use skycrawl_input::Error;
 use toml::Spanned;
 
 use super::{Draft, Slot};
 use crate::file;
-use crate::template::Scope;
+use crate::template::{self, Scope};
 
 pub struct Paging {
     way: Way,
@@ -21,6 +22,10 @@ enum Way {
     Page(Slot),
     /// The request's own templates use `offset` or `page`.
     Templates,
+    /// Each answer gives the next page's address.
+    Link,
+    /// Each answer gives a token to send for the next page.
+    Cursor(Slot),
 }
 
 impl Paging {
@@ -34,6 +39,20 @@ impl Paging {
         let refuse = |message| Err(scope.layers.error(declared.span(), message));
         let slot = |slot| Slot::compile(&scope.with(&["value"]), request, slot);
         let way = match (&raw.offset, &raw.page) {
+            (None, None) if raw.next.is_some() && raw.first.is_none() => match &raw.cursor {
+                Some(cursor) => Way::Cursor(slot(cursor)?.guarded(scope, cursor.span())?),
+                None => Way::Link,
+            },
+            _ if raw.next.is_some() => {
+                return refuse(
+                    "with `next`, the site numbers the pages: remove `offset`, `page` and `first`",
+                );
+            }
+            _ if raw.cursor.is_some() => {
+                return refuse(
+                    "say where an answer has the cursor, as in next = \"$.next_cursor\"",
+                );
+            }
             (Some(offset), None) => Way::Offset(slot(offset)?),
             (None, Some(page)) => Way::Page(slot(page)?),
             (None, None) if scope.is_used("page") => Way::Templates,
@@ -43,7 +62,11 @@ impl Paging {
                     "`offset` counts from 0: remove `first`, and write {{ offset + 1 }}",
                 );
             }
-            _ => return refuse("name the site's parameter in exactly one of `offset` and `page`"),
+            _ => {
+                return refuse(
+                    "say how the site pages, with exactly one of `offset`, `page` and `next`",
+                );
+            }
         };
         let whole_pages = matches!(way, Way::Page(_)) || scope.is_used("page");
         let usual_first = usize::from(!matches!(way, Way::Offset(_)));
@@ -57,6 +80,16 @@ impl Paging {
         })
     }
 
+    /// Whether a page is reached only from the one before it.
+    pub fn is_linked(&self) -> bool {
+        matches!(self.way, Way::Link | Way::Cursor(_))
+    }
+
+    /// Whether a link replaces the request's path and query, rather than fill a slot.
+    pub fn has_addresses(&self) -> bool {
+        matches!(self.way, Way::Link)
+    }
+
     /// The site's number for the page that a search asks for.
     pub fn page(&self, search: &Search) -> usize {
         let first = if matches!(self.way, Way::Offset(_)) { 1 } else { self.first };
@@ -67,17 +100,20 @@ impl Paging {
         &self,
         draft: &mut Draft,
         search: &Search,
+        cursor: Option<Json>,
         variables: &Value,
     ) -> Result<(), String> {
         let Search { offset, limit, .. } = *search;
         if self.declared.whole_pages && offset % limit.max(1) != 0 {
             return Err(format!("row {offset} does not begin a page of {limit} rows"));
         }
-        let (slot, value) = match &self.way {
-            Way::Offset(slot) => (slot, offset.saturating_add(self.first)),
-            Way::Page(slot) => (slot, self.page(search)),
-            Way::Templates => return Ok(()),
+        let (slot, plain) = match (&self.way, cursor) {
+            (Way::Offset(slot), _) => (slot, offset.saturating_add(self.first).into()),
+            (Way::Page(slot), _) => (slot, self.page(search).into()),
+            (Way::Cursor(slot), Some(cursor)) => (slot, cursor),
+            _ => return Ok(()),
         };
-        slot.fill(draft, value.into(), &context! { value, ..variables.clone() })
+        let value = template::from_json(&plain);
+        slot.fill(draft, plain, &context! { value, ..variables.clone() })
     }
 }

@@ -1,5 +1,7 @@
 //! A place in a request for a bound, an offset, a page number or a cursor.
 
+use std::ops::Range;
+
 use minijinja::value::ValueKind;
 use minijinja::{Value, context};
 use serde_json::Value as Json;
@@ -49,12 +51,24 @@ impl Slot {
         let template = |text, within| Template::compile(scope, text, span.clone(), within);
         let each = raw.each.as_deref().map(|text| template(text, Within::Data)).transpose()?;
         let scope = if each.is_some() { scope.with(&["value"]) } else { scope.clone() };
-        // Only a template keeps a value from changing the path or the joined string around it.
-        let is_exposed = within == Within::Path || (within == Within::Clause && each.is_some());
-        let value = raw.value.clone().or_else(|| is_exposed.then(|| "{{ value }}".into()));
-        let value = value.map(|value| Tree::compile(&scope, &value, span.clone(), within));
+        let value = raw.value.as_ref().map(|it| Tree::compile(&scope, it, span.clone(), within));
         let name = template(name, Within::Text)?;
-        Ok(Self { part, name, each, value: value.transpose()?, within })
+        let slot = Self { part, name, each, value: value.transpose()?, within };
+        if slot.each.is_some() || within == Within::Path {
+            slot.guarded(&scope, span)
+        } else {
+            Ok(slot)
+        }
+    }
+
+    /// The slot for a value that may be any text. Only a template keeps such a value from changing
+    /// the path or the joined string around it.
+    pub fn guarded(mut self, scope: &Scope<'_>, span: Range<usize>) -> Result<Self, Error> {
+        if self.value.is_none() && matches!(self.within, Within::Path | Within::Clause) {
+            let (scope, plain) = (scope.with(&["value"]), "{{ value }}".into());
+            self.value = Some(Tree::compile(&scope, &plain, span, self.within)?);
+        }
+        Ok(self)
     }
 
     /// The file's own text, such as a grade, as a variable for this slot.

@@ -60,7 +60,7 @@ impl Within {
     }
 
     /// Text that cannot end the part of a path that it stands in. Elsewhere it is left as it is.
-    pub(super) fn escape(self, text: &str) -> String {
+    pub fn escape(self, text: &str) -> String {
         match self {
             Self::Path => utf8_percent_encode(text, RESERVED_IN_PATH).to_string(),
             _ => text.to_owned(),
