@@ -21,6 +21,7 @@ mod settings;
 mod sharing;
 mod sites;
 mod soak;
+mod status;
 #[cfg(unix)]
 mod storage;
 mod terminal;

@@ -3,7 +3,9 @@
 //! Its Rust interface serves the `skycrawl` binary alone. Programs use `skycrawl-jobs` or
 //! `skycrawl-engine`.
 
+mod about;
 mod assets;
+mod clock;
 mod commands;
 mod connector;
 mod environment;

@@ -15,7 +15,10 @@ pub fn of_run() -> impl FnMut(Progress<'_>) + Send + 'static {
     let mut display = Display::new();
     move |progress| {
         if let Event::Progress { .. } = progress.event {
-            display.show(&text(&progress.totals, progress.budget_left));
+            let conditions = Vec::from_iter(progress.conditions.iter().map(ToString::to_string));
+            let scope = (!conditions.is_empty()).then(|| format!(" ({})", conditions.join(", ")));
+            display
+                .show(&(text(&progress.totals, progress.budget_left) + &scope.unwrap_or_default()));
         }
     }
 }

@@ -2,13 +2,13 @@
 
 use jiff::Timestamp;
 use skycrawl_core::Term;
-use skycrawl_engine::{Folder, State, Status};
+use skycrawl_engine::{Allowance, Folder, State, Status};
 use skycrawl_jobs::{Search, Standing, shell_word};
 
 use crate::assets::CONNECTOR_FILE;
 use crate::exit::Exit;
 use crate::number::count;
-use crate::terminal;
+use crate::{about, clock, terminal};
 
 /// How many regions and contradictions of one search are spelled out.
 const LISTED: usize = 5;
@@ -28,8 +28,9 @@ pub fn conclude(standing: &Standing) -> Exit {
     }
 }
 
-pub fn text(standing: &Standing) -> String {
-    [vec![figures(standing)], remarks(standing)].concat().join("\n")
+pub fn text(standing: &Standing, budget: &[Allowance]) -> String {
+    let budget = Vec::from_iter(about::budget(budget).map(|line| format!("  {line}")));
+    [vec![figures(standing)], budget, remarks(standing)].concat().join("\n")
 }
 
 pub fn sum(standing: &Standing, figure: impl Fn(&Status) -> u64) -> u64 {
@@ -57,10 +58,15 @@ fn figures(standing: &Standing) -> String {
         (sum(standing, |status| (!has_begun(status)).into()), "not begun".to_owned()),
     ]);
     let groups = groups.filter(|(size, _)| *size > 0).map(|(size, name)| format!("{size} {name}"));
-    match Vec::from_iter(groups).join(", ") {
-        groups if groups.is_empty() => total,
-        groups => format!("{total}\n  searches: {groups}"),
-    }
+    let groups = Some(Vec::from_iter(groups).join(", ")).filter(|groups| !groups.is_empty());
+    let period = about::period(standing.searches.iter().map(|search| &search.status));
+    let lines = [
+        Some(total),
+        groups.map(|groups| format!("searches: {groups}")),
+        about::conditions(&standing.searches),
+        period.map(|period| format!("answers: {period}")),
+    ];
+    Vec::from_iter(lines.into_iter().flatten()).join("\n  ")
 }
 
 fn has_begun(status: &Status) -> bool {
@@ -76,8 +82,10 @@ fn remarks(standing: &Standing) -> Vec<String> {
     let resume = format!("skycrawl resume {}", shell_word(&standing.dir));
     let fits = |search: &Search| search.status.misfit.is_none();
     match (standing.state, standing.resume_at().filter(|&at| at > Timestamp::now())) {
-        (State::Paused, Some(at)) => remarks
-            .push(format!("Go on at {at} with `{resume}`, or add --wait to sleep until then.")),
+        (State::Paused, Some(at)) => remarks.push(format!(
+            "Go on at {} with `{resume}`, or add --wait to sleep until then.",
+            clock::local(at)
+        )),
         (State::Paused, None) => remarks.push(format!("Go on with `{resume}`.")),
         (State::Failed, _) if standing.searches.iter().all(fits) => {
             remarks.push(format!(
@@ -120,13 +128,15 @@ fn headline(Status { state, tally, queries, .. }: &Status) -> String {
     format!("{state}: {rows}{candidates}, after {}", count(*queries, "query", "queries"))
 }
 
-fn details(Search { dir, connector, status, .. }: &Search) -> Vec<String> {
+fn details(search @ Search { dir, connector, status, .. }: &Search) -> Vec<String> {
     let Status { tally, contradictions, .. } = status;
     let mut lines = vec![format!("rows: {}", dir.join(Folder::SKYLINE).display())];
-    if let (Some(first), Some(last)) = (status.first_answer_at, status.last_answer_at) {
-        let site = connector.name();
-        lines.push(format!("answers: {} rows of {site}, from {first:.0} to {last:.0}", tally.seen));
+    lines.extend(about::params(search));
+    lines.extend(about::conditions(std::slice::from_ref(search)));
+    if let Some(period) = about::period(std::iter::once(status)) {
+        lines.push(format!("answers: {} rows of {}, {period}", tally.seen, connector.name()));
     }
+    lines.extend(about::coverage(search));
     if tally.missing_values > 0 {
         lines.push(format!("rows left out for a missing value: {}", tally.missing_values));
     }

@@ -1,13 +1,17 @@
 //! Text for people. All of it passes through here, so a site cannot send control codes.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use tracing::field::Field;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::{EnvFilter, filter_fn};
+use tracing_subscriber::fmt::format::{Writer, debug_fn};
 use tracing_subscriber::prelude::*;
+
+use crate::clock;
 
 /// The HTTP libraries log addresses and headers, which can hold a key. So whatever SKYCRAWL_LOG
 /// says, only targets that start with this are heard.
@@ -57,6 +61,7 @@ pub fn start_logging() {
     let wanted = EnvFilter::builder().with_default_directive(LevelFilter::INFO.into());
     let lines = tracing_subscriber::fmt::layer()
         .with_writer(|| LogLine)
+        .fmt_fields(debug_fn(write_field))
         .with_ansi(false)
         .with_target(false)
         .without_time();
@@ -67,6 +72,16 @@ pub fn start_logging() {
         .init();
 }
 
+/// The libraries know no zone, so they give a time as a field, which is put in the user's here.
+fn write_field(line: &mut Writer<'_>, field: &Field, value: &dyn fmt::Debug) -> fmt::Result {
+    let (name, value) = (field.name(), format!("{value:?}"));
+    match value.parse() {
+        _ if name == "message" => line.write_str(&value),
+        Ok(instant) => write!(line, " {name} {}", clock::local(instant)),
+        Err(_) => write!(line, " {name}={value}"),
+    }
+}
+
 /// Takes a whole log line in one write, and keeps it one line whatever a site put into it.
 struct LogLine;
 
@@ -74,7 +89,8 @@ impl Write for LogLine {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
         let text = String::from_utf8_lossy(line).trim().replace('\n', " ");
         // A log file may span weeks, so its lines tell the time.
-        let time = (!io::stderr().is_terminal()).then(|| format!("{:.0} ", jiff::Timestamp::now()));
+        let time =
+            (!io::stderr().is_terminal()).then(|| clock::stamp(jiff::Timestamp::now()) + " ");
         say(time.unwrap_or_default() + &text);
         Ok(line.len())
     }

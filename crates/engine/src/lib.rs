@@ -33,7 +33,9 @@
 //! charged before it is sent, and an answer is committed before anything is derived from it.
 //! Planning and SQLite stay off the async threads. The runtime is tokio, with its timers enabled.
 
+mod allowance;
 mod client;
+mod coverage;
 mod crawler;
 mod database;
 mod driver;
@@ -59,7 +61,9 @@ mod trails;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use allowance::Allowance;
 pub use client::{Answered, Client, SearchError};
+pub use coverage::Coverage;
 pub use crawler::{Crawler, Event};
 pub use error::{Error, Misfit};
 pub use folder::Folder;

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use skycrawl_core::{Cost, Found, Goal, Level, Schema, Term, Top, Unseen, Value};
 
 use crate::shelf::Shelf;
-use crate::{Error, Options, Site, State, status};
+use crate::{Allowance, Coverage, Error, Options, Site, State, status};
 
 /// What one crawl folder holds at one moment. Taking it needs no secret and no network.
 #[derive(Clone, Debug)]
@@ -63,6 +63,10 @@ pub struct Snapshot {
     pub dominated_ids: Vec<String>,
     /// What is not proven, in the site's units.
     pub open_regions: Vec<Vec<Term>>,
+    /// Which part of the stock it has covered, unless it is complete.
+    pub coverage: Coverage,
+    /// What is left of each quota. A folder does not know that, so reading one leaves it empty.
+    pub budget: Vec<Allowance>,
     /// Where the site's answers disagreed with each other or with its declared order.
     pub contradictions: Vec<String>,
 }
@@ -96,6 +100,8 @@ impl Snapshot {
             dominated: Vec::new(),
             dominated_ids: Vec::new(),
             open_regions: Vec::new(),
+            coverage: Coverage::default(),
+            budget: Vec::new(),
             contradictions: Vec::new(),
         }
     }
@@ -141,6 +147,7 @@ impl Snapshot {
             dominated,
             dominated_ids,
             open_regions: status.open_regions,
+            coverage: status.coverage,
             contradictions: status.contradictions,
             ..Self::new(name, site.schema().clone())
         })

@@ -11,7 +11,7 @@ use crate::facts::Facts;
 use crate::folder::read_journal;
 use crate::journal::Ending;
 use crate::shelf::Shelf;
-use crate::{Error, Folder, Misfit, Options, Site};
+use crate::{Coverage, Error, Folder, Misfit, Options, Site};
 
 /// Where a crawl stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,6 +71,8 @@ pub struct Status {
     pub last_answer_at: Option<Timestamp>,
     /// What is not proven, in the site's units.
     pub open_regions: Vec<Vec<Term>>,
+    /// Which part of the stock it has covered, unless it is complete.
+    pub coverage: Coverage,
     /// Where the site's answers disagreed with each other or with its declared order.
     pub contradictions: Vec<String>,
 }
@@ -93,6 +95,7 @@ impl Status {
     }
 
     pub(crate) fn new(facts: &Facts, ending: Ending) -> Self {
+        let open_regions = facts.crawl.open_regions();
         Self {
             state: ending.state,
             reason: ending.reason,
@@ -106,7 +109,8 @@ impl Status {
             unseen: facts.crawl.unseen(),
             first_answer_at: facts.first_answer_at,
             last_answer_at: facts.last_answer_at,
-            open_regions: facts.crawl.open_regions(),
+            coverage: Coverage::of(&facts.crawl, &open_regions),
+            open_regions,
             contradictions: facts.crawl.contradictions().iter().map(ToString::to_string).collect(),
         }
     }

@@ -1,6 +1,6 @@
 //! What a run tells its observer.
 
-use skycrawl_core::Tally;
+use skycrawl_core::{Condition, Tally};
 use skycrawl_engine::{Event, State, Status};
 
 /// One event of one search, with the figures of the whole run.
@@ -9,6 +9,8 @@ use skycrawl_engine::{Event, State, Status};
 pub struct Progress<'a> {
     /// The name of the search's folder.
     pub label: &'a str,
+    /// The conditions that its rows must meet.
+    pub conditions: &'a [Condition],
     /// What happened in it.
     pub event: Event<'a>,
     /// The figures of all searches.

@@ -63,7 +63,7 @@ impl Runner {
         let crawler = Crawler::open(folder, site, &options).await?;
 
         let counted = Arc::new(Mutex::new(before));
-        let observer = self.clone().observer(job.label(), gate.clone(), Arc::clone(&counted));
+        let observer = self.clone().observer(&job, gate.clone(), Arc::clone(&counted));
         let status = crawler.run(&gate, observer).await?;
         lock(&self.board).totals.recount(&mut lock(&counted), Totals::of(&status));
         Ok(status)
@@ -71,10 +71,11 @@ impl Runner {
 
     fn observer(
         self: Arc<Self>,
-        label: String,
+        job: &Job,
         gate: Gate,
         counted: Arc<Mutex<Totals>>,
-    ) -> impl FnMut(Event<'_>) + Send + 'static {
+    ) -> impl FnMut(Event<'_>) + Send + use<> {
+        let (label, conditions) = (job.label(), job.options().goal.conditions);
         move |event| {
             let Board { totals, observe } = &mut *lock(&self.board);
             if let Event::Progress { queries, tally, .. } = event {
@@ -82,7 +83,8 @@ impl Runner {
                 totals.recount(counted, counted.with_figures(queries, &tally));
             }
             let budget_left = gate.budget_left();
-            observe(Progress { label: &label, event, totals: *totals, budget_left });
+            let (label, conditions) = (&label, &conditions);
+            observe(Progress { label, conditions, event, totals: *totals, budget_left });
         }
     }
 

@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use jiff::Timestamp;
-use skycrawl_engine::{Options, State, Status};
+use skycrawl_core::Schema;
+use skycrawl_engine::{Options, Site, State, Status};
 use skycrawl_http::Connector;
 
 use crate::error::Error;
@@ -34,6 +36,8 @@ pub struct Search {
     pub dir: PathBuf,
     /// The description of its site.
     pub connector: Connector,
+    /// The site's interface.
+    pub schema: Arc<Schema>,
     /// The parameters that are added to every query.
     pub params: BTreeMap<String, String>,
     /// What it looks for.
@@ -69,6 +73,7 @@ impl Search {
             label: job.label(),
             dir: job.dir.clone(),
             connector: job.connector.clone(),
+            schema: Arc::new(job.offline.schema().clone()),
             params: job.settings.params(),
             options: job.options(),
             status,

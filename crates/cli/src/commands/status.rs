@@ -29,7 +29,7 @@ pub fn run(Args { dir, json }: Args, assets: &Assets) -> anyhow::Result<Exit> {
     if json {
         terminal::print_json(&standing.only().map_or_else(|| of_list(&standing), of_search))?;
     } else {
-        terminal::print(summary::text(&standing))?;
+        terminal::print(summary::text(&standing, &[]))?;
     }
     Ok(Exit::Done)
 }

@@ -1,0 +1,50 @@
+//! What `status` and the progress line tell a person while a crawl is under way.
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
+use crate::sites::{gems, serve, skyline};
+use crate::user::User;
+
+/// The text that follows `start` on its line.
+fn after<'a>(text: &'a str, start: &str) -> &'a str {
+    text.split_once(start)
+        .unwrap_or_else(|| panic!("no {start:?} in:\n{text}"))
+        .1
+        .lines()
+        .next()
+        .unwrap()
+}
+
+#[test]
+fn a_pause_names_its_conditions_and_its_times_in_the_users_zone() {
+    let user = User::new();
+    let _server = serve(&user, gems());
+    let crawl = "TZ=Asia/Tokyo crawl site.toml --out out --where 'carat>=0.3' --daily-budget 2";
+    let ran = user.run(crawl).exits(75).says("left in the budget (carat>=0.3)");
+    assert!(ran.stderr.contains("+09:00 "), "{}", ran.stderr);
+
+    let text = user.run("TZ=Asia/Tokyo status out").exits(0).stdout;
+    assert_eq!(after(&text, "conditions: "), "carat>=0.3");
+    assert!(after(&text, "answers: ").contains(" JST ("), "{text}");
+    // A program still gets the same instant in UTC.
+    let resume_at: Timestamp = user.status("out")["resume_at"].as_str().unwrap().parse().unwrap();
+    let local = resume_at.to_zoned_datetime(TimeZone::get("Asia/Tokyo").unwrap());
+    assert!(after(&text, "Go on at ").starts_with(&local.strftime("%F %T JST").to_string()));
+}
+
+#[test]
+fn what_a_pause_calls_covered_lacks_no_row_of_the_skyline() {
+    let (user, table) = (User::new(), gems());
+    let _server = serve(&user, gems());
+    let text = user.run("crawl site.toml --out out --max-queries 2").exits(75).stdout;
+    assert!(text.contains("no fair sample"), "{text}");
+    let words = after(&text, "no row is missing with price below ").split(' ').next().unwrap();
+    let limit = words.replace(',', "").as_str().into();
+    let limit = table.attributes()[0].scale.level(&limit).unwrap();
+    let (wanted, found) = (skyline(&table), user.ids("out"));
+    let cheap = table.rows().iter().filter(|row| row.levels[0] < Some(limit));
+    let cheap = Vec::from_iter(cheap.filter(|row| wanted.contains(&row.id)));
+    assert!(!cheap.is_empty() && cheap.iter().all(|row| found.contains(&row.id)));
+    assert!(!user.run("resume out").exits(0).stdout.contains("covered"));
+}
