@@ -147,7 +147,7 @@ fn doubles_instants_and_durations_are_crawled_to_the_exact_skyline() {
     }));
     let lines = rows.iter().enumerate().map(|(id, [rate, second, minutes])| {
         let zone = jiff::tz::offset(id as i8 % 5).to_time_zone();
-        let seen = jiff::Timestamp::from_second(*second as i64).unwrap().to_zoned(zone);
+        let seen = jiff::Timestamp::from_second(*second as i64).unwrap().to_zoned_datetime(zone);
         let (hours, minutes) = (*minutes as u8 / 60, *minutes as u8 % 60);
         format!("{id},{rate:e},{},{hours}h {minutes}m\n", seen.strftime("%FT%T%:z"))
     });
