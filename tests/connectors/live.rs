@@ -10,13 +10,9 @@ fn a_true_connector_passes_every_claim_in_a_few_queries() {
     let desk = Desk::new();
     let shop = shop::open(&desk, Flaw::None);
     let run = desk.run(CHECK).expect(0, &["Claims that failed: 0"]);
-    assert_eq!(
-        run.stdout.lines().filter(|line| line.starts_with("ok")).count(),
-        9,
-        "{}",
-        run.stdout
-    );
-    assert_eq!(shop.requests(), 6);
+    let held = run.stdout.lines().filter(|line| line.starts_with("ok"));
+    assert_eq!(held.count(), 13, "{}", run.stdout);
+    assert!(shop.requests() <= 12, "{} requests", shop.requests());
 }
 
 #[test]
@@ -24,7 +20,11 @@ fn each_false_claim_is_named_with_what_to_change() {
     for (flaw, claim, fix) in [
         (Flaw::IgnoresSize, "size (shop.toml:25) `at_least`", "Check the parameter's name"),
         (Flaw::ExclusiveSize, "size (shop.toml:25) `at_least`", "exclusive"),
-        (Flaw::RenamesSize, "size (shop.toml:25) is read", "check `field`"),
+        (
+            Flaw::RenamesSize,
+            "size (shop.toml:25) is read",
+            "check `field`. A row has the keys id, price, area",
+        ),
         (Flaw::CapsAtThree, "a page has 5 rows", "set page_size = 3"),
         (Flaw::DearestFirst, "the order is by price", "remove `by`"),
         (Flaw::FreshIds, "identities are stable", "make `id`"),
@@ -65,4 +65,75 @@ fn a_count_that_no_answer_has_is_named() {
         desk.read("shop.toml").replace("[response]", "[response]\ntotal = '$.cnt'"),
     );
     desk.run(CHECK).expect(1, &["FAILED    the count fits the rows: no answer has one"]);
+}
+
+/// A check fails one claim, with some advice. With `from` replaced by `to`, the connector passes.
+#[track_caller]
+fn advice_leads_out(flaw: Flaw, start: (&str, &str), said: [&str; 2], (from, to): (&str, &str)) {
+    let desk = Desk::new();
+    let _shop = shop::open(&desk, flaw);
+    desk.write("shop.toml", desk.read("shop.toml").replacen(start.0, start.1, 1));
+    let [claim, advice] = said;
+    let run = desk.run(CHECK).expect(1, &[advice]);
+    let failed = Vec::from_iter(run.stdout.lines().filter(|line| line.starts_with("FAILED")));
+    assert!(failed.iter().all(|line| line.contains(claim)), "{}", run.stdout);
+    desk.write("shop.toml", desk.read("shop.toml").replacen(from, to, 1));
+    desk.run(CHECK).expect(0, &["Claims that failed: 0"]);
+}
+
+const AS_IT_IS: (&str, &str) = ("", "");
+const COUNTED: (&str, &str) = ("[response]", "[response]\ntotal = '$.count'");
+
+#[test]
+fn a_filter_on_another_value_gets_a_slack_that_works() {
+    for (flaw, slack) in
+        [(Flaw::RoundsPrices, r#"slack = "1""#), (Flaw::AddsTax, r#"slack = ["1", "25%"]"#)]
+    {
+        let declared = format!("{slack}\nat_most");
+        advice_leads_out(flaw, AS_IT_IS, ["price (shop.toml:17)", slack], ("at_most", &declared));
+    }
+}
+
+#[test]
+fn a_short_page_with_more_behind_it_is_named() {
+    advice_leads_out(
+        Flaw::DropsRowsLate,
+        AS_IT_IS,
+        ["a short answer is whole", "as `total`"],
+        COUNTED,
+    );
+}
+
+#[test]
+fn a_count_that_is_the_pages_length_or_a_cap_is_named() {
+    let (claim, uncounted) = ("the count fits the rows", (COUNTED.1, COUNTED.0));
+    advice_leads_out(Flaw::CountsThePage, COUNTED, [claim, "length of the page"], uncounted);
+    let template = r#""{{ answer.count if answer.count < 12 }}""#;
+    advice_leads_out(Flaw::CountsToTwelve, COUNTED, [claim, template], ("'$.count'", template));
+}
+
+#[test]
+fn an_answer_that_lacks_an_attribute_is_named() {
+    let rule = "[[rule]]\nfield = '$.results[0].area'\nmeans = 'retry'\n[[attribute]]";
+    let said = ["every answer has every attribute", "no size (shop.toml:25) in any row"];
+    advice_leads_out(Flaw::ForgetsSizes, AS_IT_IS, said, ("[[attribute]]", rule));
+}
+
+#[test]
+fn pages_that_shift_get_a_tie_break() {
+    let tie_break = ("query = {", "query = { then = 'id',");
+    advice_leads_out(Flaw::ShufflesTies, AS_IT_IS, ["pages do not shift", "tie-break"], tie_break);
+}
+
+#[test]
+fn what_fails_offline_fails_live_and_sends_nothing() {
+    let desk = Desk::new();
+    let shop = shop::open(&desk, Flaw::None);
+    let picky =
+        r#"{ query = "size_min", value = "{{ value if value < 99 else fail('too large') }}" }"#;
+    desk.write("shop.toml", desk.read("shop.toml").replace("\"size_min\"", picky));
+    for command in ["connector check shop.toml", CHECK] {
+        desk.run(command).expect(2, &["too large"]);
+    }
+    assert_eq!(shop.requests(), 0);
 }

@@ -47,6 +47,16 @@ pub enum Flaw {
     FreshIds,
     IgnoresOffset,
     RenamesSize,
+    /// It shows whole prices, and filters on amounts with cents.
+    RoundsPrices,
+    /// It shows prices with a tenth on top, and filters on those without.
+    AddsTax,
+    DropsRowsLate,
+    CountsThePage,
+    CountsToTwelve,
+    ForgetsSizes,
+    /// Rows that tie on the price change places from page to page, unless `then=id` is sent.
+    ShufflesTies,
 }
 
 /// Starts the shop, and writes its connector to `shop.toml`.
@@ -64,19 +74,42 @@ fn answer(ask: &mut Ask, flaw: Flaw) -> Reply {
         (Flaw::IgnoresSize, _) => 0,
         (_, size) => size + i64::from(flaw == Flaw::ExclusiveSize),
     };
-    let mut stock: Vec<(i64, i64)> =
-        (0..40).map(|n| (100 + 3 * n, 1 + n / 2 + n * 7 % 5)).collect();
-    stock.retain(|(price, size)| prices.contains(price) && *size >= least_size);
+    let sorts_ties = flaw != Flaw::ShufflesTies || ask.take("then").is_some();
+    let price = |n: i64| 100 + 3 * if flaw == Flaw::ShufflesTies { n / 8 } else { n };
+    let mut stock = Vec::from_iter((0..40).map(|n| (n, price(n), 1 + n / 2 + n * 7 % 5)));
+    stock.retain(|&(n, price, size)| {
+        let cents = match flaw {
+            Flaw::RoundsPrices => price * 100 + n * 37 % 99 - 49,
+            Flaw::AddsTax => price * 1000 / 11,
+            _ => price * 100,
+        };
+        let [least, most] = [prices.start(), prices.end()].map(|bound| bound.saturating_mul(100));
+        (least..=most).contains(&cents) && size >= least_size
+    });
     if flaw == Flaw::DearestFirst {
         stock.reverse();
     }
     let start = ask.number("start", 0)? * usize::from(flaw != Flaw::IgnoresOffset);
+    if !sorts_ties {
+        stock.sort_by_key(|&(n, price, _)| (price, (n + start as i64) % 8));
+    }
     let page = stock.iter().skip(start).take(if flaw == Flaw::CapsAtThree { 3 } else { 5 });
-    let rows = page.map(|(price, size)| {
-        let id = format!("{price}-{}", if flaw == Flaw::FreshIds { ask.call } else { 0 });
-        let size_key = if flaw == Flaw::RenamesSize { "area" } else { "size" };
-        json!({ "id": id, "price": price, size_key: size, "for": KEY })
-    });
-    let body = json!({ "results": Vec::from_iter(rows), "count": stock.len(), "self": ask.request.url.as_str() });
+    let rows = page.filter(|(n, ..)| flaw != Flaw::DropsRowsLate || n % 20 != 2).map(
+        |(n, price, size)| {
+            let id =
+                format!("{}-{}", 100 + 3 * n, if flaw == Flaw::FreshIds { ask.call } else { 0 });
+            let has_size =
+                flaw != Flaw::RenamesSize && (flaw != Flaw::ForgetsSizes || ask.call % 5 != 1);
+            let size_key = if has_size { "size" } else { "area" };
+            json!({ "id": id, "price": price, size_key: size, "for": KEY })
+        },
+    );
+    let rows = Vec::from_iter(rows);
+    let count = match flaw {
+        Flaw::CountsThePage => rows.len(),
+        Flaw::CountsToTwelve => stock.len().min(12),
+        _ => stock.len(),
+    };
+    let body = json!({ "results": rows, "count": count, "self": ask.request.url.as_str() });
     Ok(json_reply(200, body).insert_header("set-cookie", format!("k={KEY}")))
 }

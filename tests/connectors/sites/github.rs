@@ -64,7 +64,9 @@ fn answer(ask: &mut Ask, stock: &Stock<5>, language: &str) -> Reply {
     if ask.header("authorization").is_some_and(|token| token != format!("Bearer {KEY}")) {
         return Ok(json_reply(401, json!({ "message": "Bad credentials" })));
     }
-    let mut found = if other_language { Vec::new() } else { stock.search(&bounds) };
+    let mut found = if other_language { Vec::new() } else { stock.search(&[ANY; 5]) };
+    found
+        .retain(|it| indexed(it).iter().zip(&bounds).all(|(value, within)| within.contains(value)));
     found.retain(|it| has_forks || it.id % 3 != 0);
     // The site sorts by the stars in its index, which lag behind those that it shows.
     found.sort_by_key(|it| if it.id % 9 == 0 { 700 } else { 0 } - it.values[0].unwrap());
@@ -75,6 +77,16 @@ fn answer(ask: &mut Ask, stock: &Stock<5>, language: &str) -> Reply {
         200,
         json!({ "total_count": found.len(), "incomplete_results": false, "items": items }),
     ))
+}
+
+/// What the filters see of a repository. For some, that is a little older than what is shown.
+fn indexed(item: &Item<5>) -> [i64; 5] {
+    let [stars, forks, size, created, pushed] = item.values.map(Option::unwrap);
+    let earlier = |count: i64| (count - (count / 30).max(3)).max(0);
+    match item.id % 7 {
+        0 if stars < 9_000 => [earlier(stars), earlier(forks), earlier(size), created, pushed - 14],
+        _ => [stars, forks, size, created, pushed],
+    }
 }
 
 fn repository(item: &Item<5>) -> Value {
@@ -143,7 +155,10 @@ fn a_parameter_cannot_add_a_term_to_the_search() {
 fn ties_are_paged_up_to_the_cap_and_never_past_it() {
     let (desk, stock) =
         (Desk::new(), repositories().with_ties(1_020, [9_000, 900, 1, 3_100, 3_100]));
-    desk.crawl(&serve(stock, "rust"), "github").exits(0);
+    // With slack, a row that beats them all could hide behind the cap, and nothing would be proven.
+    let exact = "extends = 'github'\ndefaults = { number.slack = 0, date.slack = 0 }";
+    desk.write("exact.toml", exact);
+    desk.crawl(&serve(stock, "rust"), "exact.toml").exits(0);
     assert!(desk.ids("out").len() >= 1_000);
     assert_eq!(desk.status("out")["ties_cut_short"], 1);
 }

@@ -1,17 +1,13 @@
 //! `connector check`: validates a connector, and shows what it would send.
 
-use skycrawl_core::{Attribute, Bounds, Filter, Level, Prefer, Query, Scale, Schema};
+use skycrawl_core::{Attribute, Filter, Prefer, Schema};
 use skycrawl_engine::Site;
 use skycrawl_http::{Connector, Options};
 
-use super::claims::{everything, only};
-use super::live;
+use super::{live, samples};
 use crate::flags::SiteFlags;
 use crate::target::Target;
 use crate::{Assets, Exit, exit, terminal};
-
-/// How many steps from zero the sample bounds lie, where a scale's ends are far apart.
-const SAMPLE_STEPS: [Level; 2] = [15_000, 20_000];
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -40,15 +36,13 @@ impl Args {
         options.page_size = self.flags.page_size;
         let site = connector.preview(&options).map_err(exit::usage)?;
         let schema = site.schema();
-        let searches = samples(schema).into_iter().map(|query| schema.search(&query));
-        let requests = searches.map(|search| Ok((site.request_text(&search)?, search)));
-        let requests: Vec<_> = requests.collect::<anyhow::Result<_>>().map_err(exit::usage)?;
+        let requests = samples::requests(&site).map_err(exit::usage)?;
 
         terminal::print(format!("{} is valid.", connector.source().name()))?;
         terminal::print(summary(&connector, schema).join("\n"))?;
         let address = options.base_url.as_deref().or(connector.base_url());
         terminal::print(format!("\nRequests to {}:", address.unwrap_or("--base-url")))?;
-        for (request, search) in requests {
+        for (search, request) in requests {
             terminal::print(format!("\n# {search}\n{request}"))?;
         }
         terminal::say("\nNothing was sent. Add --live to test these claims against the site.");
@@ -77,36 +71,6 @@ fn describe(attribute: &Attribute) -> String {
         Filter::Point => "point",
         Filter::None => "not filtered",
     };
-    format!("  {}: {better} is better, {kind}", attribute.name)
-}
-
-/// One query of each form that a crawl can send.
-fn samples(schema: &Schema) -> Vec<Query> {
-    let mut queries = vec![everything(schema)];
-    for (position, attribute) in schema.attributes().iter().enumerate() {
-        let (best, worst) = sample_levels(&attribute.scale);
-        let (best, worst) = (Some(best), Some(worst));
-        let forms: &[_] = match attribute.filter {
-            Filter::TwoEnded => &[(None, worst), (best, None), (best, worst)],
-            Filter::OneEnded => &[(None, worst)],
-            Filter::Point => &[(worst, worst)],
-            Filter::None => &[],
-        };
-        let bounds = forms.iter().map(|&(best, worst)| Bounds { best, worst });
-        queries.extend(bounds.map(|bounds| only(schema, position, bounds)));
-    }
-    queries.extend(
-        schema.paging().map(|_| Query { offset: schema.page_size(), ..everything(schema) }),
-    );
-    queries
-}
-
-fn sample_levels(scale: &Scale) -> (Level, Level) {
-    let third = (scale.worst() - scale.best() + 1) / 3;
-    let [low, high] = SAMPLE_STEPS;
-    let (best, worst) = if scale.prefer() == Prefer::Low { (low, high) } else { (-high, -low) };
-    if scale.best() <= best && worst <= scale.worst() {
-        return (best, worst);
-    }
-    (scale.best() + third, scale.worst() - third)
+    let slack = (!attribute.slack.is_none()).then(|| format!(", slack {}", attribute.slack));
+    format!("  {}: {better} is better, {kind}{}", attribute.name, slack.unwrap_or_default())
 }

@@ -2,10 +2,10 @@
 
 mod browse;
 mod check;
-mod claims;
 mod live;
 mod record;
 mod replay;
+mod samples;
 
 use crate::{Assets, Exit};
 
