@@ -85,3 +85,40 @@ fn a_wrong_line_is_named_before_anything_is_sent() {
     }
     assert!(server.requests().is_empty() && !user.path("out").exists());
 }
+
+#[test]
+fn a_column_of_remarks_is_ignored_and_a_misspelt_one_is_not() {
+    let user = User::new();
+    let server = serve(&user, table().with_detail("home_city", |row| CITIES[row % 5].to_owned()));
+    user.write("cities.csv", "home_cty,remarks\nOslo,cold\n");
+    user.run("crawl site.toml --each cities.csv --out out").exits(2).says("mean `home_city`?");
+    user.write("cities.csv", "remarks\ncold\n");
+    user.run("crawl site.toml --each cities.csv --out out").exits(2).says("from home_city");
+    assert!(server.requests().is_empty());
+
+    user.write("cities.csv", "Remarks,Home City,home city notes\ncold,Oslo,\nask Ann,,\n");
+    let ran = user.run("crawl site.toml --each cities.csv --out out").exits(0);
+    ran.says("\"Remarks\" is no parameter").says("cities.csv:3: this line sets no parameter");
+    assert_eq!(user.ids("out/001-Oslo"), skyline(&stock(0)));
+    assert_eq!(user.status("out")["searches"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn a_number_that_a_spreadsheet_made_is_never_sent_in_silence() {
+    for (pattern, cell, sent, said) in [
+        (r"\d{4}-\d\d-\d\d", "46447", "2027-03-01", "so 2027-03-01 is sent"),
+        (r"\d+", "2.0", "2", "so 2 is sent"),
+        (".*", "46447", "46447", "made that of 2027-03-01"),
+        (".*", "2.0", "2.0", "made that of 2,"),
+        (r"\d{5}", "46447", "46447", ""),
+    ] {
+        let user = User::new();
+        let _server = serve(&user, table().with_detail("when", |_| String::new()));
+        let strict = format!("pattern = '{pattern}'");
+        user.write("site.toml", user.read("site.toml").replace("optional = true", &strict));
+        user.write("list.csv", format!("when\n{cell}\n"));
+        let ran = user.run("crawl site.toml --each list.csv --out out --max-queries 0").exits(75);
+        assert_eq!(ran.says(said).stderr.contains("WARN"), !said.is_empty());
+        assert_eq!(user.status("out")["searches"][0]["params"]["when"], sent);
+    }
+}

@@ -13,7 +13,10 @@ mod formats;
 mod guest;
 #[cfg(unix)]
 mod kills;
+mod library;
+mod long_lists;
 mod manual;
+mod refresh;
 mod released;
 mod resume;
 mod serve;

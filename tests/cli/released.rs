@@ -85,6 +85,15 @@ fn a_list_of_searches_goes_on() {
     assert!(server.requests().iter().all(|request| !request.target.contains("round")));
 }
 
+#[test]
+fn a_list_of_searches_can_be_refreshed() {
+    let (user, server) = (user_with("each"), serve_shapes());
+    user.run(&format!("refresh out --out new --base-url {}", server.url())).exits(0);
+    for (shape, folder) in ["001-round", "002-old-mine", "003-pear"].iter().enumerate() {
+        assert_eq!(user.ids(&format!("new/{folder}")), skyline(&of_shape(shape)));
+    }
+}
+
 /// Answers as Datasette does for the table of gems, sorted by price.
 fn datasette(request: &Request) -> ResponseTemplate {
     let query = BTreeMap::from_iter(request.url.query_pairs().into_owned());

@@ -1,6 +1,9 @@
 //! `skycrawl resume`: what it keeps, what it lets change, and what it refuses.
 
-use crate::sites::{answered, reply, serve, skyline, table};
+use skycrawl_sim::Settings;
+
+use crate::long_lists::list;
+use crate::sites::{answered, reply, serve, serve_site, site, skyline, table};
 use crate::user::User;
 
 #[test]
@@ -71,4 +74,19 @@ fn a_folder_with_no_crawl_is_refused() {
     user.run("resume nowhere").exits(2).says("holds no crawl");
     user.run("status nowhere").exits(2);
     assert!(!user.path("nowhere").exists());
+}
+
+#[test]
+fn a_complete_crawl_needs_no_key() {
+    let user = User::new();
+    let site = site(table().with_detail("shop", |row| format!("s{}", row % 2)));
+    let server = serve_site(&user, site, Settings { key: Some("k3y".into()), ..Settings::default() });
+    user.write("shops.csv", list(2));
+    for (dir, flags) in [("one", ""), ("list", "--each shops.csv")] {
+        user.run(&format!("SITE_KEY=k3y crawl site.toml --out {dir} {flags}")).exits(0);
+        let (paid, settings) = (server.requests().len(), user.status(dir));
+        user.run(&format!("resume {dir}")).exits(0);
+        user.run(&format!("resume {dir} --band 9")).exits(2).says("SITE_KEY");
+        assert_eq!((server.requests().len(), user.status(dir)), (paid, settings));
+    }
 }

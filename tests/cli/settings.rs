@@ -87,3 +87,23 @@ fn a_crawl_writes_over_no_file_of_the_users() {
     user.run("crawl site.toml --out site.toml").exits(2).says("not a folder");
     assert_eq!(user.read("mine/connector.toml"), "# Mine.");
 }
+
+#[test]
+fn a_condition_on_a_parameter_points_to_param() {
+    let user = User::new();
+    let _server = serve(&user, table().with_detail("shop", |row| format!("no {}", row % 2)));
+    let advice = "--param shop='no 1'";
+    user.run("crawl site.toml --out out --where 'Shop = no 1'").exits(2).says(advice);
+    user.run("crawl site.toml --out out --where 'shop>1'").exits(2).says("--param shop=VALUE");
+    user.run(&format!("crawl site.toml --out out {advice}")).exits(0);
+}
+
+#[test]
+fn a_table_in_place_of_a_site_points_to_serve() {
+    let user = User::new();
+    user.write("Gems.CSV", include_bytes!("fixtures/gems.csv"));
+    user.run("crawl Gems.CSV --out out").exits(2).says("`skycrawl serve Gems.CSV`");
+    let mut server = user.start("serve Gems.CSV");
+    let advised = server.line_after("  skycrawl crawl").unwrap();
+    user.run(&format!("crawl {advised}")).exits(0);
+}
