@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod accounts;
 mod bench;
 mod crawl;
 mod demo;
@@ -15,6 +16,7 @@ mod guest;
 mod kills;
 mod library;
 mod long_lists;
+mod machines;
 mod manual;
 mod refresh;
 mod released;

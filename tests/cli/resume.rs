@@ -80,7 +80,8 @@ fn a_folder_with_no_crawl_is_refused() {
 fn a_complete_crawl_needs_no_key() {
     let user = User::new();
     let site = site(table().with_detail("shop", |row| format!("s{}", row % 2)));
-    let server = serve_site(&user, site, Settings { key: Some("k3y".into()), ..Settings::default() });
+    let server =
+        serve_site(&user, site, Settings { key: Some("k3y".into()), ..Settings::default() });
     user.write("shops.csv", list(2));
     for (dir, flags) in [("one", ""), ("list", "--each shops.csv")] {
         user.run(&format!("SITE_KEY=k3y crawl site.toml --out {dir} {flags}")).exits(0);

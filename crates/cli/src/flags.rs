@@ -50,6 +50,15 @@ pub struct LimitFlags {
     /// The same for a month
     #[arg(long, value_name = "N")]
     pub monthly_budget: Option<Setting>,
+    /// The day of the month on which a monthly quota begins [default: the connector's, else 1]
+    #[arg(long, value_name = "N")]
+    pub billing_day: Option<Setting>,
+    /// Charge the budget of this name in place of the key's, so that a new key does not reset it
+    #[arg(long, value_name = "NAME")]
+    pub account: Option<Setting>,
+    /// Keep the budget in PostgreSQL, for several machines: postgres://USER@HOST/DB, or local
+    #[arg(long, value_name = "ADDRESS")]
+    pub ledger: Option<Setting>,
     /// Pause after this many search requests in this run
     #[arg(long, value_name = "N")]
     pub max_queries: Option<Setting>,

@@ -1,7 +1,6 @@
 //! Single searches: paced, charged and retried.
 
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use jiff::Timestamp;
 use skycrawl_core::Search;
@@ -16,7 +15,6 @@ use crate::{Error, Extras, Gate, Link, Meter, Page, ReadError, Site, SiteError, 
 const SUSPECT_AFTER: u32 = 3;
 /// After this many failed searches in a row, the site counts as down.
 const DOWN_AFTER: u32 = 3;
-const LONGEST_BACKOFF: Duration = Duration::from_secs(3600);
 
 /// Sends searches to one site through a [`Gate`], with no journal.
 pub struct Client<S> {
@@ -158,7 +156,8 @@ impl<S: Site> Client<S> {
             let retries = if is_hopeful() { retries } else { retries.min(1) };
             self.judge(&error, failures >= retries).await?;
             tracing::warn!("{}: {error}; trying again", asked.0);
-            unless_halted(&self.halt, tokio::time::sleep(self.backoff(tries))).await?;
+            let backoff = self.gate.limits().backoff_after(tries);
+            unless_halted(&self.halt, tokio::time::sleep(backoff)).await?;
             tries = tries.saturating_add(1);
             // Losing a race for a busy site's attention is not a failure of this search.
             let outrun = matches!(error, SiteError::Limited { .. })
@@ -267,11 +266,6 @@ impl<S: Site> Client<S> {
             return error;
         }
         SearchError::Down(format!("{DOWN_AFTER} queries failed in a row, the last with: {error}"))
-    }
-
-    fn backoff(&self, tries: u32) -> Duration {
-        let full = self.gate.limits().backoff.saturating_mul(2_u32.saturating_pow(tries));
-        full.min(LONGEST_BACKOFF).mul_f64(1.0 - fastrand::f64() / 2.0)
     }
 
     fn health(&self) -> Health {

@@ -40,6 +40,12 @@ pub enum Error {
     /// A [`Ledger`](crate::Ledger) of your own failed.
     #[error("the ledger failed: {0}")]
     Ledger(Box<dyn std::error::Error + Send + Sync>),
+    /// The database that holds a ledger failed, perhaps for a moment. A gate tries it again.
+    #[error(
+        "cannot use the ledger at {address} ({detail}), and nothing is sent without it: check that \
+         the database is up and that its address and password are right, then resume"
+    )]
+    Database { address: String, detail: String },
 }
 
 /// An answer that shows the site to depart from its description. The journal keeps it.

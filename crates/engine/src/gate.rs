@@ -8,44 +8,16 @@ use governor::clock::MonotonicClock;
 use jiff::{RoundMode, SignedDuration, Timestamp, TimestampRound, Unit};
 use tokio_util::sync::CancellationToken;
 
+use crate::budget::Budget;
 use crate::pace::Pace;
-use crate::{Error, Ledger, Quota, Rate, SearchError, Verdict, blocking, lock};
+use crate::{Error, Ledger, Limits, Quota, SearchError, Verdict, blocking, lock};
 
 /// A site that names a later time is asked again after this long. No quota lasts longer.
 const LONGEST_HOLD: SignedDuration = SignedDuration::from_hours(32 * 24);
 /// Timers stand still while a machine is suspended, so a long sleep looks at the clock this often.
 const NAP: Duration = Duration::from_secs(30);
-
-/// How fast to send, how much in this run, and how patient to be.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Limits {
-    /// The pace.
-    pub rate: Rate,
-    /// Pause after this many search requests.
-    pub max_requests: Option<u64>,
-    /// Sleep through a pause that the budget or the site calls for, however long.
-    pub wait: bool,
-    /// The longest wait for the site that is slept. A longer one is a pause.
-    pub longest_wait: Duration,
-    /// How many times a failed request is sent again.
-    pub retries: u32,
-    /// The wait before the first retry. It doubles each time, less up to half at random.
-    pub backoff: Duration,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self {
-            rate: Rate::default(),
-            max_requests: None,
-            wait: false,
-            longest_wait: Duration::from_secs(60),
-            retries: 4,
-            backoff: Duration::from_millis(500),
-        }
-    }
-}
+/// A ledger whose clock is a little behind ours is asked again no sooner than this.
+const BLINK: Duration = Duration::from_millis(20);
 
 /// The pace and the budget of a run. Clones share them, so many crawls can pass through one gate.
 #[derive(Clone)]
@@ -63,12 +35,6 @@ struct Run {
     /// The site's "not before", which the ledger also keeps if there is one.
     held_until: Mutex<Timestamp>,
     interrupted: CancellationToken,
-}
-
-struct Budget {
-    ledger: Box<dyn Ledger>,
-    quotas: Vec<Quota>,
-    left: Mutex<Option<u64>>,
 }
 
 impl Gate {
@@ -130,8 +96,9 @@ impl Gate {
 
     /// The next time that any quota resets.
     pub(crate) fn next_reset(&self) -> Option<Timestamp> {
-        let quotas = self.budget.iter().flat_map(|budget| &budget.quotas);
-        quotas.map(|quota| quota.period(Timestamp::now()).end).min()
+        let budget = self.budget.as_ref()?;
+        let (day, now) = (budget.ledger.billing_day(), Timestamp::now());
+        budget.quotas.iter().map(|quota| quota.billed_period(day, now).end).min()
     }
 
     /// Whether a wait until this time is a pause rather than a sleep.
@@ -176,7 +143,11 @@ impl Gate {
     pub(crate) async fn refund(&self, at: Timestamp) -> Result<(), Error> {
         self.run.requests.fetch_sub(1, SeqCst);
         let Some(budget) = self.budget.clone() else { return Ok(()) };
-        blocking(move || budget.ledger.refund(at)).await
+        match blocking(move || budget.ledger.refund(at)).await {
+            // A second try could take back two requests. One that stays counted does no harm.
+            Err(Error::Database { .. }) => Ok(()),
+            outcome => outcome,
+        }
     }
 
     /// Lets nothing pass before the time that the site named. Gives the time that was kept.
@@ -186,9 +157,7 @@ impl Gate {
             let mut held_until = lock(&self.run.held_until);
             *held_until = until.max(*held_until);
         }
-        if let Some(budget) = self.budget.clone() {
-            blocking(move || budget.ledger.hold(until)).await?;
-        }
+        self.ask_budget(move |budget| budget.ledger.hold(until)).await?;
         Ok(until)
     }
 
@@ -199,8 +168,11 @@ impl Gate {
     /// The pace of a run ends with it. The ledger keeps one for all runs, by the wall clock.
     async fn take_shared_turn(&self) -> Result<Option<Duration>, Error> {
         let gap = self.gap();
-        let Some(budget) = self.budget.clone().filter(|_| !gap.is_zero()) else { return Ok(None) };
-        blocking(move || budget.ledger.take_turn(gap, Timestamp::now())).await
+        if gap.is_zero() {
+            return Ok(None);
+        }
+        let turn = self.ask_budget(move |budget| budget.ledger.take_turn(gap, Timestamp::now()));
+        Ok(turn.await?.flatten())
     }
 
     async fn ask(
@@ -208,13 +180,21 @@ impl Gate {
         question: fn(&dyn Ledger, &[Quota], Timestamp) -> Result<Verdict, Error>,
     ) -> Result<Verdict, Error> {
         let (now, until) = (Timestamp::now(), *lock(&self.run.held_until));
-        match self.budget.clone() {
-            _ if now < until => Ok(Verdict::Held { until }),
-            None => Ok(Verdict::Allowed { at: now, left: None }),
-            Some(budget) => {
-                blocking(move || question(&*budget.ledger, &budget.quotas, Timestamp::now())).await
-            }
+        if now < until {
+            return Ok(Verdict::Held { until });
         }
+        let verdict =
+            self.ask_budget(move |it| question(&*it.ledger, &it.quotas, Timestamp::now()));
+        Ok(verdict.await?.unwrap_or(Verdict::Allowed { at: now, left: None }))
+    }
+
+    /// `None` if there is no budget.
+    async fn ask_budget<T: Send + 'static>(
+        &self,
+        question: impl Fn(&Budget) -> Result<T, Error> + Copy + Send + 'static,
+    ) -> Result<Option<T>, Error> {
+        let Some(budget) = &self.budget else { return Ok(None) };
+        budget.ask(self.limits(), self.interrupted(), question).await.map(Some)
     }
 
     /// Turns a refusal into a pause, or sleeps it out and gives `None`: ask again.
@@ -230,7 +210,8 @@ impl Gate {
             }
             Verdict::Spent { quota, until } => {
                 self.note_left(Some(0));
-                (format!("the budget of {quota} is spent"), until, false)
+                let reason = self.budget.as_ref().map(|budget| budget.spent(&quota));
+                (reason.unwrap_or_default(), until, false)
             }
             Verdict::Held { until } => {
                 ("the site asked for a rest".to_owned(), until, !self.is_far(until))
@@ -240,6 +221,7 @@ impl Gate {
             return Err(SearchError::Paused { reason, until: Some(whole_second(until)) });
         }
         tracing::info!("{reason}: waiting until {}", whole_second(until));
+        tokio::time::sleep(BLINK).await;
         while Timestamp::now() < until {
             if unless_halted(halt, tokio::time::sleep(time_until(until).min(NAP))).await.is_err() {
                 let reason = format!("interrupted while waiting: {reason}");

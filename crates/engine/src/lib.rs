@@ -34,6 +34,7 @@
 //! Planning and SQLite stay off the async threads. The runtime is tokio, with its timers enabled.
 
 mod allowance;
+mod budget;
 mod client;
 mod coverage;
 mod crawler;
@@ -46,6 +47,7 @@ mod folder;
 mod gate;
 mod journal;
 mod ledger;
+mod limits;
 mod link;
 mod options;
 mod output;
@@ -67,11 +69,14 @@ pub use coverage::Coverage;
 pub use crawler::{Crawler, Event};
 pub use error::{Error, Misfit};
 pub use folder::Folder;
-pub use gate::{Gate, Limits};
+pub use gate::Gate;
+#[cfg(feature = "postgres")]
+pub use ledger::{AddressError, PostgresAddress, PostgresLedger};
 pub use ledger::{FileLedger, Ledger, Verdict};
+pub use limits::Limits;
 pub use link::Link;
 pub use options::Options;
-pub use quota::{LimitError, Period, Quota};
+pub use quota::{BillingDay, LimitError, Period, Quota};
 pub use rate::Rate;
 pub use site::{Caption, Extras, Meter, Page, Prepared, ReadError, Record, Reply, Site, SiteError};
 pub use snapshot::{Listing, Snapshot};

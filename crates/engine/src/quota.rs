@@ -1,6 +1,7 @@
 //! How many requests a site allows in an hour, a day or a month.
 
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 use jiff::tz::TimeZone;
@@ -31,6 +32,13 @@ pub enum Period {
     Month,
 }
 
+/// The day of the month on which an account's monthly quotas begin, at midnight in their zones.
+///
+/// It is written as a number from 1 to 31, or `unknown`. A month that is too short for the day
+/// begins on its last. The default is the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BillingDay(Option<i8>);
+
 /// Why a [`Quota`] or a [`Rate`](crate::Rate) cannot be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -44,6 +52,9 @@ pub enum LimitError {
     /// The rate is not written as one.
     #[error("{0:?} is not a rate: write N (a second), N/min or N/hour with N above zero, or off")]
     Rate(String),
+    /// The billing day is not written as one.
+    #[error("{0:?} is not a billing day: write a day of the month from 1 to 31, or unknown")]
+    BillingDay(String),
 }
 
 impl Quota {
@@ -59,30 +70,74 @@ impl Quota {
     }
 
     /// The period that holds `now`: from the last reset up to the next.
-    pub fn period(&self, now: Timestamp) -> std::ops::Range<Timestamp> {
-        // Only the ends of the calendar fail, and a period without ends grants nothing extra.
-        self.try_period(now).unwrap_or(Timestamp::MIN..Timestamp::MAX)
+    pub fn period(&self, now: Timestamp) -> Range<Timestamp> {
+        self.billed_period(BillingDay::default(), now)
     }
 
-    fn try_period(&self, now: Timestamp) -> Result<std::ops::Range<Timestamp>, jiff::Error> {
+    /// The same, where months begin on a billing day. If that is unknown, any midnight may be it.
+    pub(crate) fn billed_period(&self, day: BillingDay, now: Timestamp) -> Range<Timestamp> {
+        // Only the ends of the calendar fail, and a period without ends grants nothing extra.
+        self.try_period(day, now).unwrap_or(Timestamp::MIN..Timestamp::MAX)
+    }
+
+    fn try_period(&self, day: BillingDay, now: Timestamp) -> Result<Range<Timestamp>, jiff::Error> {
         let local = self.zone.to_datetime(now);
-        let (first_day, length) = match self.per {
+        if self.per == Period::Hour {
             // Counted in real time, so that an hour which the clock repeats is two periods.
-            Period::Hour => {
-                let past = local.time().duration_since(jiff::civil::time(local.hour(), 0, 0, 0));
-                let start = now.checked_sub(past)?;
-                return Ok(start..start.checked_add(SignedDuration::from_hours(1))?);
-            }
-            Period::Day => (local.date(), 1.day()),
-            Period::Month => (local.date().first_of_month(), 1.month()),
+            let past = local.time().duration_since(jiff::civil::time(local.hour(), 0, 0, 0));
+            let start = now.checked_sub(past)?;
+            return Ok(start..start.checked_add(SignedDuration::from_hours(1))?);
+        }
+        // The reset that lies some periods from the one of this day or month.
+        let reset = |ahead: i32| {
+            let date = match day.0.filter(|_| self.per == Period::Month) {
+                None => local.date().checked_add(ahead.days())?,
+                Some(day) => {
+                    let month = local.date().first_of_month().checked_add(ahead.months())?;
+                    month.checked_add((day.min(month.days_in_month()) - 1).days())?
+                }
+            };
+            self.zone.to_timestamp(date.into())
         };
-        let begins = |day: jiff::civil::Date| self.zone.to_timestamp(day.into());
-        let (start, end) = (begins(first_day)?, begins(first_day.checked_add(length)?)?);
         // A clock that is set back over midnight shows the old day again after the reset.
-        if now < end {
-            Ok(start..end)
-        } else {
-            Ok(end..begins(first_day.checked_add(length * 2)?)?)
+        let ahead = i32::from(reset(1)? <= now) - i32::from(now < reset(0)?);
+        Ok(reset(ahead)?..reset(ahead + 1)?)
+    }
+}
+
+impl BillingDay {
+    /// A day that nobody has told. A monthly quota then holds over any 31 days in a row, and so
+    /// over the true month, whenever that begins.
+    pub const UNKNOWN: Self = Self(None);
+
+    pub(crate) fn is_unknown_for(self, quota: &Quota) -> bool {
+        self == Self::UNKNOWN && quota.per == Period::Month
+    }
+}
+
+impl Default for BillingDay {
+    fn default() -> Self {
+        Self(Some(1))
+    }
+}
+
+impl FromStr for BillingDay {
+    type Err = LimitError;
+
+    fn from_str(text: &str) -> Result<Self, LimitError> {
+        match (text.trim(), text.trim().parse()) {
+            ("unknown", _) => Ok(Self::UNKNOWN),
+            (_, Ok(day @ 1..=31)) => Ok(Self(Some(day))),
+            _ => Err(LimitError::BillingDay(text.to_owned())),
+        }
+    }
+}
+
+impl fmt::Display for BillingDay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(day) => day.fmt(f),
+            None => f.pad("unknown"),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use encoding_rs::Encoding;
 use skycrawl_core::{Filter, MAX_ATTRIBUTES};
-use skycrawl_engine::{Quota, Rate};
+use skycrawl_engine::{BillingDay, Period, Quota, Rate};
 use skycrawl_input::{Error, Source};
 use toml::Spanned;
 use url::Url;
@@ -35,6 +35,7 @@ pub(crate) struct Compiled {
     rate: Option<Rate>,
     concurrency: Option<NonZeroUsize>,
     quotas: Vec<Quota>,
+    billing_day: Option<BillingDay>,
     pub obeys_robots: bool,
     pub secrets: Vec<Secret>,
     pub oauth: Option<OAuth>,
@@ -88,6 +89,11 @@ impl Connector {
     /// The site's quotas.
     pub fn quotas(&self) -> &[Quota] {
         &self.0.quotas
+    }
+
+    /// The day on which its monthly quota begins, if the file says.
+    pub fn billing_day(&self) -> Option<BillingDay> {
+        self.0.billing_day
     }
 
     /// The site's pace, if the file declares one.
@@ -157,6 +163,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         rate: rate.transpose()?,
         concurrency: file.concurrency,
         quotas: file.quota.iter().map(|raw| quota(layers, raw)).collect::<Result<_, _>>()?,
+        billing_day: billing_day(layers, &file.quota)?,
         obeys_robots: file.robots.unwrap_or(layout.format == Format::Html),
         secrets: secrets(layers, file)?,
         oauth: OAuth::compile(&common.with_members("secrets", file.secrets.keys()), file)?,
@@ -175,6 +182,19 @@ fn quota(layers: &Layers, raw: &file::Quota) -> Result<Quota, Error> {
     let quota = Quota::new(raw.count, raw.per);
     let Some(zone) = &raw.zone else { return Ok(quota) };
     quota.in_zone(zone.get_ref()).map_err(|error| layers.error(zone.span(), error))
+}
+
+fn billing_day(layers: &Layers, quotas: &[file::Quota]) -> Result<Option<BillingDay>, Error> {
+    let mut found = None;
+    for quota in quotas {
+        let Some(day) = &quota.billing_day else { continue };
+        if quota.per != Period::Month || found.is_some() {
+            let fix = "a billing day belongs to one quota with per = \"month\": remove this one";
+            return Err(layers.error(day.span(), fix));
+        }
+        found = Some(day.get_ref().0.parse().map_err(|error| layers.error(day.span(), error))?);
+    }
+    Ok(found)
 }
 
 fn secrets(layers: &Layers, file: &File) -> Result<Vec<Secret>, Error> {

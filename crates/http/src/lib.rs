@@ -48,6 +48,8 @@ mod template;
 
 pub use connector::Connector;
 pub use fixture::{Fixture, Recording};
+#[doc(hidden)]
+pub use net::tls_config;
 pub use options::{Options, SetupError};
 pub use params::Param;
 pub use secrets::Secret;

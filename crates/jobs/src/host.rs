@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use skycrawl_engine::{FileLedger, Gate, Quota};
+use skycrawl_engine::{BillingDay, FileLedger, Gate, PostgresAddress, PostgresLedger, Quota};
 use skycrawl_http::HttpSite;
 
 use crate::error::Error;
@@ -23,22 +23,26 @@ pub struct Host {
 pub(crate) struct Budget {
     account: String,
     quotas: Vec<Quota>,
+    billing_day: BillingDay,
+    database: Option<PostgresAddress>,
 }
 
 impl Host {
     /// A host with no secrets, which counts requests in this SQLite file.
     ///
-    /// To share a budget with the command line, name its `ledger.sqlite`.
+    /// To share a budget with the command line, name its `ledger.sqlite`. A job whose setting
+    /// `ledger` names a database counts there instead.
     pub fn new(ledger_file: impl Into<PathBuf>) -> Self {
         Self { ledger_file: Some(ledger_file.into()), ..Self::without_ledger() }
     }
 
-    /// A host that counts nothing, so that no budget applies. It suits a site of your own.
+    /// A host with no ledger file, so that no budget applies unless a job names a database.
     pub fn without_ledger() -> Self {
         Self { ledger_file: None, secrets: Arc::new(|_| None) }
     }
 
     /// Gives the value of each secret, by the name of the variable that a connector names for it.
+    /// It is also asked for `PGPASSWORD` and `SSL_CERT_FILE`.
     #[must_use]
     pub fn with_secrets(
         self,
@@ -56,16 +60,39 @@ impl Host {
 
     /// A job's site with its secrets, and its budget. Every error is one of usage.
     pub(crate) fn site(&self, job: &Job) -> Result<(Arc<HttpSite>, Budget), Error> {
-        let site = job.connector.site(&job.settings.site_options(), &*self.secrets);
-        let site = site.map_err(Error::usage)?;
-        let quotas = job.settings.quotas(job.connector.quotas());
-        let budget = Budget { account: site.account(), quotas };
+        let Job { connector, settings, offline, .. } = job;
+        let site =
+            connector.site(&settings.site_options(), &*self.secrets).map_err(Error::usage)?;
+        let billing_day = settings.billing_day.map(|day| day.0).or(connector.billing_day());
+        let budget = Budget {
+            // The site without its secrets names the address alone, so the key plays no part.
+            account: match &settings.account {
+                Some(name) if !name.0.is_empty() => format!("{} as {}", offline.account(), name.0),
+                _ => site.account(),
+            },
+            quotas: settings.quotas(connector.quotas()),
+            billing_day: billing_day.unwrap_or_default(),
+            database: settings.database()?.map(|it| it.or_password((self.secrets)("PGPASSWORD"))),
+        };
         Ok((Arc::new(site), budget))
     }
 
     /// A gate of the same run that charges a budget.
     pub(crate) fn gate(&self, run: &Gate, budget: &Budget) -> Result<Gate, Error> {
-        let Some(file) = &self.ledger_file else { return Ok(run.clone()) };
-        Ok(run.with_budget(FileLedger::open(file, &budget.account)?, budget.quotas.clone()))
+        let Budget { account, quotas, billing_day, database } = budget;
+        Ok(match (database, &self.ledger_file) {
+            (Some(address), _) => {
+                let trusted = address.certificate_file().map(str::to_owned);
+                let tls = skycrawl_http::tls_config(trusted.or((self.secrets)("SSL_CERT_FILE")));
+                let ledger = PostgresLedger::new(address.clone(), account);
+                let ledger = ledger.with_tls(tls.map_err(Error::usage)?);
+                run.with_budget(ledger.with_billing_day(*billing_day), quotas.clone())
+            }
+            (None, Some(file)) => {
+                let ledger = FileLedger::open(file, account)?;
+                run.with_budget(ledger.with_billing_day(*billing_day), quotas.clone())
+            }
+            (None, None) => run.clone(),
+        })
     }
 }

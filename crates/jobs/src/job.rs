@@ -24,6 +24,9 @@ impl Job {
     /// A search whose folder is `dir`. It touches no file, and an error names the setting at fault.
     pub fn new(dir: PathBuf, connector: Connector, layers: &Layers) -> Result<Self, Error> {
         let settings = layers.merged()?.pinned(&connector);
+        if settings.ledger.is_some() {
+            settings.database()?;
+        }
         let offline = Arc::new(offline_site(&connector, &settings, layers)?);
         check_options(offline.schema(), &connector, &settings, layers)?;
         Ok(Self { dir, connector, settings, offline })

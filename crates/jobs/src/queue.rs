@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use skycrawl_engine::{Folder, State, Status};
+use skycrawl_engine::{Error as EngineError, Folder, State, Status};
 use tokio::task::JoinSet;
 
 use crate::error::Error;
@@ -28,12 +28,13 @@ pub struct Queue {
     /// The labels of the searches that cannot be used, each with the reason.
     left_out: BTreeMap<String, Error>,
     down_in_a_row: usize,
-    is_paused: bool,
+    /// A pause, or a ledger that has failed every retry, would stop the next search too.
+    is_stopped: bool,
 }
 
 impl Queue {
     pub fn new(list: List, searches: Vec<Search>, left_out: BTreeMap<String, Error>) -> Self {
-        Self { list, searches, left_out, down_in_a_row: 0, is_paused: false }
+        Self { list, searches, left_out, down_in_a_row: 0, is_stopped: false }
     }
 
     pub fn totals(&self) -> Totals {
@@ -91,7 +92,7 @@ impl Queue {
         if self.is_complete(at) {
             return !runner.gate.is_interrupted();
         }
-        !self.is_paused && self.down_in_a_row < DOWN_AFTER
+        !self.is_stopped && self.down_in_a_row < DOWN_AFTER
     }
 
     fn turn(
@@ -119,14 +120,15 @@ impl Queue {
                 let is_news = self.searches[at].status.state != State::Failed;
                 self.down_in_a_row =
                     if now.site_down && is_news { self.down_in_a_row + 1 } else { 0 };
-                self.is_paused |= now.state == State::Paused;
+                self.is_stopped |= now.state == State::Paused;
                 self.searches[at].status = now;
             }
             Err(error) => {
-                self.down_in_a_row += match &error {
-                    Error::Engine(skycrawl_engine::Error::Locked(_)) | Error::Usage(_) => 0,
-                    _ => 1,
-                };
+                match &error {
+                    Error::Engine(EngineError::Database { .. }) => self.is_stopped = true,
+                    Error::Engine(EngineError::Locked(_)) | Error::Usage(_) => {}
+                    _ => self.down_in_a_row += 1,
+                }
                 self.left_out.insert(self.searches[at].label.clone(), error);
             }
         }

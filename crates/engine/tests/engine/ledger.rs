@@ -1,21 +1,51 @@
-//! The ledger, with the time as an argument.
+//! One suite for both ledgers, with the time as an argument.
 
 use std::time::Duration;
 
 use jiff::{Timestamp, ToSpan};
-use skycrawl_engine::{Error, FileLedger, Ledger, Period, Quota, Verdict};
-use tempfile::TempDir;
+use skycrawl_engine::{BillingDay, Error, Period, PostgresAddress, Quota, Verdict};
+
+use crate::homes::{Account, Home};
+
+/// Makes two tests of each function, one for each ledger.
+macro_rules! suite {
+    ($($test:ident),+ $(,)?) => {
+        mod file {
+            $(#[test]
+            fn $test() {
+                super::$test(&super::Home::file());
+            })+
+        }
+        mod postgres {
+            $(#[test]
+            #[ignore = "needs PostgreSQL, which .ci/ledger installs and starts"]
+            fn $test() {
+                super::$test(&super::Home::postgres());
+            })+
+        }
+    };
+}
+
+suite!(
+    a_day_ends_at_the_sites_midnight_whatever_its_length,
+    several_quotas_apply_at_once,
+    a_clock_that_goes_to_and_fro_gains_nothing,
+    a_clock_that_is_put_right_opens_nothing_of_the_day_that_it_showed,
+    turns_are_a_gap_apart_for_all_who_share_an_account,
+    requests_count_before_there_is_a_quota_and_a_refund_takes_one_back,
+    a_hold_outlives_the_process_and_is_never_shortened,
+    many_connections_share_one_budget_exactly,
+    the_key_is_not_stored_and_a_newer_format_is_refused,
+    a_month_begins_on_the_billing_day_or_on_the_last_day_of_a_short_one,
+    an_unknown_billing_day_keeps_within_the_quota_whatever_it_is,
+);
 
 fn at(text: &str) -> Timestamp {
     text.parse().unwrap()
 }
 
-fn open(home: &TempDir, account: &str) -> FileLedger {
-    FileLedger::open(&home.path().join("ledger.sqlite"), account).unwrap()
-}
-
 /// Charges until refused. Gives the count, and when to come back.
-fn drain(ledger: &FileLedger, quotas: &[Quota], now: Timestamp) -> (u64, Timestamp) {
+fn drain(ledger: &Account, quotas: &[Quota], now: Timestamp) -> (u64, Timestamp) {
     let mut count = 0;
     loop {
         match ledger.charge(quotas, now).unwrap() {
@@ -25,10 +55,8 @@ fn drain(ledger: &FileLedger, quotas: &[Quota], now: Timestamp) -> (u64, Timesta
     }
 }
 
-#[test]
-fn a_day_ends_at_the_sites_midnight_whatever_its_length() {
-    let home = TempDir::new().unwrap();
-    let ledger = open(&home, "site");
+fn a_day_ends_at_the_sites_midnight_whatever_its_length(home: &Home) {
+    let ledger = home.open("site");
     let quotas = [Quota::new(3, Period::Day).in_zone("America/Los_Angeles").unwrap()];
     // Daylight saving makes a day of 23 hours, and one of 25.
     for (start, end) in [
@@ -58,20 +86,16 @@ fn periods_follow_one_another_through_every_clock_change() {
     }
 }
 
-#[test]
-fn several_quotas_apply_at_once() {
-    let home = TempDir::new().unwrap();
-    let ledger = open(&home, "site");
+fn several_quotas_apply_at_once(home: &Home) {
+    let ledger = home.open("site");
     let quotas = [Quota::new(3, Period::Hour), Quota::new(6, Period::Month)];
     assert_eq!(drain(&ledger, &quotas, at("2026-02-03T10:20Z")), (3, at("2026-02-03T11:00Z")));
     assert_eq!(drain(&ledger, &quotas, at("2026-02-28T10:20Z")), (3, at("2026-03-01T00:00Z")));
     assert_eq!(drain(&ledger, &quotas, at("2026-03-01T00:00Z")).0, 3);
 }
 
-#[test]
-fn a_clock_that_goes_to_and_fro_gains_nothing() {
-    let home = TempDir::new().unwrap();
-    let ledger = open(&home, "site");
+fn a_clock_that_goes_to_and_fro_gains_nothing(home: &Home) {
+    let ledger = home.open("site");
     let quotas = [Quota::new(5, Period::Day)];
     let (yesterday, today) = (at("2026-05-01T12:00Z"), at("2026-05-02T12:00Z"));
     ledger.charge(&quotas, today).unwrap();
@@ -84,11 +108,9 @@ fn a_clock_that_goes_to_and_fro_gains_nothing() {
     assert_eq!(drain(&ledger, &quotas, today + 25.hours()).0, 0);
 }
 
-#[test]
-fn a_clock_that_is_put_right_opens_nothing_of_the_day_that_it_showed() {
-    for days_ahead in [1, 400] {
-        let home = TempDir::new().unwrap();
-        let (ledger, quotas) = (open(&home, "site"), [Quota::new(5, Period::Day)]);
+fn a_clock_that_is_put_right_opens_nothing_of_the_day_that_it_showed(home: &Home) {
+    for (account, days_ahead) in [("one", 1), ("other", 400)] {
+        let (ledger, quotas) = (home.open(account), [Quota::new(5, Period::Day)]);
         let today = at("2026-05-02T12:00Z");
         assert_eq!(drain(&ledger, &quotas, today).0, 5);
         ledger.charge(&quotas, today + (24 * days_ahead).hours()).unwrap();
@@ -97,11 +119,9 @@ fn a_clock_that_is_put_right_opens_nothing_of_the_day_that_it_showed() {
     }
 }
 
-#[test]
-fn turns_are_a_gap_apart_for_all_who_share_an_account() {
-    let home = TempDir::new().unwrap();
+fn turns_are_a_gap_apart_for_all_who_share_an_account(home: &Home) {
     let (gap, now) = (Duration::from_secs(10), at("2026-05-01T12:00Z"));
-    let turn = |account, now| open(&home, account).take_turn(gap, now).unwrap();
+    let turn = |account, now| home.open(account).take_turn(gap, now).unwrap();
     assert_eq!((turn("site", now), turn("other", now)), (None, None));
     assert_eq!(turn("site", now + 4.seconds()), Some(Duration::from_secs(6)));
     assert_eq!((turn("site", now + gap), turn("site", now + gap)), (None, Some(gap)));
@@ -111,35 +131,29 @@ fn turns_are_a_gap_apart_for_all_who_share_an_account() {
     assert_eq!((turn("site", earlier), turn("site", earlier + gap * 2)), (Some(gap * 2), None));
 }
 
-#[test]
-fn requests_count_before_there_is_a_quota_and_a_refund_takes_one_back() {
-    let home = TempDir::new().unwrap();
-    let (ledger, now) = (open(&home, "site"), at("2026-05-01T12:00Z"));
+fn requests_count_before_there_is_a_quota_and_a_refund_takes_one_back(home: &Home) {
+    let (ledger, now) = (home.open("site"), at("2026-05-01T12:00Z"));
     for _ in 0..3 {
         assert_eq!(ledger.charge(&[], now).unwrap(), Verdict::Allowed { at: now, left: None });
     }
-    ledger.refund(now).unwrap();
+    ledger.ledger.refund(now).unwrap();
     let quotas = [Quota::new(5, Period::Day)];
     assert_eq!(ledger.check(&quotas, now).unwrap(), Verdict::Allowed { at: now, left: Some(2) });
     assert_eq!(drain(&ledger, &quotas, now).0, 3);
 }
 
-#[test]
-fn a_hold_outlives_the_process_and_is_never_shortened() {
-    let home = TempDir::new().unwrap();
+fn a_hold_outlives_the_process_and_is_never_shortened(home: &Home) {
     let (now, until) = (at("2026-05-01T12:00Z"), at("2026-05-01T13:00Z"));
-    open(&home, "site").hold(until).unwrap();
-    open(&home, "site").hold(now).unwrap();
-    assert_eq!(open(&home, "site").charge(&[], now).unwrap(), Verdict::Held { until });
-    assert!(matches!(open(&home, "site").charge(&[], until), Ok(Verdict::Allowed { .. })));
-    assert!(matches!(open(&home, "other").charge(&[], now), Ok(Verdict::Allowed { .. })));
+    home.open("site").ledger.hold(until).unwrap();
+    home.open("site").ledger.hold(now).unwrap();
+    assert_eq!(home.open("site").charge(&[], now).unwrap(), Verdict::Held { until });
+    assert!(matches!(home.open("site").charge(&[], until), Ok(Verdict::Allowed { .. })));
+    assert!(matches!(home.open("other").charge(&[], now), Ok(Verdict::Allowed { .. })));
 }
 
-#[test]
-fn many_connections_share_one_budget_exactly() {
-    let home = TempDir::new().unwrap();
+fn many_connections_share_one_budget_exactly(home: &Home) {
     let spend =
-        || drain(&open(&home, "site"), &[Quota::new(60, Period::Day)], at("2026-05-01T12:00Z")).0;
+        || drain(&home.open("site"), &[Quota::new(60, Period::Day)], at("2026-05-01T12:00Z")).0;
     let total: u64 = std::thread::scope(|scope| {
         let spenders: Vec<_> = (0..6).map(|_| scope.spawn(spend)).collect();
         spenders.into_iter().map(|spender| spender.join().unwrap()).sum()
@@ -147,13 +161,92 @@ fn many_connections_share_one_budget_exactly() {
     assert_eq!(total, 60);
 }
 
-#[test]
-fn the_key_is_not_stored_and_a_newer_format_is_refused() {
-    let home = TempDir::new().unwrap();
-    let path = home.path().join("ledger.sqlite");
-    open(&home, "site hunter2").charge(&[], Timestamp::now()).unwrap();
-    assert!(!String::from_utf8_lossy(&std::fs::read(&path).unwrap()).contains("hunter2"));
+fn the_key_is_not_stored_and_a_newer_format_is_refused(home: &Home) {
+    let now = at("2026-05-01T12:00Z");
+    home.open("site hunter2").charge(&[], now).unwrap();
+    assert!(!home.dump().contains("hunter2"));
 
-    rusqlite::Connection::open(&path).unwrap().pragma_update(None, "user_version", 2).unwrap();
-    assert!(matches!(FileLedger::open(&path, "site"), Err(Error::NewerFormat { found: 2, .. })));
+    home.set_format(2);
+    let charged = home.try_open("site", BillingDay::default()).and_then(|it| it.charge(&[], now));
+    assert!(matches!(charged, Err(Error::NewerFormat { found: 2, .. })));
+}
+
+fn a_month_begins_on_the_billing_day_or_on_the_last_day_of_a_short_one(home: &Home) {
+    let ledger = home.try_open("site", "30".parse().unwrap()).unwrap();
+    let quotas = [Quota::new(3, Period::Month).in_zone("Asia/Tokyo").unwrap()];
+    let resets = ["2026-01-30", "2026-02-28", "2026-03-30", "2026-04-30"];
+    let resets = resets.map(|day| at(&format!("{day}T00:00+09:00")));
+    assert_eq!(drain(&ledger, &quotas, at("2026-01-02T00:00Z")), (3, resets[0]));
+    for month in resets.windows(2) {
+        assert_eq!(drain(&ledger, &quotas, month[0]), (3, month[1]));
+        assert_eq!(drain(&ledger, &quotas, month[1] - 1.second()), (0, month[1]));
+    }
+}
+
+fn an_unknown_billing_day_keeps_within_the_quota_whatever_it_is(home: &Home) {
+    let ledger = home.try_open("site", BillingDay::UNKNOWN).unwrap();
+    let (quotas, mut random) = ([Quota::new(5, Period::Month)], fastrand::Rng::with_seed(1));
+    let (mut now, mut sent) = (at("2026-01-20T09:07Z"), Vec::new());
+    while sent.len() < 24 {
+        match ledger.charge(&quotas, now).unwrap() {
+            Verdict::Allowed { .. } => {
+                sent.push(now);
+                now += random.i64(0..4 * 24 * 60).minutes();
+            }
+            // It waits no longer than it must, and the time that it names is the first that works.
+            Verdict::Spent { until, .. } | Verdict::Held { until } => {
+                assert!(until <= sent[sent.len() - 5] + (31 * 24 + 2).hours());
+                let allows =
+                    |time| matches!(ledger.check(&quotas, time), Ok(Verdict::Allowed { .. }));
+                assert!(!allows(until - 1.second()) && allows(until));
+                now = until;
+            }
+        }
+    }
+    // Six requests in one month, wherever it began, would lie within 31 days and an hour.
+    assert!(sent.windows(6).all(|six| six[5] > six[0] + (31 * 24 + 1).hours()));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL, which .ci/ledger installs and starts"]
+fn postgres_grants_nothing_to_a_machine_with_a_wrong_clock() {
+    let (home, quotas) = (Home::postgres(), [Quota::new(3, Period::Day)]);
+    let (noon, gap) = (at("2026-05-01T12:00Z"), Duration::from_secs(10));
+    assert_eq!(drain(&home.open("site"), &quotas, noon).0, 3);
+    assert_eq!(home.open("site").take_turn(gap, noon).unwrap(), None);
+    for (account, wrong) in [("fast", noon + 1000.hours()), ("slow", noon - 1000.hours())] {
+        // Its waits are as long as anyone's, by its own clock.
+        let ledger = home.open("site").ledger;
+        let spent = Verdict::Spent { quota: quotas[0].clone(), until: wrong + 12.hours() };
+        assert_eq!(ledger.charge(&quotas, wrong).unwrap(), spent);
+        assert_eq!(ledger.take_turn(gap, wrong).unwrap(), Some(gap));
+
+        let ledger = home.open(account).ledger;
+        ledger.charge(&[], wrong).unwrap();
+        ledger.hold(wrong + 1.hour()).unwrap();
+        let held = Verdict::Held { until: noon + 1.hour() };
+        assert_eq!(home.open(account).check(&[], noon).unwrap(), held);
+    }
+}
+
+#[test]
+fn no_part_of_a_password_is_shown() {
+    for address in [
+        "postgres://me:hunter2@db:5432/crawls?sslmode=require",
+        "postgresql://me@db:5432/crawls?password=hunter2",
+    ] {
+        let address: PostgresAddress = address.parse().unwrap();
+        assert_eq!(format!("{address} {address:?}"), ["postgres://db:5432/crawls"; 2].join(" "));
+    }
+    for address in [
+        "postgres://me:a@hunter2@db/crawls",
+        "postgres://me:a/hunter2@db/crawls",
+        "postgres://me:hunter2/crawls",
+        "postgres://me@db/crawls?hunter2=1",
+        "postgres://me:hunter2@db/crawls?sslmode=prefer",
+        "mysql://me:hunter2@db/crawls",
+        "host=db password=hunter2",
+    ] {
+        assert!(!address.parse::<PostgresAddress>().unwrap_err().to_string().contains("hunter2"));
+    }
 }

@@ -4,6 +4,7 @@
 
 mod crawl;
 mod faults;
+mod homes;
 mod journal;
 mod ledger;
 mod support;

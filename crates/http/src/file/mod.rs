@@ -65,6 +65,7 @@ pub struct Quota {
     pub count: u64,
     pub per: Period,
     pub zone: Key<String>,
+    pub billing_day: Key<Text>,
 }
 
 #[derive(Deserialize)]

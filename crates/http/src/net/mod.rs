@@ -19,7 +19,7 @@ pub use client::Client;
 pub use meters::{Free, already_counted, reworded};
 pub use response::Response;
 pub use session::Session;
-pub use tls::{CERTIFICATE_FILE, Trust};
+pub use tls::{CERTIFICATE_FILE, Trust, tls_config};
 
 /// The name that skycrawl gives in its User-Agent, and looks for in robots.txt.
 const AGENT: &str = "skycrawl";

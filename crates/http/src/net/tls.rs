@@ -155,6 +155,13 @@ impl Trust {
     }
 }
 
+/// TLS for another protocol than HTTP, which trusts the same certificates as a site's requests do.
+pub fn tls_config(certificate_file: Option<String>) -> Result<ClientConfig, Error> {
+    let mut config = Trust::new(certificate_file).config()?;
+    config.alpn_protocols.clear();
+    Ok(config)
+}
+
 fn lacks_issuer(flaw: &Flaw) -> bool {
     match flaw {
         Flaw::Other(other) => other.0.downcast_ref() == Some(&webpki::Error::CaUsedAsEndEntity),

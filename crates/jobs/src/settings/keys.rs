@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use skycrawl_core::{Algorithm, Condition, Goal, Ties};
-use skycrawl_engine::{Limits, Options, Period, Quota, Rate};
+use skycrawl_engine::{BillingDay, Limits, Options, Period, PostgresAddress, Quota, Rate};
 use skycrawl_http::Connector;
 
 use super::scalar::{Ceiling, Count, Shard, Span, Text};
@@ -14,7 +14,7 @@ use crate::error::Error;
 pub type Params = BTreeMap<String, String>;
 
 /// One layer of settings, or all of them merged. `config/defaults.toml` describes the keys.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     /// Stands in the file that a crawl folder keeps.
@@ -32,6 +32,13 @@ pub struct Settings {
     pub hourly_budget: Option<Text<Ceiling>>,
     pub daily_budget: Option<Text<Ceiling>>,
     pub monthly_budget: Option<Text<Ceiling>>,
+    pub billing_day: Option<Text<BillingDay>>,
+    pub account: Option<Text<String>>,
+    /// It may hold a password. So it is never kept, and is read only by [`Self::database`], whose
+    /// errors do not quote it.
+    pub ledger: Option<String>,
+    /// Stands in the file of a crawl whose ledger is a database, and says which.
+    pub shared_ledger: Option<String>,
     pub max_queries: Option<Text<Ceiling>>,
     pub rate: Option<Text<Rate>>,
     pub concurrency: Option<Text<Count<1, 256>>>,
@@ -59,6 +66,9 @@ impl Settings {
         "hourly_budget",
         "daily_budget",
         "monthly_budget",
+        "billing_day",
+        "account",
+        "ledger",
         "max_queries",
         "rate",
         "concurrency",
@@ -81,9 +91,27 @@ impl Settings {
         self
     }
 
-    /// Without those that are about one run or one file.
+    /// Without those that are about one run or one file, and without the ledger's password.
     pub fn lasting(&self) -> Self {
-        Self { format: None, site: None, max_queries: None, wait: None, ..self.clone() }
+        let mut lasting = self.clone();
+        (lasting.format, lasting.site, lasting.max_queries, lasting.wait) = Default::default();
+        if lasting.ledger.take().is_some() {
+            lasting.shared_ledger = self.database().ok().flatten().map(|it| it.to_string());
+        }
+        lasting
+    }
+
+    /// The database that holds the ledger, or `None` for the file on this machine.
+    pub fn database(&self) -> Result<Option<PostgresAddress>, Error> {
+        match (self.ledger.as_deref().map(str::trim), &self.shared_ledger) {
+            (Some("local"), _) | (None, None) => Ok(None),
+            (Some(address), _) => address.parse().map(Some).map_err(Error::usage),
+            (None, Some(shared)) => Err(Error::Usage(format!(
+                "this crawl keeps its budget in {shared}, and stores no password: give the address \
+                 again, in SKYCRAWL_LEDGER or with --ledger. To count on this machine alone from \
+                 now on, add --ledger local"
+            ))),
+        }
     }
 
     /// As a file holds them.

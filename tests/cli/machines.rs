@@ -1,0 +1,195 @@
+//! Machines with separate homes, and one budget in PostgreSQL.
+
+use std::collections::BTreeSet;
+use std::net::TcpListener;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use skycrawl_sim::{Fault, Server};
+
+use crate::long_lists::{list, shops, skylines};
+use crate::sites::{on_request, serve, table};
+use crate::user::{Ran, User};
+
+const SHOPS: usize = 9;
+
+fn variable(name: &str) -> String {
+    std::env::var(name).expect("run this with .ci/ledger")
+}
+
+/// The address of a new, empty database.
+fn database() -> String {
+    let (server, name) = (variable("SKYCRAWL_TEST_POSTGRES"), format!("t{}", fastrand::u64(..)));
+    let create = format!("CREATE DATABASE {name}");
+    assert!(Command::new("psql").args(["-Xq", &server, "-c", &create]).status().unwrap().success());
+    format!("{}/{name}", server.rsplit_once('/').unwrap().0)
+}
+
+fn password(address: &str) -> &str {
+    address.split_once('@').unwrap().0.rsplit_once(':').unwrap().1
+}
+
+fn control(action: &str) {
+    let status = Command::new(variable("SKYCRAWL_TEST_POSTGRES_CTL")).arg(action).status();
+    assert!(status.unwrap().success());
+}
+
+/// Three users with the same connector and list.
+fn machines() -> ([User; 3], Server) {
+    let users = [(); 3].map(|()| User::new());
+    let server = shops(&users[0], SHOPS);
+    for user in &users {
+        user.write("site.toml", server.connector("shop"));
+        user.write("shops.csv", list(SHOPS));
+    }
+    (users, server)
+}
+
+fn crawl_shard(ledger: &str, shard: usize, flags: &str) -> String {
+    let each = format!("--each shops.csv --shard {}/3", shard + 1);
+    format!("SKYCRAWL_LEDGER={ledger} crawl site.toml {each} --out out {flags}")
+}
+
+/// Ends every shard, and compares their rows with brute force and with an unsharded run.
+fn finish(users: &[User; 3], ledger: &str) {
+    let rows = |user: &User, dir| {
+        let lines = user.run(&format!("export {dir}")).exits(0).stdout;
+        BTreeSet::from_iter(lines.lines().map(str::to_owned))
+    };
+    let mut together = BTreeSet::new();
+    for user in users {
+        user.run(&format!("resume out --ledger {ledger} --monthly-budget off")).exits(0);
+        assert!(!user.path("home/ledger.sqlite").exists());
+        together.extend(rows(user, "out"));
+    }
+    for (shop, (folder, truth)) in skylines(SHOPS).enumerate() {
+        assert_eq!(users[shop % 3].ids(&format!("out/{folder}")), truth);
+    }
+    users[0].run("crawl site.toml --each shops.csv --out whole").exits(0);
+    assert_eq!(together, rows(&users[0], "whole"));
+}
+
+#[track_caller]
+fn keeps_secret(user: &User, ran: &Ran, password: &str) {
+    let files = user.files(".").into_values().map(|it| String::from_utf8_lossy(&it).into_owned());
+    let mut texts = files.chain([ran.stdout.clone(), ran.stderr.clone()]);
+    assert!(!texts.any(|text| text.contains(password)), "{}", ran.stderr);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL, which .ci/ledger installs and starts"]
+fn three_shards_send_exactly_the_budget_between_them() {
+    let ((users, server), ledger) = (machines(), database());
+    let flags = "--monthly-budget 14 --concurrency 2";
+    let runs = [0, 1, 2].map(|shard| users[shard].start(&crawl_shard(&ledger, shard, flags)));
+    let ended = runs.map(|run| run.wait());
+    assert!(ended.iter().all(|ran| matches!(ran.code, Some(0 | 75))), "{}", ended[0].stderr);
+    assert_eq!(server.requests().len(), 14);
+    finish(&users, &ledger);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL, which .ci/ledger installs and starts"]
+fn a_killed_shard_and_a_crash_of_the_database_grant_nothing() {
+    const BUDGET: usize = 20;
+    let ((users, server), ledger) = (machines(), database());
+    let flags = format!("--monthly-budget {BUDGET} --rate 4 --retries 12 --backoff 50ms");
+    let arrival = on_request(&server, 6, Fault::Delay(Duration::ZERO));
+    let runs = [0, 1, 2].map(|shard| users[shard].start(&crawl_shard(&ledger, shard, &flags)));
+    arrival();
+    control("stop");
+    let ([killed, others @ ..], sent) = (runs, server.requests().len());
+    killed.kill();
+    control("start");
+    for ran in others.map(|run| run.wait()) {
+        assert!(matches!(ran.code, Some(0 | 75)), "{}", ran.stderr);
+        ran.says("trying again");
+    }
+    users[0].run(&format!("resume out --ledger {ledger}"));
+    // Each shard may have lost the one request that was being charged.
+    assert!(sent < BUDGET - 3 && (BUDGET - 3..=BUDGET).contains(&server.requests().len()));
+    users
+        .iter()
+        .for_each(|user| drop(user.run(&format!("resume out --ledger {ledger} --rate off"))));
+    assert!(server.requests().len() <= BUDGET);
+    finish(&users, &ledger);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL, which .ci/ledger installs and starts"]
+fn machines_share_the_pace_and_a_rest_that_the_site_asks_for() {
+    let ((users, server), ledger) = (machines(), database());
+    let crawl = |shard| crawl_shard(&ledger, shard, "--rate 2 --max-queries 1");
+    let began = Instant::now();
+    for run in [0, 1, 2].map(|shard| users[shard].start(&crawl(shard))) {
+        run.wait().exits(75);
+    }
+    assert!(server.requests()[2].received - began >= Duration::from_secs(1));
+
+    let headers = vec![("retry-after".into(), "3600".into())];
+    let rest = Fault::Reply { status: 429, headers, body: String::new() };
+    server.set_faults(move |_| Some(rest.clone()));
+    for user in &users {
+        user.run(&format!("resume out --ledger {ledger}")).exits(75);
+    }
+    assert_eq!(server.requests().len(), 4);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL, which .ci/ledger installs and starts"]
+fn tls_is_checked_and_the_password_stays_secret() {
+    let (user, ledger) = (User::new(), database());
+    let (server, password) = (serve(&user, table()), password(&ledger));
+    let certificate = variable("SKYCRAWL_TEST_POSTGRES_CERT");
+    let run = |variables: &str, address: &str, code| {
+        let _ = std::fs::remove_dir_all(user.path("out"));
+        let crawl = "crawl site.toml --out out --max-queries 1 --retries 0";
+        let ran = user.run(&format!("SKYCRAWL_LOG=trace {variables} {crawl} --ledger '{address}'"));
+        keeps_secret(&user, &ran, password);
+        ran.exits(code)
+    };
+    run("", &format!("{ledger}?sslmode=require"), 1).says("sslrootcert=FILE");
+    run("", &ledger.replace(password, &format!("{password}x")), 1).says("authentication failed");
+    assert!(server.requests().is_empty());
+
+    run("", &format!("{ledger}?sslmode=verify-full&sslrootcert={certificate}"), 75);
+    run(&format!("SSL_CERT_FILE={certificate}"), &format!("{ledger}?sslmode=require"), 75);
+    run(&format!("PGPASSWORD={password}"), &ledger.replace(&format!(":{password}"), ""), 75);
+    assert_eq!(server.requests().len(), 3);
+}
+
+#[test]
+fn without_its_database_a_crawl_sends_nothing_and_never_counts_elsewhere() {
+    let user = User::new();
+    let server = shops(&user, 3);
+    // It hangs up on whoever connects.
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let ledger = format!("postgres://me:hunter2@{}/crawls", listener.local_addr().unwrap());
+    std::thread::spawn(move || listener.incoming().for_each(drop));
+
+    for (dir, flags) in [("one", ""), ("list", "--each shops.csv")] {
+        let before = server.requests().len();
+        let ran = user.run(&format!("crawl site.toml --out {dir} {flags} --ledger {ledger}"));
+        assert_eq!(ran.stderr.matches("trying again").count(), 4, "{}", ran.stderr);
+        keeps_secret(&user, &ran.exits(1).says("cannot use the ledger"), "hunter2");
+        user.run(&format!("resume {dir}")).exits(2).says("/crawls").says("--ledger local");
+        user.run(&format!("refresh {dir} --out new")).exits(2).says("--ledger local");
+        assert_eq!(server.requests().len(), before);
+
+        user.run(&format!("resume {dir} --ledger local --max-queries 1")).exits(75);
+        user.run(&format!("resume {dir}")).exits(0);
+    }
+}
+
+#[test]
+fn a_wrong_address_is_refused_without_its_password() {
+    let user = User::new();
+    let _server = serve(&user, table());
+    for line in ["ledger = 'postgres:/me:hunter2@db'", "leger = 'postgres://me:hunter2@db'"] {
+        user.write("job.toml", line);
+        let ran = user.run("crawl site.toml --out out --config job.toml").exits(2);
+        assert!(!ran.stderr.contains("hunter2"), "{}", ran.stderr);
+    }
+    let ran = user.run("crawl site.toml --out out --ledger postgres://me:a@hunter2@db").exits(2);
+    assert!(!ran.says("%40").stderr.contains("hunter2") && !user.path("out").exists());
+}
