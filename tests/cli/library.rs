@@ -51,4 +51,10 @@ fn snapshots_tell_one_search_from_another() {
     assert_ne!(search("site.toml --param shop=1"), plain);
     assert_ne!(search("other.toml"), plain);
     assert_ne!(search(&format!("site.toml --base-url {}", elsewhere.url())), plain);
+
+    // A refresh says that it is the same search, wherever the site has moved.
+    user.run(&format!("refresh 0 --out moved --base-url {}", elsewhere.url())).exits(0);
+    user.run("refresh moved --out later").exits(0);
+    let later = Searches::open(user.path("later"), &skycrawl::built_in()).unwrap();
+    assert_eq!(later.snapshots().unwrap().remove(0).search, Some(plain));
 }

@@ -60,10 +60,10 @@ impl Job {
 
     /// The address, the parameters and the request for any one row, so the page size is no part.
     fn identity(&self) -> Option<String> {
-        let address = self.settings.base_url.as_deref().or(self.connector.base_url())?;
+        let address = self.settings.address(&self.connector)?;
         let any_row = Search { terms: Vec::new(), part: None, offset: 0, limit: 1 };
         let request = self.offline.request_text(&any_row).ok()?;
-        let parts = (address.trim_end_matches('/'), self.settings.params(), request);
+        let parts = (address, self.settings.params(), request);
         serde_json::to_string(&parts).ok()
     }
 }

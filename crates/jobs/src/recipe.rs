@@ -28,6 +28,14 @@ impl Recipe {
         Ok(Self { layers: self.layers.clone().with_params(params)?, ..self.clone() })
     }
 
+    /// Notes the address that it has now, so that it stays the same search at any other.
+    pub fn keep_address(&mut self) -> Result<(), Error> {
+        let original_url = self.layers.merged()?.address(&self.connector).map(str::to_owned);
+        let kept = Settings { original_url, ..Settings::default() };
+        self.layers = self.layers.clone().with_values(&kept)?;
+        Ok(())
+    }
+
     pub fn is_same_as(&self, other: &Self) -> Result<bool, Error> {
         Ok(self.connector.source().text() == other.connector.source().text()
             && self.settings()?.lasting().text()? == other.settings()?.lasting().text()?)

@@ -96,17 +96,22 @@ impl Searches {
     /// With a corrected connector. It replaces the folder's only if it fits every stored answer.
     #[must_use]
     pub fn with_connector(mut self, connector: &Connector) -> Self {
-        match &mut self.content {
-            Content::One(recipe) => recipe.connector = connector.clone(),
-            Content::List(List { shared, entries, .. }) => {
-                let own = entries.iter_mut().filter_map(|entry| entry.own.as_mut());
-                own.chain([shared]).for_each(|recipe| recipe.connector = connector.clone());
-            }
-        }
+        self.recipes().into_iter().for_each(|recipe| recipe.connector = connector.clone());
         Self { is_corrected: true, ..self }
     }
 
+    fn recipes(&mut self) -> Vec<&mut Recipe> {
+        match &mut self.content {
+            Content::One(recipe) => vec![recipe],
+            Content::List(List { shared, entries, .. }) => {
+                entries.iter_mut().filter_map(|entry| entry.own.as_mut()).chain([shared]).collect()
+            }
+        }
+    }
+
     /// The same searches with the same settings, to be run afresh in another folder.
+    ///
+    /// Their snapshots count as the same searches, even if later settings name another address.
     pub fn again(mut self, dir: impl Into<PathBuf>) -> Result<Self, Error> {
         if let Content::List(List { shared, entries, is_format_1 }) = &mut self.content {
             *is_format_1 = false;
@@ -119,6 +124,7 @@ impl Searches {
                 }
             }
         }
+        self.recipes().into_iter().try_for_each(Recipe::keep_address)?;
         Ok(Self::unsaved(dir.into(), self.content))
     }
 

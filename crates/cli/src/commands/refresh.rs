@@ -30,6 +30,6 @@ pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
         )));
     }
     let old = Searches::open(&args.old, &assets.built_in())?;
-    let new = old.with_settings(&environment::base(assets)?, &overrides)?.again(args.out)?;
+    let new = old.again(args.out)?.with_settings(&environment::base(assets)?, &overrides)?;
     Ok(summary::conclude(&folder::run(new, &environment::host()?)?))
 }

@@ -21,6 +21,8 @@ pub struct Settings {
     pub format: Option<u32>,
     pub site: Option<String>,
     pub base_url: Option<String>,
+    /// Stands in the file of a refreshed crawl: the address of the crawl that it repeats.
+    pub original_url: Option<String>,
     pub page_size: Option<Text<Count<1>>>,
     pub shard: Option<Text<Shard>>,
     #[serde(rename = "where")]
@@ -117,6 +119,13 @@ impl Settings {
     /// As a file holds them.
     pub fn text(&self) -> Result<String, Error> {
         toml::to_string(self).map_err(Error::usage)
+    }
+
+    /// The address that tells this search from others. A refresh keeps it, wherever the site has
+    /// moved since.
+    pub fn address<'a>(&'a self, connector: &'a Connector) -> Option<&'a str> {
+        let address = self.original_url.as_deref().or(self.base_url.as_deref());
+        address.or(connector.base_url()).map(|address| address.trim_end_matches('/'))
     }
 
     pub fn params(&self) -> Params {
