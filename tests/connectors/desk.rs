@@ -11,8 +11,15 @@ use crate::{quote, repository};
 /// The value of every key, unless a test sets another.
 pub const KEY: &str = "k3y-of-the/shop";
 
-const KEY_VARIABLES: [&str; 5] =
-    ["SHOP_KEY", "BIKES_KEY", "QPX_API_KEY", "MARKETCHECK_API_KEY", "SERPAPI_API_KEY"];
+const KEY_VARIABLES: [&str; 7] = [
+    "SHOP_KEY",
+    "BIKES_KEY",
+    "QPX_API_KEY",
+    "MARKETCHECK_API_KEY",
+    "SERPAPI_API_KEY",
+    "RENTCAST_API_KEY",
+    "TMDB_TOKEN",
+];
 
 pub struct Desk(User);
 
