@@ -26,6 +26,8 @@ fn check_prints_requests_without_keys_or_parameters() {
         ("qpx", r#""maxConnectionDuration":2880}],"maxPrice":"USD200.00""#),
         ("yahoo-autos", "price_max=20000&page=1"),
         ("marketcheck", "api_key=REDACTED"),
+        ("tmdb", "vote_count.gte=15000"),
+        ("rentcast", "price=15000%3A20000"),
         ("serpapi-flights", "departure_id=ORIGIN"),
         (
             "github --param 'language=Vim Script'",
