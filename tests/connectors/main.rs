@@ -4,6 +4,7 @@
 mod commands;
 mod desk;
 mod fixtures;
+mod from_curl;
 mod links;
 mod live;
 mod new_site;

@@ -3,6 +3,7 @@
 mod browse;
 mod check;
 mod live;
+mod new;
 mod record;
 mod replay;
 mod samples;
@@ -26,8 +27,8 @@ pub enum Action {
     List,
     /// Print a connector's file
     Show(browse::Show),
-    /// Write a commented file to start from, or a copy of a built-in one
-    New(browse::New),
+    /// Write a file to start from: a draft from a request and an answer, or a copy of a built-in
+    New(new::Args),
     /// Validate a connector and print its requests, or test its claims against the site
     Check(check::Args),
     /// Save a short crawl as fixtures, without secrets

@@ -14,7 +14,7 @@ use skycrawl_input::Source;
 use skycrawl_jobs::shell_word;
 
 use super::FIXTURES;
-use super::browse::create;
+use super::new::create;
 use crate::assets::CONNECTOR_FILE;
 use crate::flags::SiteFlags;
 use crate::target::Target;

@@ -47,7 +47,7 @@ impl Path {
         })
     }
 
-    fn css(text: &str) -> Result<Self, String> {
+    pub fn css(text: &str) -> Result<Self, String> {
         let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "-_:".contains(c));
         let (selector, attribute) = match text.rsplit_once('@') {
             Some((selector, name)) if is_name(name) => (selector.trim(), Some(name.to_lowercase())),

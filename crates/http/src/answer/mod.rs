@@ -15,8 +15,8 @@ mod rules;
 mod types;
 mod whole;
 
-pub use document::{Document, Fault};
-pub use field::Field;
+pub use document::{Document, Fault, add_member, leaf_text};
+pub use field::{Field, Path};
 pub use layout::Layout;
 pub use next::OWN_PATH;
 pub use notation::Notation;

@@ -11,6 +11,7 @@ mod placing;
 mod properties;
 mod requests;
 mod robots;
+mod scaffold;
 mod secrets;
 mod tls;
 mod values;

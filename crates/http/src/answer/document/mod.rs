@@ -86,7 +86,7 @@ fn check_size(nodes: usize, depth: usize, deepest: usize) -> Result<(), Fault> {
 }
 
 /// Adds a member that is no array. A name that comes again holds a list of all its values.
-fn add_member(object: &mut Map<String, Json>, name: &str, value: Json) {
+pub fn add_member(object: &mut Map<String, Json>, name: &str, value: Json) {
     match object.entry(name) {
         Entry::Vacant(place) => drop(place.insert(value)),
         Entry::Occupied(place) => match place.into_mut() {
