@@ -55,6 +55,10 @@ fn follow(user: &User, commands: &[String]) {
     }
     let tables = [("shapes.csv", "shape\nround\noval\n"), ("cars.csv", DATA[2].1)];
     DATA.iter().chain(&tables).for_each(|(name, text)| user.write(name, text));
+    user.write(
+        "answer.json",
+        read("docs/draft.md".as_ref()).split("```").nth(1).unwrap().trim_start_matches("json"),
+    );
 
     let mut done = HashSet::new();
     for (number, line) in commands.iter().filter(|line| done.insert(*line)).enumerate() {

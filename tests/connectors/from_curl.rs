@@ -60,3 +60,18 @@ fn either_flag_works_alone_and_a_refusal_writes_nothing() {
     desk.run("connector new c.toml --from github --sample answer.json").exits(2);
     assert!(!desk.path("c.toml").exists());
 }
+
+#[test]
+fn the_manual_shows_what_is_really_drafted() {
+    let blocks = |language: &'static str| {
+        let blocks = include_str!("../../docs/draft.md").split("```");
+        blocks.filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+    };
+    let desk = Desk::new();
+    desk.write("answer.json", blocks("json").next().unwrap());
+    for command in blocks("sh").flat_map(str::lines) {
+        desk.run(command.strip_prefix("skycrawl ").unwrap()).exits(0);
+    }
+    let draft = desk.read("shop.toml");
+    assert_eq!(blocks("toml").filter(|shown| draft.contains(shown)).count(), 2, "{draft}");
+}

@@ -1,6 +1,7 @@
 //! The `connector` commands and the built-in connectors, through the binary.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod adverts;
 mod commands;
 mod desk;
 mod fixtures;
