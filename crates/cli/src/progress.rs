@@ -15,6 +15,7 @@ pub fn of_run() -> impl FnMut(Progress<'_>) + Send + 'static {
     let mut display = Display::new();
     move |progress| {
         if let Event::Progress { .. } = progress.event {
+            display.note_budget(progress.budget_left);
             let conditions = Vec::from_iter(progress.conditions.iter().map(ToString::to_string));
             let scope = (!conditions.is_empty()).then(|| format!(" ({})", conditions.join(", ")));
             display
@@ -51,11 +52,19 @@ fn text(totals: &Totals, budget_left: Option<u64>) -> String {
 struct Display {
     line: Option<ProgressLine>,
     logged: Option<Instant>,
+    knows_budget: bool,
 }
 
 impl Display {
     fn new() -> Self {
-        Self { line: ProgressLine::show(), logged: None }
+        Self { line: ProgressLine::show(), logged: None, knows_budget: false }
+    }
+
+    /// The budget is known only after the first request. A short run would never log it.
+    fn note_budget(&mut self, left: Option<u64>) {
+        if left.is_some() && !std::mem::replace(&mut self.knows_budget, true) {
+            self.logged = None;
+        }
     }
 
     fn show(&mut self, text: &str) {

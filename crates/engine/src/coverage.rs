@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use skycrawl_core::{Attribute, Crawl, Found, Level, Notation, Prefer, Schema, Term};
+use skycrawl_core::{Attribute, Crawl, Level, Notation, Prefer, Schema, Term};
 
 /// Which part of the stock an unfinished crawl has covered. It is empty for a complete one.
 ///
@@ -18,8 +18,6 @@ struct Extent {
     /// No row that is better than this is missing from the result.
     open_from: Option<Level>,
     confirmed: RangeInclusive<Level>,
-    /// That of the confirmed rows and the candidates together.
-    found: RangeInclusive<Level>,
 }
 
 impl Coverage {
@@ -27,15 +25,15 @@ impl Coverage {
         if open_regions.is_empty() {
             return Self::default();
         }
-        let (confirmed, candidates) = (crawl.confirmed(), crawl.candidates());
+        let confirmed = crawl.confirmed();
         let extents = crawl.ranked().iter().filter_map(|&position| {
             let attribute = &crawl.schema().attributes()[position];
             // A region with no such bound gives `None`, which is less than any level.
             let open_from = open_regions.iter().map(|terms| best_level(attribute, terms)).min()?;
-            let found = span(confirmed.iter().chain(&candidates), position)?;
-            let confirmed = span(confirmed.iter(), position)?;
+            let levels = confirmed.iter().filter_map(|found| found.row.levels[position]);
+            let confirmed = levels.clone().min()?..=levels.max()?;
             let open_from = open_from.filter(|level| level > confirmed.start());
-            Some(Extent { position, open_from, confirmed, found })
+            Some(Extent { position, open_from, confirmed })
         });
         Self(extents.collect())
     }
@@ -54,32 +52,19 @@ impl Coverage {
         });
         let settled = Vec::from_iter(settled).join(", or with ");
         let settled = (!settled.is_empty()).then(|| format!("no row is missing with {settled}"));
-        let partial =
-            extents.filter(|(_, it)| it.confirmed != it.found).map(|(attribute, extent)| {
-                let [confirmed, found] = [&extent.confirmed, &extent.found].map(|levels| {
-                    let mut ends =
-                        [*levels.start(), *levels.end()].map(|level| value(attribute, level));
-                    if attribute.scale.prefer() == Prefer::High {
-                        ends.reverse();
-                    }
-                    let [low, high] = ends;
-                    if low == high { low } else { format!("{low} to {high}") }
-                });
-                format!(
-                    "{} is {confirmed} in the confirmed rows, and {found} with the candidates",
-                    attribute.name
-                )
-            });
-        settled.into_iter().chain(partial).collect()
+        let ranges = extents.map(|(attribute, Extent { confirmed, .. })| {
+            let [best, worst] = [confirmed.start(), confirmed.end()].map(|it| value(attribute, *it));
+            let name = &attribute.name;
+            match attribute.scale.prefer() {
+                _ if best == worst => format!("{name} {best}"),
+                Prefer::Low => format!("{name} from {best} to {worst}"),
+                Prefer::High => format!("{name} from {worst} to {best}"),
+            }
+        });
+        let ranges = Vec::from_iter(ranges).join("; ");
+        let ranges = (!ranges.is_empty()).then(|| format!("the confirmed rows have {ranges}"));
+        settled.into_iter().chain(ranges).collect()
     }
-}
-
-fn span<'a>(
-    rows: impl Iterator<Item = &'a Found> + Clone,
-    position: usize,
-) -> Option<RangeInclusive<Level>> {
-    let levels = rows.filter_map(|found| found.row.levels[position]);
-    Some(levels.clone().min()?..=levels.max()?)
 }
 
 fn best_level(attribute: &Attribute, region: &[Term]) -> Option<Level> {
