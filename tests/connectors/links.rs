@@ -166,6 +166,16 @@ fn a_link_that_expired_in_a_pause_starts_its_query_again() {
 }
 
 #[test]
+fn a_site_that_has_moved_gets_no_request_at_its_old_address() {
+    let [shop, moved] = [(); 2].map(|()| Shop::open(BY_LINK, &Habits::default()));
+    shop.pause_among_the_ties();
+    let requests = shop.server.requests();
+    shop.desk.run(&format!("resume out --base-url {}/api", moved.server.url())).exits(0);
+    shop.has_every_tie();
+    assert_eq!(shop.server.requests(), requests);
+}
+
+#[test]
 fn links_that_never_last_end_the_crawl_and_are_not_taken_for_the_end_of_the_rows() {
     for (expired, era_ends_at) in [(404, Some(5)), (410, Some(5)), (400, Some(15))] {
         let shop = Shop::open(BY_LINK, &Habits { expired, era_ends_at, ..Habits::default() });
@@ -244,6 +254,7 @@ fn linked_pages_are_checked_recorded_and_replayed() {
     for paging in [BY_LINK, "next = { header = 'Link' }", "next = '$.cursor'\ncursor = 'cursor'"] {
         let Shop { desk, server: _server } = Shop::open(paging, &Habits::default());
         desk.run("connector check shop.toml").expect(0, &["after row 5"]);
+        desk.run("connector check shop.toml --live").expect(0, &["ok        paging gives further"]);
         desk.run("connector record shop.toml --out saved --max-queries 20").exits(0);
         let saved =
             String::from_utf8(desk.files("saved").into_values().flatten().collect()).unwrap();
@@ -262,6 +273,7 @@ fn linked_pages_are_checked_recorded_and_replayed() {
 #[test]
 fn a_misspelt_next_is_not_taken_for_the_last_page() {
     let shop = Shop::open("next = '$.nxet'", &Habits::default());
+    shop.desk.run("connector check shop.toml --live").expect(1, &["`next`"]);
     shop.crawl("");
     shop.admits_missing_ties();
 }

@@ -9,6 +9,7 @@ mod from_curl;
 mod links;
 mod live;
 mod new_site;
+mod real;
 mod server;
 mod shop;
 mod sites;

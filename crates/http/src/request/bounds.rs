@@ -140,7 +140,8 @@ impl Bounds {
     fn variable(&self, slot: &Slot, scale: &Scale, bound: &Value) -> Variable {
         let text = bound.to_string();
         let has_places = matches!(bound, Value::Number(number) if number.scale() > 0);
-        if is_number(scale, bound) && (!has_places || slot.lists_data()) {
+        let is_double = matches!(scale.notation(), Notation::Double);
+        if is_number(scale, bound) && (is_double || !has_places || slot.lists_data()) {
             return template::from_bound(&text);
         }
         slot.trust(self.code(&text).to_owned())

@@ -34,10 +34,12 @@ fn from_json_with(json: &Json, read_number: fn(&str) -> Value) -> Value {
     }
 }
 
-/// The number that a bound spells. One that no decimal can hold is a double, such as `1e300`.
+/// The number that a bound spells. Unless it is whole, that is a double, as the site will read it.
 pub fn from_bound(digits: &str) -> Value {
     let exact = skycrawl_core::Value::from(digits).as_number().map(from_number);
-    exact.unwrap_or_else(|| digits.parse::<f64>().map_or_else(|_| digits.into(), Value::from))
+    exact
+        .filter(Value::is_number)
+        .unwrap_or_else(|| digits.parse::<f64>().map_or_else(|_| digits.into(), Value::from))
 }
 
 /// A whole number; or a float, if one prints as this very number; or else text.

@@ -5,6 +5,7 @@ mod answers;
 mod bodies;
 mod files;
 mod formats;
+mod links;
 mod network;
 mod oauth;
 mod placing;

@@ -85,6 +85,17 @@ fn a_double_that_no_decimal_holds_is_sent_as_that_number() {
 }
 
 #[test]
+fn a_double_is_a_number_in_any_json_template() {
+    let attribute = "field = '$.a'\nprefer = 'low'\n\
+                     at_most = { json = '/all/-', value = { le = '{{ value }}' } }";
+    let parts = Parts { request: "path = '/'\njson = {}", attribute, ..GEMS };
+    for bound in ["7", "0.1", "1.3168888888888888", "0.0000001"] {
+        let described = describe(parts, &priced("", bound));
+        assert!(described.ends_with(&format!(r#"{{"all":[{{"le":{bound}}}]}}"#)), "{described}");
+    }
+}
+
+#[test]
 fn each_repeats_a_slot() {
     for (request, slot, expected) in [
         ("", "query = 'cut'", "?cut=Very Good&cut=A/B?"),
