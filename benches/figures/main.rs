@@ -3,6 +3,7 @@
 //! Queries are counted in memory by `skycrawl bench`. Time and memory are those of the real
 //! binary, crawling servers that this program runs on loopback.
 
+mod results;
 mod usage;
 
 use std::collections::BTreeSet;
@@ -37,7 +38,8 @@ fn main() -> Result<()> {
     let mut queries = Command::new(BINARY);
     queries.args(["bench", "workloads/benchmarks.toml", "--data", data]).args(flags);
     ensure!(queries.status()?.success(), "the queries could not be counted");
-    time_and_memory(&Sheet::read(Path::new(data).join("bluenile.csv.gz"))?)
+    time_and_memory(&Sheet::read(Path::new(data).join("bluenile.csv.gz"))?)?;
+    results::large_results()
 }
 
 fn time_and_memory(stones: &Sheet) -> Result<()> {

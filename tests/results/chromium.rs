@@ -71,11 +71,30 @@ impl Page {
             self.call(&format!("{domain}.enable"), json!({}));
         }
         self.call("Page.navigate", json!({ "url": format!("file://{}", file.display()) }));
+        self.wait_for("location.protocol + document.readyState == 'file:complete'");
+    }
+
+    pub fn reload(&mut self) {
+        self.eval("window.isOld = true");
+        self.call("Page.reload", json!({}));
+        self.wait_for("!window.isOld && document.readyState == 'complete'");
+    }
+
+    pub fn wait_for(&mut self, condition: &str) {
         let deadline = Instant::now() + PATIENCE;
-        while self.eval("location.protocol + document.readyState") != "file:complete" {
-            assert!(Instant::now() < deadline, "the page did not load");
+        while self.eval(condition) != true {
+            assert!(Instant::now() < deadline, "it never came true that {condition}");
             std::thread::sleep(Duration::from_millis(50));
         }
+    }
+
+    pub fn set_width(&mut self, width: u32) {
+        let size =
+            json!({ "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false });
+        self.call("Emulation.setDeviceMetricsOverride", size);
+        self.eval(
+            "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))",
+        );
     }
 
     /// The value of a JavaScript expression.
@@ -93,14 +112,24 @@ impl Page {
         self.call("Input.dispatchKeyEvent", json!({ "type": "keyDown", "key": key }));
     }
 
-    /// Types into the form field with this name.
+    /// Types over what the form field with this name holds.
     pub fn type_text(&mut self, field: &str, text: &str) {
         self.focus(field);
+        self.eval("document.activeElement.select()");
         self.call("Input.insertText", json!({ "text": text }));
     }
 
-    /// Moves the pointer onto an element.
-    pub fn hover(&mut self, selector: &str) {
+    pub fn click(&mut self, selector: &str) {
+        let mut event = self.hover(selector);
+        (event["button"], event["clickCount"]) = ("left".into(), 1.into());
+        for kind in ["mousePressed", "mouseReleased"] {
+            event["type"] = kind.into();
+            self.call("Input.dispatchMouseEvent", event.clone());
+        }
+    }
+
+    /// Moves the pointer onto an element, and gives the event that took it there.
+    pub fn hover(&mut self, selector: &str) -> Value {
         let mut place = self.eval(&format!(
             "{{ const node = document.querySelector({selector:?});
                 node.scrollIntoView({{ block: 'center' }});
@@ -108,7 +137,8 @@ impl Page {
                 new Promise((done) => requestAnimationFrame(() => done({{ x: x + width / 2, y: y + height / 2 }}))) }}"
         ));
         place["type"] = "mouseMoved".into();
-        self.call("Input.dispatchMouseEvent", place);
+        self.call("Input.dispatchMouseEvent", place.clone());
+        place
     }
 
     /// The parameters of every event of this kind so far.

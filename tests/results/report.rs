@@ -5,7 +5,7 @@ use skycrawl_core::Scale;
 use skycrawl_sim::Table;
 
 use crate::chromium::Page;
-use crate::{User, crawl_halves, crawl_with_links, ids, output, rows, table};
+use crate::{User, cars, crawl_halves, crawl_with_links, ids, open_store, output, rows, table};
 
 fn text(page: &mut Page, id: &str) -> String {
     page.eval(&format!("document.getElementById({id:?}).textContent")).as_str().unwrap().to_owned()
@@ -17,11 +17,30 @@ fn order(page: &mut Page) -> Value {
     page.eval("Array.from(document.querySelectorAll('#table .id'), (id) => id.textContent)")
 }
 
+/// The rows of the command that the page says gives its ranking.
+fn ranked_as_shown(user: &User, page: &mut Page, dirs: &str) -> Vec<Value> {
+    rows(user, &text(page, "command").replace("skycrawl rank DIR", &format!("rank {dirs}")))
+}
+
+fn report_of_cars(user: &User) -> Page {
+    let _store = open_store(user, cars(60));
+    output(user, "crawl store.toml --out cars");
+    output(user, "report cars");
+    Page::open(&user.path("cars/report.html"))
+}
+
 /// The page threw nothing, broke no rule of its policy, and loaded nothing but itself.
 fn assert_quiet(page: &Page) {
     assert_eq!(page.events("Runtime.exceptionThrown"), [] as [&Value; 0]);
     assert_eq!(page.events("Log.entryAdded"), [] as [&Value; 0]);
-    assert_eq!(page.events("Network.requestWillBeSent").len(), 1);
+    assert_eq!(requests(page).len(), 1, "{:?}", requests(page));
+}
+
+/// The addresses that were asked for, apart from the browser's own icons in date fields.
+fn requests(page: &Page) -> Vec<&str> {
+    let events = page.events("Network.requestWillBeSent").into_iter();
+    let addresses = events.filter_map(|event| event["request"]["url"].as_str());
+    addresses.filter(|address| !address.starts_with("data:")).collect()
 }
 
 #[test]
@@ -32,6 +51,8 @@ fn sliders_and_filters_give_the_order_of_rank() {
     output(user, "report even odd");
     let page = &mut Page::open(&user.path("even/report.html"));
 
+    page.click("#by-weights");
+    page.click("#filters");
     let mut orders = Vec::new();
     let mut check = |page: &mut Page, flags: &str, guarantee: &str| {
         assert_eq!(text(page, "command").replace('\'', ""), format!("skycrawl rank DIR {flags}"));
@@ -67,8 +88,9 @@ fn hostile_text_runs_nothing() {
     output(user, "report gems");
     let page = &mut Page::open(&user.path("gems/report.html"));
 
-    let ranked = rows(user, "rank gems --weights price=1,carat=1,cut=1");
-    assert_eq!(order(page), json!(ids(&ranked)));
+    assert_eq!(order(page), json!(ids(&ranked_as_shown(user, page, "gems"))));
+    page.click("[name=open]");
+    page.click("[name=shortlist]");
     page.hover(".pin:last-child");
     let tip = page.eval("document.querySelector('.tip').textContent");
     assert!(tip.as_str().unwrap().starts_with(attack), "{tip}");
@@ -80,4 +102,104 @@ fn hostile_text_runs_nothing() {
         "document.body.append(Object.assign(document.createElement('script'), { text: 'ran=1' }))",
     );
     assert_eq!(page.eval("typeof ran"), "undefined");
+}
+
+#[test]
+#[ignore = "needs chromium on PATH; .ci/report installs it and runs this"]
+fn a_worth_and_a_dismissal_outlive_a_reload_in_the_order_of_rank() {
+    let user = &User::new();
+    let page = &mut report_of_cars(user);
+    let guessed = order(page);
+    assert_eq!(guessed, json!(ids(&ranked_as_shown(user, page, "cars"))));
+    assert!(text(page, "guarantee").starts_with("First place is guaranteed"));
+
+    // These make many costs equal, which doubles would tell apart.
+    let worths = "price=0.1,mileage=0.005,year=25,economy=0,listed=75,\
+                  inspection_valid_until=25,opens=0,condition=50";
+    for (name, worth) in worths.split(',').filter_map(|pair| pair.split_once('=')) {
+        page.type_text(&format!("worth:{name}"), worth);
+    }
+    page.click("#filters");
+    page.type_text("at most:price", "7500");
+    let ranked = rows(user, &format!("rank cars --worth {worths} --where 'price<=7500'"));
+    assert_eq!(order(page), json!(ids(&ranked)));
+    assert_ne!(order(page), guessed);
+
+    page.click(".row:nth-child(3) [name=shortlist]");
+    page.click(".row:nth-child(1) [name=dismiss]");
+    assert_quiet(page);
+    page.reload();
+    assert_eq!(order(page), json!(ids(&ranked[1..])));
+    assert!(text(page, "guarantee").starts_with("No place is guaranteed"));
+    assert_eq!(page.eval("document.querySelector('#compared .id').textContent"), ranked[2]["id"]);
+
+    page.click("#dismissed summary");
+    page.click("#dismissed button");
+    page.click("#reset");
+    assert_eq!(order(page), guessed);
+}
+
+#[test]
+#[ignore = "needs chromium on PATH; .ci/report installs it and runs this"]
+fn the_page_guarantees_the_places_that_rank_does() {
+    let user = &User::new();
+    let _store = open_store(user, table(300));
+    output(user, "crawl store.toml --out band --band 3");
+    output(user, "crawl store.toml --out top --top 4 --worth price=1,carat=35,cut=1");
+    user.run("crawl store.toml --out paused --max-queries 6").exits(75);
+    output(user, "crawl store.toml --out empty --where 'price<0'");
+    let mut counts = Vec::new();
+    for dir in ["band", "top", "paused", "empty"] {
+        output(user, &format!("report {dir}"));
+        let page = &mut Page::open(&user.path(&format!("{dir}/report.html")));
+        for worth in [None, Some("20")] {
+            worth.inspect(|worth| page.type_text("worth:carat", worth));
+            let ranked = ranked_as_shown(user, page, dir);
+            assert_eq!(order(page), json!(ids(&ranked)), "{dir}");
+            let count = ranked.iter().filter(|row| row["guaranteed"] == true).count();
+            let start = match count {
+                0 if ranked.is_empty() => "There is no row to rank".to_owned(),
+                0 => "No place is guaranteed".to_owned(),
+                1 => "First place is guaranteed".to_owned(),
+                _ => format!("The top {count} is guaranteed"),
+            };
+            let said = text(page, "guarantee");
+            assert_eq!(text(page, "statements").contains("no fair sample"), dir == "paused");
+            assert!(said.starts_with(&start), "{dir}: {said}");
+            counts.push(count.min(4));
+        }
+        assert_quiet(page);
+    }
+    assert_eq!(counts[..4], [3, 3, 4, 0]);
+}
+
+#[test]
+#[ignore = "needs chromium on PATH; .ci/report installs it and runs this"]
+fn eight_attributes_fit_a_phone_and_pictures_wait_to_be_asked_for() {
+    let user = &User::new();
+    let page = &mut report_of_cars(user);
+    let first = page.eval("document.querySelector('.row').textContent");
+    let first = first.as_str().unwrap();
+    for part in ["=Ford <b>Fiesta</b> of 201", " GBP", ",000 mi", "year201"] {
+        assert!(first.contains(part), "{first}");
+    }
+    for row in 1..=3 {
+        page.click(&format!(".row:nth-child({row}) [name=shortlist]"));
+    }
+    page.click("[name=open]");
+    page.click("#filters");
+    assert_quiet(page);
+    page.click("#pictures");
+    // The browser resolves no name, so the request goes nowhere.
+    page.wait_for("document.querySelector('img').complete");
+    assert!(requests(page)[1].starts_with("http://pictures.example/"));
+
+    let cut_off = "Array.from(document.querySelectorAll('body *:not(.plot *, option)'))
+        .filter((it) => it.getBoundingClientRect().right > innerWidth
+            || (it.clientWidth > 0 && it.scrollWidth > it.clientWidth + 1))
+        .map((it) => it.outerHTML.slice(0, 80))";
+    for width in [390, 900, 1280] {
+        page.set_width(width);
+        assert_eq!(page.eval(cut_off), json!([]), "{width}");
+    }
 }

@@ -55,11 +55,11 @@ export function sizeOf(box) {
 /**
  * Keeps a plot as large as its box, and in the colours of the theme.
  * @param {HTMLElement} box
- * @param {() => import("uplot")} current
+ * @param {() => import("uplot") | undefined} current
  */
 export function follow(box, current) {
-  new ResizeObserver(() => current().setSize(sizeOf(box))).observe(box);
+  new ResizeObserver(() => current()?.setSize(sizeOf(box))).observe(box);
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () =>
-    current().redraw(false, true),
+    current()?.redraw(false, true),
   );
 }

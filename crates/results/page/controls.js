@@ -1,10 +1,15 @@
-// The weight sliders and the filters.
+// The worths, the weight sliders and the filters.
 
 import { element, fill, find } from "./dom.js";
-import { readAmount, titleOf, writeAmount } from "./values.js";
+import { readWorth } from "./exact.js";
+import { readAmount, writeAmount } from "./values.js";
+
+/** @typedef {import("./address.js").Address} Address */
+/** @typedef {HTMLInputElement | HTMLSelectElement} Field */
 
 const MOST_WEIGHT = 10;
 const USUAL_WEIGHT = 5;
+const FIELD_TYPES = { number: "number", date: "date", time: "time", timestamp: "datetime-local" };
 
 /**
  * Builds the form, and gives a function that reads it.
@@ -14,48 +19,90 @@ const USUAL_WEIGHT = 5;
 export function buildControls(report) {
   const controls = report.attributes.map((attribute, column) => {
     const ranks = report.crawls.every((crawl) => crawl.ranks[column]);
-    return control(attribute, ranks ? USUAL_WEIGHT : 0);
+    const worth = report.worths?.[column] ?? (column === 0 ? "1" : "0");
+    return control(attribute, worth, ranks ? USUAL_WEIGHT : 0);
   });
-  const options = report.crawls.map((crawl, source) => new Option(crawl.label, String(source)));
-  const source = element("select", { name: "source" }, new Option("All crawls", ""), ...options);
+  const current = report.crawls.filter((crawl) => crawl.successor === null);
+  const source = element("select", { name: "source" }, new Option("All crawls", ""));
+  for (const { label } of current) source.add(new Option(label, label));
   const sources = element(
     "label",
-    { className: "source", hidden: options.length < 2 },
+    { className: "source", hidden: current.length < 2 },
     "From",
     source,
   );
-  fill("controls", sources, ...controls.map(({ node }) => node));
-  find("controls", HTMLFormElement).addEventListener("submit", (event) => event.preventDefault());
+  fill("fields", sources, ...controls.map(({ node }) => node));
+  const [form, byWeights] = [
+    find("controls", HTMLFormElement),
+    find("by-weights", HTMLInputElement),
+  ];
+  form.addEventListener("submit", (event) => event.preventDefault());
 
-  return () => ({
-    weights: controls.map(({ weight }) => weight()),
-    limits: controls.map(({ limit }) => limit()),
-    source: source.value === "" ? null : Number(source.value),
-  });
+  return () => {
+    const worths = controls.map(({ worth }) => worth.value);
+    const money = report.attributes.find(
+      (it, column) => it.isMoney && Number(worths[column]) === 1,
+    );
+    const choices = {
+      byWeights: byWeights.checked,
+      worths,
+      currency: money?.unit ?? null,
+      weights: controls.map(({ slider }) => slider.valueAsNumber),
+      limits: controls.map(({ limit }) => limit()),
+      source: source.value ? report.crawls.findIndex(({ label }) => label === source.value) : null,
+    };
+    form.classList.toggle("by-weights", choices.byWeights);
+    for (const { show } of controls) show(choices.currency);
+    return choices;
+  };
 }
 
 /**
  * @param {Attribute} attribute
- * @param {number} initial
+ * @param {string} initialWorth
+ * @param {number} initialWeight
  */
-function control(attribute, initial) {
+function control(attribute, initialWorth, initialWeight) {
+  const { name } = attribute;
+  const worth = element("input", {
+    type: "number",
+    name: `worth:${name}`,
+    ariaLabel: `Worth of ${name}`,
+    min: "0",
+    step: "any",
+    defaultValue: initialWorth,
+  });
   const slider = element("input", {
     type: "range",
-    name: `weight:${attribute.name}`,
-    ariaLabel: `Weight of ${attribute.name}`,
+    name: `weight:${name}`,
+    ariaLabel: `Weight of ${name}`,
     max: String(MOST_WEIGHT),
-    defaultValue: String(initial),
+    defaultValue: String(initialWeight),
   });
-  const shown = element("output", {}, slider.value);
-  slider.addEventListener("input", () => (shown.value = slider.value));
+  const [unit, weight] = [element("span", {}), element("output", {})];
   const [low, high] = [boundField(attribute, "at least"), boundField(attribute, "at most")];
+
+  // A field for a date or a time shows no placeholder.
+  const labelled = [low, high].map((field) =>
+    ["number", "grade"].includes(attribute.kind)
+      ? field
+      : element("label", {}, element("small", {}, field.title), field),
+  );
+  const bounds = element("div", { className: `bounds ${attribute.kind}` }, ...labelled);
 
   const node = element(
     "fieldset",
     {},
-    element("legend", {}, titleOf(attribute), element("small", {}, direction(attribute))),
-    element("div", { className: "weight" }, slider, shown),
-    element("div", { className: "bounds" }, low, high),
+    element("legend", {}, name, element("small", {}, direction(attribute))),
+    element(
+      "label",
+      { className: "worth" },
+      element("span", {}, `${oneBetter(attribute)} is worth`),
+      worth,
+      unit,
+    ),
+    element("div", { className: "weight" }, slider, weight),
+    bounds,
   );
   const limit = () => {
     const [least, most] = [readAmount(attribute, low), readAmount(attribute, high)];
@@ -65,21 +112,29 @@ function control(attribute, initial) {
     ];
     return attribute.sign > 0 ? { best: from, worst: to } : { best: -to, worst: -from };
   };
-  return { node, weight: () => slider.valueAsNumber, limit };
+  /** @param {string | null} currency */
+  const show = (currency) => {
+    unit.textContent = currency;
+    weight.value = slider.value;
+    // A filter that is in use is never out of sight.
+    bounds.hidden = !find("filters", HTMLInputElement).checked && !low.value && !high.value;
+    worth.setCustomValidity(readWorth(worth.value) ? "" : "Give a number from 0 up.");
+  };
+  return { node, worth, slider, limit, show };
 }
 
 /**
  * @param {Attribute} attribute
  * @param {"at least" | "at most"} bound
  */
-function boundField(attribute, bound) {
-  const names = { name: `${bound}:${attribute.name}`, ariaLabel: `${attribute.name} ${bound}` };
-  if (attribute.kind === "grade") {
-    const grades = attribute.grades.map((grade, position) => new Option(grade, String(-position)));
-    return element("select", names, new Option(bound, ""), ...grades);
+function boundField({ name, kind, grades }, bound) {
+  const names = { name: `${bound}:${name}`, ariaLabel: `${name} ${bound}`, title: bound };
+  if (kind === "grade") {
+    const options = grades.map((grade) => new Option(grade, grade));
+    return element("select", names, new Option(bound, ""), ...options);
   }
-  const step = attribute.kind === "number" ? "any" : "";
-  return element("input", { ...names, type: attribute.kind, step, placeholder: bound });
+  const step = kind === "number" ? "any" : "";
+  return element("input", { ...names, type: FIELD_TYPES[kind], step, placeholder: bound });
 }
 
 /** @param {Attribute} attribute */
@@ -90,13 +145,69 @@ function direction({ kind, sign, grades }) {
 }
 
 /**
+ * The improvement that a worth is the price of, such as "1 mi less".
+ * @param {Attribute} attribute
+ */
+function oneBetter({ kind, sign, unit }) {
+  if (kind === "grade") return "1 grade up";
+  if (kind === "number") return `1 ${unit ? `${unit} ` : ""}${sign > 0 ? "less" : "more"}`;
+  return `1 ${kind === "time" ? "second" : "day"} ${sign > 0 ? "earlier" : "later"}`;
+}
+
+/** @returns {Field[]} */
+function namedFields() {
+  return Array.from(
+    document.querySelectorAll(":is(input, select)[name]"),
+    (it) => /** @type {Field} */ (it),
+  );
+}
+
+/**
+ * Sets every field of the page to what the address says, or else to its initial value.
+ * @param {Address} address
+ */
+export function restoreFields(address) {
+  for (const field of namedFields()) {
+    const value = address.get(field.name);
+    if (field instanceof HTMLSelectElement) {
+      field.value = value ?? initialValue(field);
+      if (field.selectedIndex < 0) field.value = initialValue(field);
+    } else if (field.type === "radio")
+      field.checked = value ? value === field.value : field.defaultChecked;
+    else if (field.type === "checkbox")
+      field.checked = value ? value === "on" : field.defaultChecked;
+    else field.value = value ?? field.defaultValue;
+  }
+}
+
+/**
+ * Puts a field's value into the address, unless the page would start with it anyway.
+ * @param {Address} address
+ * @param {Field} field
+ */
+export function saveField(address, field) {
+  if (field instanceof HTMLInputElement && ["radio", "checkbox"].includes(field.type)) {
+    const isInitial = field.checked === field.defaultChecked;
+    return address.set(field.name, isInitial ? null : field.checked ? field.value : "off");
+  }
+  address.set(field.name, field.value === initialValue(field) ? null : field.value);
+}
+
+/** @param {Field} field */
+function initialValue(field) {
+  if (field instanceof HTMLInputElement) return field.defaultValue;
+  return ([...field.options].find((option) => option.defaultSelected) ?? field.options[0]).value;
+}
+
+/**
  * The command that gives the same ranking.
  * @param {Report} report
  * @param {Choices} choices
+ * @param {Ranking} ranking
  */
-export function commandFor({ attributes }, { weights, limits }) {
+export function commandFor({ attributes }, { byWeights, worths, weights, limits }, { counts }) {
   const named = attributes.flatMap(({ name }, column) =>
-    weights[column] ? `${name}=${weights[column]}` : [],
+    counts[column] ? `${name}=${(byWeights ? weights : worths)[column]}` : [],
   );
   const conditions = attributes.flatMap((attribute, column) => {
     const { best, worst } = limits[column];
@@ -109,8 +220,8 @@ export function commandFor({ attributes }, { weights, limits }) {
       attribute.name + sign + writeAmount(attribute, end),
     ]);
   });
-  const words = ["skycrawl", "rank", "DIR", "--weights", named.join(","), ...conditions];
-  return words
+  const flag = byWeights ? "--weights" : "--worth";
+  return ["skycrawl", "rank", "DIR", flag, named.join(","), ...conditions]
     .map((word) => (/^[\w=,.-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
     .join(" ");
 }

@@ -4,9 +4,12 @@ import { WHOLE_STEPS, colour, follow, legendItem, plainAxis, sizeOf } from "./ch
 import { fill, find } from "./dom.js";
 
 const LINE_COLOURS = ["accent", "pin", "band", "candidate"];
+/** Of a long list of searches, only those that took the most queries get a line. */
+const MOST_LINES = 50;
 
-/** @param {Crawl[]} crawls */
-export function drawProgress(crawls) {
+/** @param {Crawl[]} all */
+export function drawProgress(all) {
+  const crawls = [...all].sort((a, b) => b.queries - a.queries).slice(0, MOST_LINES);
   const box = find("progress", HTMLElement);
   // Too many lines to tell apart still show how the crawls differ.
   const named = crawls.length > 1 && crawls.length <= LINE_COLOURS.length;

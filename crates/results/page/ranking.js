@@ -1,37 +1,61 @@
-// The ranking of `skycrawl rank`, and what is guaranteed of it.
+// The rankings of `skycrawl rank`: by cost, and by score.
+
+import { Tariff } from "./exact.js";
 
 const PRECISION = 1e9;
 
 /**
- * The rows that pass the filters, best first.
- *
- * It repeats the arithmetic of `src/rank.rs` operation for operation. Change them together.
+ * The rows that pass the filters, best first. Both sorts are stable, so ties keep the rows' order.
  * @param {Report} report
  * @param {Choices} choices
- * @returns {Scored[]}
+ * @returns {Ranking}
  */
 export function rank(report, choices) {
-  const total = choices.weights.reduce((sum, weight) => sum + weight, 0);
-  if (total === 0) return [];
-  const yardsticks = report.attributes
-    .map(({ best, range }, column) => ({
-      column,
-      best,
-      range,
-      share: choices.weights[column] / total,
-    }))
+  const rows = report.rows.filter((row) => passes(row, choices));
+  if (choices.byWeights) {
+    const counts = choices.weights.map((weight) => weight > 0);
+    const confirmed = rows.filter((row) => row.confirmed && counts.includes(true));
+    return { tariff: null, counts, rows: byScore(report, confirmed, choices.weights) };
+  }
+  const tariff = new Tariff(report.attributes, choices.worths);
+  const counts = tariff.rates.map((rate) => rate > 0n);
+  return { tariff, counts, rows: counts.includes(true) ? byCost(rows, tariff) : [] };
+}
+
+/**
+ * @param {Row[]} rows
+ * @param {Tariff} tariff
+ */
+function byCost(rows, tariff) {
+  const costed = [];
+  for (const row of rows) {
+    const cost = tariff.cost(row);
+    if (cost !== null) costed.push({ row, cost, score: 0 });
+  }
+  return costed.sort((a, b) => (a.cost < b.cost ? -1 : Number(a.cost > b.cost)));
+}
+
+/**
+ * It repeats the arithmetic of `src/score.rs` operation for operation. Change them together.
+ * @param {Report} report
+ * @param {Row[]} rows
+ * @param {number[]} weights
+ */
+function byScore({ attributes }, rows, weights) {
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const yardsticks = attributes
+    .map(({ best, range }, column) => ({ column, best, range, share: weights[column] / total }))
     .filter(({ share }) => share > 0);
 
   const scored = [];
-  for (const row of report.rows.filter((row) => passes(row, choices))) {
+  for (const row of rows) {
     let shortfall = 0;
     for (const { column, best, range, share } of yardsticks) {
-      shortfall += share * (((row.costs[column] ?? NaN) - best) / range);
+      shortfall += share * (Math.min((row.point[column] ?? NaN) - best, Number.MAX_VALUE) / range);
     }
     const score = Math.floor(100 * (1 - shortfall) * PRECISION + 0.5) / PRECISION;
-    if (!Number.isNaN(score)) scored.push({ row, score });
+    if (!Number.isNaN(score)) scored.push({ row, cost: 0n, score });
   }
-  // Stable, so that equal scores keep the rows' order.
   return scored.sort((a, b) => b.score - a.score);
 }
 
@@ -41,7 +65,7 @@ export function rank(report, choices) {
  */
 export function passes(row, choices) {
   return (
-    row.sources.some((source) => isChosen(source, choices)) && meets(row.costs, choices.limits)
+    row.sources.some((source) => isChosen(source, choices)) && meets(row.point, choices.limits)
   );
 }
 
@@ -54,55 +78,13 @@ export function isChosen(source, choices) {
 }
 
 /**
- * Whether costs lie within the limits. A missing value meets no limit.
- * @param {Cost[]} costs
+ * Whether a point lies within the limits. A missing value meets no limit.
+ * @param {Coordinate[]} point
  * @param {Limit[]} limits
  */
-export function meets(costs, limits) {
+export function meets(point, limits) {
   return limits.every(({ best, worst }, column) => {
-    const cost = costs[column];
-    return cost === null ? best === -Infinity && worst === Infinity : best <= cost && cost <= worst;
+    const at = point[column];
+    return at === null ? best === -Infinity && worst === Infinity : best <= at && at <= worst;
   });
-}
-
-/**
- * How many places no unseen row can take, in a sentence. `src/guarantee.rs` has the argument.
- * @param {Report} report
- * @param {Choices} choices
- */
-export function guarantee(report, choices) {
-  const chosen = [...report.crawls.entries()].filter(([source]) => isChosen(source, choices));
-  for (const [source, crawl] of chosen) {
-    const reason = doubt(report, source, choices);
-    const where = report.crawls.length > 1 ? `in ${crawl.label}, ` : "";
-    if (reason) return `No place is guaranteed: ${where}${reason}.`;
-  }
-  const band = Math.min(...chosen.map(([, crawl]) => crawl.band));
-  const limited = chosen.some(([, crawl]) => crawl.conditions.length > 0);
-  const scope = limited ? " among the rows that meet the crawl's own conditions" : "";
-  const places = band === 1 ? "First place is" : `The top ${band} is`;
-  return `${places} guaranteed${scope}. Further down, a dominated row may be missing.`;
-}
-
-/**
- * Why one crawl may lack the best row, if it may.
- * @param {Report} report
- * @param {number} source
- * @param {Choices} choices
- */
-function doubt(report, source, { weights, limits }) {
-  const { gaps, ranks } = report.crawls[source];
-  if (gaps.length > 0) return gaps[0];
-  const ignored = report.attributes.find((_, column) => weights[column] > 0 && !ranks[column]);
-  if (ignored) return `the crawl did not rank by ${ignored.name}`;
-
-  /** @param {Row} row */
-  const tooBad = (row) =>
-    row.costs.some((cost, column) => ranks[column] && cost !== null && cost > limits[column].worst);
-  const removed = report.rows.filter(
-    (row) => row.sources.includes(source) && !meets(row.costs, limits),
-  );
-  return removed.every(tooBad)
-    ? null
-    : "a filter can bring back a dominated row, which was not crawled";
 }

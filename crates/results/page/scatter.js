@@ -1,10 +1,10 @@
 // A scatter plot of two attributes.
 
 import { WHOLE_STEPS, colour, plainAxis, sizeOf } from "./chart.js";
-import { showCost, titleOf } from "./values.js";
+import { showAmount, showValue, titleOf } from "./values.js";
 
 /** @typedef {import("uplot")} Plot */
-/** @typedef {{ colour: string, radius: number, points: Cost[][] }} Layer */
+/** @typedef {{ colour: string, radius: number, points: Coordinate[][] }} Layer */
 /** @typedef {ReturnType<typeof dimension>} Dimension */
 
 /** How far the rows of one grade are spread out, in grades. */
@@ -14,21 +14,21 @@ const MARGIN = 0.03;
 /** A log scale helps only where the largest value is this many times the smallest. */
 const WIDE = 10;
 /** The least room for a label on the horizontal axis, in pixels. */
-const LABEL_WIDTHS = { date: 90, time: 56, grade: 30 };
+const LABEL_WIDTHS = { timestamp: 140, date: 90, time: 56, grade: 30 };
 const TIME_STEPS = [1, 10, 60, 300, 900, 1800, 3600, 7200, 10_800, 21_600];
 
 /**
  * One attribute as an axis that has room for the points.
  * @param {Attribute} attribute
  * @param {number} column
- * @param {Cost[][]} points
+ * @param {Coordinate[][]} points
  * @param {boolean} logWanted
  */
 export function dimension(attribute, column, points, logWanted) {
-  /** @param {Cost[]} costs */
-  const place = (costs) =>
-    (costs[column] ?? NaN) * attribute.sign +
-    (attribute.kind === "grade" ? jitter(costs, column) : 0);
+  /** @param {Coordinate[]} point */
+  const place = (point) =>
+    (point[column] ?? NaN) * attribute.sign +
+    (attribute.kind === "grade" ? jitter(point, column) : 0);
   const places = points.map(place).filter(Number.isFinite);
   const low = places.reduce((a, b) => Math.min(a, b), places[0] ?? 0);
   const high = places.reduce((a, b) => Math.max(a, b), low);
@@ -43,12 +43,12 @@ export function dimension(attribute, column, points, logWanted) {
 
 /**
  * An offset that looks random and is always the same for a row.
- * @param {Cost[]} costs
+ * @param {Coordinate[]} point
  * @param {number} column
  */
-function jitter(costs, column) {
+function jitter(point, column) {
   let mixed = column;
-  for (const cost of costs) mixed = (Math.sin(mixed * 97 + (cost ?? 0)) * 9973) % 1;
+  for (const at of point) mixed = (Math.sin(mixed * 97 + (at ?? 0)) * 9973) % 1;
   return (Math.abs(mixed) - 0.5) * SPREAD;
 }
 
@@ -95,13 +95,20 @@ export function scatter(box, dimensions, layers, hooks) {
  */
 function axisFor({ attribute, log }) {
   /** @param {number | null} amount */
-  const text = (amount) => (amount === null ? null : showCost(attribute, amount * attribute.sign));
+  const text = (amount) => {
+    if (amount === null) return null;
+    // The axis names the unit, and a tick needs no more decimals than it has.
+    if (attribute.kind !== "number") return showValue(attribute, amount * attribute.sign);
+    const text = showAmount(amount, null);
+    return attribute.unit ? text.replace(/^(-?\d)(\d{3})\b/, "$1,$2") : text;
+  };
   /** @type {import("uplot").Axis} */
   const axis = { ...plainAxis(titleOf(attribute)), values: (_, ticks) => ticks.map(text) };
   if (log) return { ...axis, splits: logTicks, filter: (_, ticks) => ticks };
   const { kind } = attribute;
   if (kind === "number") return axis;
-  const incrs = kind === "time" ? TIME_STEPS : WHOLE_STEPS;
+  const parts = kind === "timestamp" ? TIME_STEPS.map((seconds) => seconds / 86_400) : [];
+  const incrs = kind === "time" ? TIME_STEPS : [...parts, ...WHOLE_STEPS];
   return {
     ...axis,
     incrs,

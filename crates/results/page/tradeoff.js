@@ -4,7 +4,9 @@ import { follow, legendItem } from "./chart.js";
 import { element, fill, find } from "./dom.js";
 import { isChosen, meets, passes } from "./ranking.js";
 import { dimension, scatter } from "./scatter.js";
-import { counted, showCost, titleOf } from "./values.js";
+import { counted, showValue } from "./values.js";
+
+/** @typedef {import("./scatter.js").Dimension} Dimension */
 
 /** How many of the best rows get a pin. */
 const PINS = 3;
@@ -19,52 +21,43 @@ export class Tradeoff {
   #pins = element("div", {});
   #tip = element("div", { className: "tip", hidden: true });
   #report;
-  #choices;
-  #view;
-  /** @type {Scored[]} */
+  /** What the plot was last built for. It is built again only when that changes. */
+  #built = "";
+  /** @type {{ plot: import("uplot"), rows: Row[], x: Dimension, y: Dimension } | null} */
+  #view = null;
+  /** @type {Ranked[]} */
   #best = [];
 
-  /**
-   * @param {Report} report
-   * @param {Choices} choices
-   */
-  constructor(report, choices) {
+  /** @param {Report} report */
+  constructor(report) {
     this.#report = report;
-    this.#choices = choices;
-    const { attributes } = report;
-    this.#axes.forEach((select) =>
-      select.append(...attributes.map(({ name }) => new Option(name))),
-    );
+    const names = report.attributes.map(({ name }) => name);
     // The first attribute is most often a price, which reads best upwards.
-    this.#axes[0].selectedIndex = Math.min(1, attributes.length - 1);
-    for (const field of [...this.#axes, this.#log])
-      field.addEventListener("change", () => this.#rebuild());
-    this.#view = this.#build();
-    follow(this.#box, () => this.#view.plot);
+    [names[1] ?? names[0], names[0]].forEach((initial, axis) =>
+      this.#axes[axis].append(...names.map((name) => new Option(name, name, name === initial))),
+    );
+    follow(this.#box, () => this.#view?.plot);
   }
 
   /**
    * @param {Choices} choices
-   * @param {Scored[]} ranking
+   * @param {Ranked[]} ranked
    */
-  update(choices, ranking) {
-    const filters = (/** @type {Choices} */ { limits, source }) => JSON.stringify([limits, source]);
-    const changed = filters(choices) !== filters(this.#choices);
-    this.#choices = choices;
-    this.#best = ranking.slice(0, PINS);
-    if (changed) this.#rebuild();
-    else this.#pin();
-  }
-
-  #rebuild() {
-    this.#view.plot.destroy();
+  update(choices, ranked) {
+    const axes = this.#axes.map(({ value }) => value);
+    const wanted = JSON.stringify([choices.limits, choices.source, axes, this.#log.checked]);
+    this.#best = ranked.slice(0, PINS);
+    if (wanted === this.#built) return this.#pin();
+    this.#built = wanted;
+    this.#view?.plot.destroy();
     this.#tip.hidden = true;
-    this.#view = this.#build();
+    this.#view = this.#build(choices);
   }
 
-  #build() {
-    const rows = this.#report.rows.filter((row) => passes(row, this.#choices));
-    const layers = layersOf(this.#report, rows, this.#choices);
+  /** @param {Choices} choices */
+  #build(choices) {
+    const rows = this.#report.rows.filter((row) => passes(row, choices));
+    const layers = layersOf(this.#report, rows, choices);
     const points = layers.flatMap((layer) => layer.points);
     const [x, y] = this.#axes.map(({ selectedIndex: column }) =>
       dimension(this.#report.attributes[column], column, points, this.#log.checked),
@@ -83,12 +76,14 @@ export class Tradeoff {
    * Where a row is, in pixels from the corner of the plot.
    * @param {Row} row
    */
-  #locate({ costs }) {
+  #locate({ point }) {
+    if (!this.#view) return { left: NaN, top: NaN };
     const { plot, x, y } = this.#view;
-    return { left: plot.valToPos(x.place(costs), "x"), top: plot.valToPos(y.place(costs), "y") };
+    return { left: plot.valToPos(x.place(point), "x"), top: plot.valToPos(y.place(point), "y") };
   }
 
   #pin() {
+    if (!this.#view) return;
     const { clientWidth, clientHeight } = this.#view.plot.over;
     const pins = this.#best.map(({ row }, index) => {
       const { left, top } = this.#locate(row);
@@ -100,8 +95,9 @@ export class Tradeoff {
     this.#pins.replaceChildren(...pins.reverse());
   }
 
-  /** Describes the confirmed row that is nearest to the pointer. */
+  /** Describes the listed row that is nearest to the pointer. */
   #point() {
+    if (!this.#view) return;
     const { plot, rows } = this.#view;
     const { left = -1, top = -1 } = plot.cursor;
     let [nearest, reach] = [/** @type {Row | null} */ (null), REACH];
@@ -122,21 +118,20 @@ export class Tradeoff {
 
 /**
  * @param {Report} report
- * @param {Row[]} rows the confirmed rows that pass the filters
+ * @param {Row[]} rows the listed rows that pass the filters
  * @param {Choices} choices
  */
 function layersOf(report, rows, choices) {
   const crawls = report.crawls.filter((_, source) => isChosen(source, choices));
-  /** @param {"dominated" | "candidates"} kind */
-  const seen = (kind) =>
-    crawls.flatMap((crawl) => crawl[kind]).filter((costs) => meets(costs, choices.limits));
+  const seen = crawls.flatMap((it) => it.dominated).filter((point) => meets(point, choices.limits));
+  const candidates = rows.filter((row) => !row.confirmed).map((row) => row.point);
   const mark = choices.source === null ? "skyline" : "ownSkyline";
-  const skyline = rows.filter((row) => row[mark]).map((row) => row.costs);
-  const band = rows.filter((row) => !row[mark]).map((row) => row.costs);
+  const skyline = rows.filter((row) => row[mark]).map((row) => row.point);
+  const band = rows.filter((row) => row.confirmed && !row[mark]).map((row) => row.point);
   const radius = rows.length > 1000 ? 2 : 3;
   return [
-    { name: "other rows seen", colour: "seen", radius: radius - 1, points: seen("dominated") },
-    { name: "candidates", colour: "candidate", radius, points: seen("candidates") },
+    { name: "other rows seen", colour: "seen", radius: radius - 1, points: seen },
+    { name: "candidates", colour: "candidate", radius, points: candidates },
     { name: "confirmed, but dominated", colour: "band", radius, points: band },
     {
       name: `skyline (${counted(skyline.length, "row")})`,
@@ -152,7 +147,7 @@ function layersOf(report, rows, choices) {
  * @param {Row} row
  */
 function describeRow({ attributes, crawls }, row) {
-  const facts = attributes.map((a, column) => [titleOf(a), showCost(a, row.costs[column])]);
+  const facts = attributes.map((a, column) => [a.name, showValue(a, row.point[column])]);
   if (crawls.length > 1) facts.push(["source", crawls[row.sources[0]].label]);
   const terms = facts.flatMap(([name, value]) => [
     element("dt", {}, name),
@@ -161,7 +156,7 @@ function describeRow({ attributes, crawls }, row) {
   return element(
     "div",
     {},
-    element("strong", { className: "id" }, row.id),
+    element("strong", {}, row.title ?? row.id),
     element("dl", {}, ...terms),
   );
 }

@@ -1,11 +1,17 @@
-// What `src/report/data.rs` writes into the page, and what the user has chosen.
+// What `src/report/data.rs` writes into the page, and what the reader has chosen.
 
 /** A value in the attribute's units, with the sign that makes lower better. Null if missing. */
-type Cost = number | null;
+type Coordinate = number | null;
 
 interface Report {
   attributes: Attribute[];
-  /** The confirmed rows, in the order that breaks ties of score. */
+  /** The worths to start from, one for each attribute. */
+  worths: string[] | null;
+  /** The size of the top that those worths come from, unless they are a guess. */
+  top: number | null;
+  /** How many rows are left out, because a later crawl shows them gone or changed. */
+  gone: number;
+  /** The confirmed rows and the candidates, in the order that breaks ties. */
   rows: Row[];
   crawls: Crawl[];
 }
@@ -13,29 +19,55 @@ interface Report {
 interface Attribute {
   name: string;
   unit: string | null;
-  /** Dates count days from 1970, times seconds from midnight, and grades down from the best. */
-  kind: "number" | "date" | "time" | "grade";
+  /** Dates and timestamps count days from 1970, times seconds, and grades down from the best. */
+  kind: "number" | "date" | "time" | "timestamp" | "grade";
   /** Best first. */
   grades: string[];
-  /** How many decimals the step has. */
-  decimals: number;
-  /** Turns a cost into an amount, which grows in the site's own direction, and back. */
+  /** How many decimals every value is shown with, if the step settles that. */
+  decimals: number | null;
+  isMoney: boolean;
+  /** Turns a coordinate into an amount, which grows in the site's own direction, and back. */
   sign: 1 | -1;
   best: number;
   range: number;
+  /** A coordinate is exactly `whole × 10^power / divisor`. `makeWhole` sets the power. */
+  power: number;
+  divisor: number;
 }
 
-interface Row {
+/** Where something lies. */
+interface Place {
+  point: Coordinate[];
+  /** The columns whose value a double does not keep, each with its digits. */
+  exact?: [number, string][];
+  /** Set by `makeWhole`. */
+  whole: (bigint | null)[];
+}
+
+interface Row extends Place {
   id: string;
-  /** Always http or https. */
+  /** Its name in the address. Set by `nameRows`. */
+  key: string;
+  title?: string;
+  /** Both are always http or https. */
   link: string | null;
+  image?: string;
   /** The positions of the crawls that have it. */
   sources: number[];
-  costs: Cost[];
+  confirmed: boolean;
+  /** Whether it is confirmed, and no other crawl of its search puts that in doubt. */
+  stands: boolean;
   /** Whether it is on the skyline of all crawls together. */
   skyline: boolean;
   /** Whether it is on the skyline of its own crawl. */
   ownSkyline: boolean;
+}
+
+interface Top {
+  count: number;
+  /** One for each attribute of the report, unless the report lacks one that has a worth. */
+  worths: string[] | null;
+  text: string;
 }
 
 interface Crawl {
@@ -45,14 +77,22 @@ interface Crawl {
   state: "running" | "complete" | "paused" | "unproven" | "failed";
   reason: string | null;
   resumeAt: string | null;
+  firstAnswerAt: string | null;
   lastAnswerAt: string | null;
+  /** The position of a later crawl of the same search, which takes its place in every proof. */
+  successor: number | null;
   band: number;
+  top: Top | null;
   /** For each attribute of the report, whether this crawl ranks by it. */
   ranks: boolean[];
   rankedNames: string[];
   conditions: string[];
-  /** Why it may lack rows of its own band. */
-  gaps: string[];
+  tiesOne: boolean;
+  tiesCutShort: number;
+  /** Sentences on which part of the stock an unfinished crawl has covered. */
+  covered: string[];
+  /** What was left of each quota when the page was written. */
+  budget: string[];
   queries: number;
   seen: number;
   confirmed: number;
@@ -61,28 +101,58 @@ interface Crawl {
   openCount: number;
   /** The first few open regions, each a list of bounds. */
   open: string[][];
+  /** The best corner of every open region. Null if nothing of the proof can be relied on. */
+  floors: Place[] | null;
   contradictionCount: number;
   contradictions: string[];
   /** Query numbers, and the rows confirmed by then. */
   progress: [number[], number[]];
-  candidates: Cost[][];
-  dominated: Cost[][];
+  dominated: Coordinate[][];
 }
 
-/** The costs that a filter allows, with infinite ends where it has none. */
+/** The coordinates that a filter allows, with infinite ends where it has none. */
 interface Limit {
   best: number;
   worst: number;
 }
 
 interface Choices {
+  byWeights: boolean;
+  /** As they were typed. */
+  worths: string[];
+  /** The unit of the worths, if that is known. */
+  currency: string | null;
   weights: number[];
   limits: Limit[];
   /** The one crawl to keep to, if any. */
   source: number | null;
 }
 
-interface Scored {
+/** A row with its cost or its score. The other is zero. */
+interface Ranked {
   row: Row;
+  cost: bigint;
   score: number;
+}
+
+interface Ranking {
+  /** Null for a ranking by weights. */
+  tariff: import("./exact.js").Tariff | null;
+  /** For each attribute, whether it has worth or weight. */
+  counts: boolean[];
+  /** Best first, the dismissed ones too. */
+  rows: Ranked[];
+}
+
+/** All that is needed to draw rows. The sets hold their keys. */
+interface View {
+  report: Report;
+  choices: Choices;
+  ranking: Ranking;
+  /** The best row that is not dismissed. */
+  first: Ranked | undefined;
+  opened: Set<string>;
+  shortlist: Set<string>;
+  dismissed: Set<string>;
+  showsPictures: boolean;
 }

@@ -8,7 +8,10 @@ use crate::Error;
 /// A value in the attribute's units (days, seconds, grades), with the sign that makes lower better.
 ///
 /// Unlike a level, it does not depend on a site's step.
-pub type Cost = f64;
+pub type Coordinate = f64;
+
+/// A timestamp's levels are microseconds, and its coordinate counts days.
+pub const MICROSECONDS_A_DAY: i64 = 86_400_000_000;
 
 /// One attribute name, over all crawls.
 #[derive(Debug)]
@@ -30,22 +33,52 @@ impl Column<'_> {
         self.positions[source].is_some_and(|position| crawl.ranked.contains(&position))
     }
 
-    /// The cost of one of this crawl's rows, if it has the value.
-    pub fn cost(&self, source: usize, crawl: &Snapshot, levels: &[Option<Level>]) -> Option<Cost> {
+    /// Where one of this crawl's rows lies, if it has the value.
+    pub fn coordinate(
+        &self,
+        source: usize,
+        crawl: &Snapshot,
+        levels: &[Option<Level>],
+    ) -> Option<Coordinate> {
         let position = self.positions[source]?;
-        cost(&crawl.schema.attributes()[position].scale, (*levels.get(position)?)?)
+        coordinate(&crawl.schema.attributes()[position].scale, (*levels.get(position)?)?)
+    }
+
+    /// What a difference between two coordinates is measured in, if that has a name.
+    pub fn unit(&self) -> Option<&str> {
+        match self.attribute.scale.notation() {
+            Notation::Number { .. } | Notation::Double => self.attribute.unit.as_deref(),
+            _ => None,
+        }
     }
 }
 
-/// The double nearest to the exact value. So equal values have equal costs whatever the step, and
-/// as a level has at most fifteen digits, different levels have different costs.
-fn cost(scale: &Scale, level: Level) -> Option<Cost> {
+/// The double nearest to the exact value, so that equal values are equal whatever the step.
+fn coordinate(scale: &Scale, level: Level) -> Option<Coordinate> {
+    if *scale.notation() == Notation::Double {
+        let sign = if scale.prefer() == Prefer::Low { 1.0 } else { -1.0 };
+        // Adding zero turns -0 into 0.
+        return Some(sign * scale.value(level).as_double()? + 0.0);
+    }
+    if *scale.notation() == Notation::Timestamp {
+        return Some(level as f64 / MICROSECONDS_A_DAY as f64);
+    }
+    let (digits, decimals) = digits(scale, level);
+    match (i32::try_from(digits), 10_u32.checked_pow(decimals)) {
+        // Both are exact as doubles, and a division rounds to the nearest.
+        (Ok(digits), Some(power)) => Some(f64::from(digits) / f64::from(power)),
+        _ => format!("{digits}e-{decimals}").parse().ok(),
+    }
+}
+
+/// The exact coordinate on a scale with a step: its digits, and how many of them are decimals.
+pub fn digits(scale: &Scale, level: Level) -> (i128, u32) {
     let (step, decimals) = match scale.notation() {
         Notation::Number { step } => (step.mantissa(), step.scale()),
         Notation::Time { step } => (i128::from(*step), 0),
         _ => (1, 0),
     };
-    format!("{}e-{decimals}", step.checked_mul(level.into())?).parse().ok()
+    (step * i128::from(level), decimals)
 }
 
 /// Every attribute name, in order of first appearance.
@@ -66,9 +99,14 @@ pub fn columns(crawls: &[Snapshot]) -> Result<Vec<Column<'_>>, Error> {
     }
     let columns = chosen.into_iter().map(|(_, attribute)| Column {
         attribute,
-        positions: crawls.iter().map(|crawl| crawl.schema.position(&attribute.name).ok()).collect(),
+        positions: crawls.iter().map(|crawl| position(crawl, &attribute.name)).collect(),
     });
     Ok(columns.collect())
+}
+
+/// Where a crawl has the attribute of exactly this name.
+pub fn position(crawl: &Snapshot, name: &str) -> Option<usize> {
+    crawl.schema.attributes().iter().position(|attribute| attribute.name == name)
 }
 
 fn agree(first: (&Snapshot, &Attribute), second: (&Snapshot, &Attribute)) -> Result<(), Error> {
@@ -92,6 +130,7 @@ fn claims(attribute: &Attribute) -> [Option<String>; 3] {
         Notation::Grades(grades) => format!("has the grades {grades:?}"),
         Notation::Date => "is a date".to_owned(),
         Notation::Time { .. } => "is a time of day".to_owned(),
+        Notation::Timestamp => "is a timestamp".to_owned(),
         _ => "is a number".to_owned(),
     };
     let direction = match attribute.scale.prefer() {

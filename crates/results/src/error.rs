@@ -1,8 +1,8 @@
-//! Why crawls cannot be merged or ranked.
+//! Why crawls cannot be merged, ranked or compared.
 
 use skycrawl_core::{GoalError, UnknownAttribute};
 
-/// Why crawls cannot be merged or ranked. Each is a matter of usage.
+/// Why crawls cannot be merged, ranked or compared. Each is a matter of usage.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages describe the fields")]
@@ -25,6 +25,16 @@ pub enum Error {
     RepeatedWeight(String),
     #[error("every weight is 0: give one attribute more")]
     NoWeight,
+    #[error(
+        "{0} is of another search than the folder beside it (its address, request or parameters \
+         differ): compare a folder with one that `skycrawl refresh` made of it"
+    )]
+    OtherSearch(String),
+    #[error(
+        "the folders hold different searches, as {old} looks for {old_goal} and {new} for \
+         {new_goal}: compare a folder with one that `skycrawl refresh` made of it"
+    )]
+    OtherGoal { old: String, old_goal: String, new: String, new_goal: String },
     #[error(transparent)]
     Unknown(#[from] UnknownAttribute),
     #[error(transparent)]

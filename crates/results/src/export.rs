@@ -1,48 +1,40 @@
-//! The rows of crawls as CSV, JSON Lines or JSON.
+//! The rows of crawls as they are, for a file.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
-use serde_json::Value;
+use skycrawl_core::Condition;
 use skycrawl_engine::{Listing, Snapshot};
 
-use crate::spreadsheet;
-
-/// A file format for rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// A table for a spreadsheet.
-    Csv,
-    /// One JSON object a line.
-    JsonLines,
-    /// One JSON array.
-    Json,
-}
+use crate::limits::Limits;
+use crate::sheet::Sheet;
+use crate::{Error, Format};
 
 /// Every crawl's rows, in order of confirmation. Nothing is merged.
 #[derive(Clone, Copy, Debug)]
 pub struct Export<'a> {
-    pub(crate) crawls: &'a [Snapshot],
+    crawls: &'a [Snapshot],
     candidates: bool,
+    /// They fit every crawl.
+    conditions: &'a [Condition],
 }
 
 /// A line of `skyline.jsonl`, and where it comes from.
 #[derive(Serialize)]
-pub struct Exported<'a> {
+struct Exported<'a> {
     #[serde(flatten)]
-    pub listing: &'a Listing,
-    pub confirmed: bool,
-    pub source: &'a str,
+    listing: &'a Listing,
+    confirmed: bool,
+    source: &'a str,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub params: &'a BTreeMap<String, String>,
+    params: &'a BTreeMap<String, String>,
 }
 
 impl<'a> Export<'a> {
     /// The confirmed rows of these crawls.
     pub fn new(crawls: &'a [Snapshot]) -> Self {
-        Self { crawls, candidates: false }
+        Self { crawls, candidates: false, conditions: &[] }
     }
 
     /// Whether each crawl's candidates follow its confirmed rows, with `confirmed` false.
@@ -51,41 +43,40 @@ impl<'a> Export<'a> {
         Self { candidates, ..self }
     }
 
-    /// Writes the rows.
-    pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
-        match format {
-            Format::Csv => spreadsheet::write(self, out),
-            Format::JsonLines => self.rows().try_for_each(|row| {
-                serde_json::to_writer(&mut out, &row)?;
-                writeln!(out)
-            }),
-            Format::Json => {
-                serde_json::to_writer_pretty(&mut out, &self.rows().collect::<Vec<_>>())?;
-                writeln!(out)
-            }
+    /// Keeps to the rows that meet these conditions, which must fit every crawl.
+    pub fn with_conditions(self, conditions: &'a [Condition]) -> Result<Self, Error> {
+        for crawl in self.crawls {
+            Limits::new(&crawl.schema, conditions)?;
         }
+        Ok(Self { conditions, ..self })
     }
 
-    pub(crate) fn rows(self) -> impl Iterator<Item = Exported<'a>> {
+    /// Writes the rows.
+    pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
+        let objects = self.rows().map(|(crawl, listing, confirmed)| Exported {
+            listing,
+            confirmed,
+            source: &crawl.label,
+            params: &crawl.params,
+        });
+        let sheet = || {
+            let mut sheet = Sheet::new(&[], self.crawls);
+            for (crawl, listing, confirmed) in self.rows() {
+                sheet.push(Vec::new(), crawl, listing, confirmed);
+            }
+            sheet
+        };
+        format.write(objects, sheet, out)
+    }
+
+    /// Each row with its crawl, and whether it is confirmed.
+    fn rows(self) -> impl Iterator<Item = (&'a Snapshot, &'a Listing, bool)> {
         self.crawls.iter().flat_map(move |crawl| {
-            let confirmed = crawl.confirmed.iter().map(|listing| (listing, true));
+            let limits = Limits::new(&crawl.schema, self.conditions).ok();
+            let confirmed = crawl.confirmed.iter().map(move |row| (crawl, row, true));
             let candidates = crawl.candidates.iter().filter(move |_| self.candidates);
-            let listings = confirmed.chain(candidates.map(|listing| (listing, false)));
-            listings.map(|(listing, confirmed)| Exported {
-                listing,
-                confirmed,
-                source: &crawl.label,
-                params: &crawl.params,
-            })
+            let rows = confirmed.chain(candidates.map(move |row| (crawl, row, false)));
+            rows.filter(move |(_, row, _)| limits.as_ref().is_some_and(|it| it.admit(&row.levels)))
         })
-    }
-}
-
-/// Text as it is, nothing for null, and JSON for the rest.
-pub fn plain(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        other => other.to_string(),
     }
 }

@@ -1,4 +1,4 @@
-//! Ranks, exports and reports the rows that skycrawl found.
+//! Ranks, compares, exports and reports the rows that skycrawl found.
 //!
 //! Everything here reads [`Snapshot`](skycrawl_engine::Snapshot)s, and sends no query.
 //!
@@ -14,20 +14,32 @@
 //! ```
 
 mod column;
+mod diff;
+mod dominance;
 mod error;
 mod export;
+mod format;
 mod guarantee;
+mod history;
+mod limits;
 mod merge;
+mod proof;
 mod rank;
 mod readable;
 mod report;
-mod spreadsheet;
+mod score;
+mod sheet;
 mod weights;
+mod witness;
+mod worth;
 
+pub use diff::{Change, Difference, Move, diff};
 pub use error::Error;
-pub use export::{Export, Format};
-pub use guarantee::{Doubt, Guarantee};
+pub use export::Export;
+pub use format::Format;
+pub use guarantee::{Doubt, Guarantee, Remedy};
 pub use merge::Merged;
-pub use rank::{Ranked, Ranking, Yardstick};
+pub use rank::{Ranked, Ranking};
 pub use readable::Readable;
+pub use score::Yardstick;
 pub use weights::Weights;

@@ -1,4 +1,4 @@
-//! The confirmed rows of several crawls as one table.
+//! The rows of several crawls as one table.
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
@@ -7,48 +7,60 @@ use skycrawl_core::UnknownAttribute;
 use skycrawl_engine::{Listing, Snapshot};
 
 use crate::Error;
-use crate::column::{Column, Cost, columns};
+use crate::column::{Column, Coordinate, columns};
+use crate::dominance::Rivals;
+use crate::history::{History, Standing};
 
-/// The confirmed rows of one crawl or several, matched by attribute name.
+/// The rows of one crawl or several, matched by attribute name.
 #[derive(Debug)]
 pub struct Merged<'a> {
     pub(crate) crawls: &'a [Snapshot],
     pub(crate) columns: Vec<Column<'a>>,
-    /// In the order that breaks ties of score, where a row comes before all that it dominates.
+    /// In the order that breaks ties, where a row comes before all that it dominates.
     pub(crate) entries: Vec<Entry<'a>>,
+    /// For each crawl, a later one of the same search that takes its place in every proof.
+    pub(crate) successors: Vec<Option<usize>>,
+    gone: usize,
 }
 
-/// One row of the table.
+/// One row of the table: a confirmed one, or a candidate.
 #[derive(Debug)]
 pub struct Entry<'a> {
-    /// The first crawl that has the row.
+    /// The crawl that its listing is taken from.
     pub source: usize,
-    /// The later crawls that have it too.
+    /// The other crawls that have it too.
     pub repeats: Vec<usize>,
     pub listing: &'a Listing,
     /// One for each column.
-    pub costs: Vec<Option<Cost>>,
-    /// Whether no row of any crawl dominates it, on the attributes that all crawls rank by.
+    pub point: Vec<Option<Coordinate>>,
+    pub confirmed: bool,
+    /// Whether a crawl confirmed it, and no other crawl of that search puts that in doubt.
+    pub stands: bool,
+    /// Whether it is confirmed, and no confirmed row of any crawl dominates it on the attributes
+    /// that all crawls rank by.
     pub on_skyline: bool,
 }
 
-/// Where an attribute scores full marks, and how far from there it scores none.
-pub struct Span<'a> {
-    pub best: Cost,
-    pub range: f64,
-    /// A row that has the best value.
-    pub holder: &'a Listing,
+impl Entry<'_> {
+    /// Every crawl that has it.
+    pub fn sources(&self) -> impl Iterator<Item = usize> {
+        [self.source].into_iter().chain(self.repeats.iter().copied())
+    }
 }
 
 impl<'a> Merged<'a> {
     /// Merges crawls. Rows with the same site, id and values count once.
+    ///
+    /// A row is left out if a later crawl of the same search shows that it is gone or has changed.
     pub fn new(crawls: &'a [Snapshot]) -> Result<Self, Error> {
         let columns = columns(crawls)?;
         if !columns.iter().any(Column::is_shared) {
             return Err(Error::NothingShared);
         }
-        let mut merged = Self { crawls, columns, entries: Vec::new() };
-        merged.gather();
+        let history = History::new(crawls);
+        let successors = (0..crawls.len()).map(|source| history.successor(source)).collect();
+        let mut merged = Self { crawls, columns, entries: Vec::new(), successors, gone: 0 };
+        merged.gather(&history);
         merged.order_ties();
         merged.mark_skyline();
         Ok(merged)
@@ -56,106 +68,122 @@ impl<'a> Merged<'a> {
 
     /// The names of the attributes that every crawl has.
     pub fn attributes(&self) -> impl Iterator<Item = &str> {
-        let shared = self.columns.iter().filter(|column| column.is_shared());
-        shared.map(|column| column.attribute.name.as_str())
+        self.shared().map(|column| self.columns[column].attribute.name.as_str())
     }
 
-    /// Where the column with this name stands, if every crawl has it.
+    /// The crawls that count: those that no later crawl of the same search replaces.
+    pub fn current(&self) -> impl Iterator<Item = &'a Snapshot> {
+        self.latest().map(|(_, crawl)| crawl)
+    }
+
+    /// How many confirmed rows are left out, because a later crawl shows them gone or changed.
+    pub fn gone(&self) -> usize {
+        self.gone
+    }
+
+    /// The crawls that no later one replaces, each with its position.
+    pub(crate) fn latest(&self) -> impl Iterator<Item = (usize, &'a Snapshot)> + Clone {
+        self.crawls.iter().enumerate().filter(|(source, _)| self.successors[*source].is_none())
+    }
+
+    /// The columns that every crawl has.
+    pub(crate) fn shared(&self) -> impl Iterator<Item = usize> {
+        (0..self.columns.len()).filter(|&column| self.columns[column].is_shared())
+    }
+
+    /// Where the column with this name stands, if every crawl has it. Case counts only if it must.
     pub(crate) fn column(&self, name: &str) -> Result<usize, Error> {
-        let Some(index) = self.columns.iter().position(|c| c.attribute.name == name) else {
+        let names = self.columns.iter().map(|column| &column.attribute.name).enumerate();
+        let exact = names.clone().find(|(_, known)| *known == name);
+        let mut alike = names.filter(|(_, known)| known.to_lowercase() == name.to_lowercase());
+        let Some((index, name)) = exact.or(alike.next().filter(|_| alike.next().is_none())) else {
             let known = self.attributes().map(str::to_owned).collect();
             return Err(UnknownAttribute { name: name.to_owned(), known }.into());
         };
-        match self.crawls.iter().find(|crawl| crawl.schema.position(name).is_err()) {
-            Some(crawl) => {
-                Err(Error::NotShared { attribute: name.to_owned(), crawl: crawl.label.clone() })
+        match self.columns[index].positions.iter().position(Option::is_none) {
+            Some(source) => {
+                let crawl = self.crawls[source].label.clone();
+                Err(Error::NotShared { attribute: name.clone(), crawl })
             }
             None => Ok(index),
         }
     }
 
-    /// A column's span over the skyline, which is the same for every band, algorithm and division
-    /// of the rows between crawls. Where a crawl ignores the column, it spans all rows instead.
-    pub(crate) fn span(&self, column: usize) -> Option<Span<'a>> {
-        let ranks = self.ranks_everywhere(column);
-        let entries = self.entries.iter().filter(|entry| entry.on_skyline || !ranks);
-        let costs = entries.filter_map(|entry| Some((entry.costs[column]?, entry.listing)));
-        let (best, holder) = costs.clone().min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let worst = costs.fold(best, |worst, (cost, _)| worst.max(cost));
-        Some(Span { best, range: if worst > best { worst - best } else { 1.0 }, holder })
-    }
-
-    fn ranks_everywhere(&self, column: usize) -> bool {
+    pub(crate) fn ranks_everywhere(&self, column: usize) -> bool {
         let mut crawls = self.crawls.iter().enumerate();
         crawls.all(|(source, crawl)| self.columns[column].ranks(source, crawl))
     }
 
-    fn gather(&mut self) {
+    /// Of a row's copies, a confirmed one speaks for it, and one of the latest crawl if it can.
+    fn gather(&mut self, history: &History) {
+        let crawls = self.crawls;
+        let mut sources = Vec::from_iter(0..crawls.len());
+        sources.sort_by_key(|&source| self.successors[source].is_some());
+        let confirmed = sources.iter().map(|&source| (source, &crawls[source].confirmed, true));
+        let candidates = sources.iter().map(|&source| (source, &crawls[source].candidates, false));
         let mut known = HashMap::new();
-        for (source, crawl) in self.crawls.iter().enumerate() {
-            for listing in &crawl.confirmed {
-                let costs = self.columns.iter().map(|c| c.cost(source, crawl, &listing.levels));
-                let costs: Vec<_> = costs.collect();
-                let bits: Vec<_> = costs.iter().map(|cost| cost.map(f64::to_bits)).collect();
-                let next = self.entries.len();
-                let index = *known.entry((&crawl.site, &listing.id, bits)).or_insert(next);
+        for (source, listings, confirmed) in confirmed.chain(candidates) {
+            for listing in listings {
+                let standing = history.standing(source, listing);
+                if standing == Standing::Gone {
+                    self.gone += usize::from(confirmed);
+                    continue;
+                }
+                let stands = confirmed && standing == Standing::Current;
+                let entry = self.entry(source, listing, confirmed, stands);
+                let bits = Vec::from_iter(entry.point.iter().map(|at| at.map(f64::to_bits)));
+                let key = (&crawls[source].site, &listing.id, bits);
+                let index = *known.entry(key).or_insert(self.entries.len());
                 match self.entries.get_mut(index) {
-                    Some(entry) => entry.repeats.push(source),
-                    None => {
-                        let repeats = Vec::new();
-                        self.entries.push(Entry {
-                            source,
-                            repeats,
-                            listing,
-                            costs,
-                            on_skyline: false,
-                        });
-                    }
+                    Some(first) => first.repeats.push(source),
+                    None => self.entries.push(entry),
                 }
             }
         }
+    }
+
+    fn entry(
+        &self,
+        source: usize,
+        listing: &'a Listing,
+        confirmed: bool,
+        stands: bool,
+    ) -> Entry<'a> {
+        let crawl = &self.crawls[source];
+        let point = self.columns.iter().map(|c| c.coordinate(source, crawl, &listing.levels));
+        let (point, repeats) = (point.collect(), Vec::new());
+        Entry { source, repeats, listing, point, confirmed, stands, on_skyline: false }
     }
 
     /// Dominance is on the attributes that the row's crawl ranks by, so those are compared first.
     fn order_ties(&mut self) {
         let keyed = std::mem::take(&mut self.entries).into_iter().map(|entry| {
             let crawl = &self.crawls[entry.source];
-            let ranking = self.columns.iter().zip(&entry.costs);
-            let ranking = ranking.map(|(c, cost)| cost.filter(|_| c.ranks(entry.source, crawl)));
-            (point(ranking.chain(entry.costs.iter().copied())), entry)
+            let ranking = self.columns.iter().zip(&entry.point);
+            let ranking = ranking.map(|(c, at)| at.filter(|_| c.ranks(entry.source, crawl)));
+            (filled(ranking.chain(entry.point.iter().copied())), entry)
         });
         let mut keyed: Vec<_> = keyed.collect();
-        keyed.sort_by(|a, b| compare(&a.0, &b.0).then_with(|| a.1.listing.id.cmp(&b.1.listing.id)));
+        keyed.sort_by(|a, b| {
+            let by_values = a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal);
+            by_values.then_with(|| a.1.listing.id.cmp(&b.1.listing.id))
+        });
         self.entries = keyed.into_iter().map(|(_, entry)| entry).collect();
     }
 
-    /// In sorted order, only an earlier point can dominate a later one.
     fn mark_skyline(&mut self) {
-        let common: Vec<_> =
-            (0..self.columns.len()).filter(|&c| self.ranks_everywhere(c)).collect();
-        let entries = self.entries.iter_mut();
-        let mut points: Vec<_> =
-            entries.map(|entry| (point(common.iter().map(|&c| entry.costs[c])), entry)).collect();
-        points.sort_by(|a, b| compare(&a.0, &b.0));
-        let mut skyline: Vec<Vec<Cost>> = Vec::new();
-        for (point, entry) in points {
-            entry.on_skyline = !skyline.iter().rev().any(|other| dominates(other, &point));
-            if entry.on_skyline {
-                skyline.push(point);
-            }
+        let common = Vec::from_iter((0..self.columns.len()).filter(|&c| self.ranks_everywhere(c)));
+        let confirmed = Vec::from_iter(self.entries.iter_mut().filter(|entry| entry.confirmed));
+        let point = |entry: &&mut Entry| filled(common.iter().map(|&column| entry.point[column]));
+        let points = Vec::from_iter(confirmed.iter().map(point));
+        let rivals = Rivals::new(&points);
+        for (entry, point) in confirmed.into_iter().zip(&points) {
+            entry.on_skyline = rivals.dominators(point, 1).is_empty();
         }
     }
 }
 
 /// A missing value is worse than any other.
-fn point(costs: impl Iterator<Item = Option<Cost>>) -> Vec<Cost> {
-    costs.map(|cost| cost.unwrap_or(Cost::INFINITY)).collect()
-}
-
-fn compare(a: &[Cost], b: &[Cost]) -> Ordering {
-    a.partial_cmp(b).unwrap_or(Ordering::Equal)
-}
-
-fn dominates(a: &[Cost], b: &[Cost]) -> bool {
-    a.iter().zip(b).rev().all(|(a, b)| a <= b) && a != b
+fn filled(point: impl Iterator<Item = Option<Coordinate>>) -> Vec<Coordinate> {
+    point.map(|at| at.unwrap_or(Coordinate::INFINITY)).collect()
 }

@@ -1,150 +1,213 @@
-//! Scores rows by the user's weights.
-//!
-//! `page/ranking.js` repeats the arithmetic of [`score`] operation for operation, so that the
-//! report gives exactly the same order. Change them together.
+//! Puts rows in order, by their cost or by their score.
 
-use std::fmt;
+use std::borrow::Cow;
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
-use serde::Serialize;
-use skycrawl_core::Condition;
-use skycrawl_engine::Listing;
+use serde::{Serialize, Serializer};
+use serde_json::Value;
+use skycrawl_core::{Condition, Cost, Tariff, Worths};
+use skycrawl_engine::{Listing, Snapshot};
 
-use crate::column::Cost;
-use crate::export::plain;
-use crate::guarantee::{Guarantee, Limits};
+use crate::guarantee::Guarantee;
+use crate::limits::Limits;
 use crate::merge::Entry;
-use crate::{Error, Merged, Weights};
+use crate::proof::{Order, Proof};
+use crate::score::score;
+use crate::sheet::Sheet;
+use crate::{Error, Format, Merged, Weights, Yardstick};
 
-/// Scores keep nine decimals, so that rounding noise does not decide between equal ones.
-const PRECISION: f64 = 1e9;
-
-/// The best rows under some weights.
+/// The best rows under some worths or weights.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Ranking<'a> {
     /// The rows asked for, best first.
     pub rows: Vec<Ranked<'a>>,
-    /// How many confirmed rows were ranked, shown or not.
+    /// How many rows were ranked, shown or not.
     pub matches: usize,
     /// What it takes to compute a score again: one for each attribute that has weight.
+    /// A ranking by worths has none.
     pub yardsticks: Vec<Yardstick>,
+    /// The worths that it ranks by, or those that its weights come to.
+    pub worths: Option<Worths>,
+    /// The unit of those worths and of the costs, if it is known.
+    pub currency: Option<String>,
     /// Whether the sites can hold a row that belongs among these.
     pub guarantee: Guarantee,
+    crawls: &'a [Snapshot],
 }
 
 /// A row in its place. Its JSON is a line of `rank --format jsonl`.
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub struct Ranked<'a> {
     /// Its place, from 1.
     pub rank: usize,
     /// 100 if it is the best in every attribute that has weight, and less otherwise.
+    /// A ranking by worths gives no scores, and leaves this 0.
     pub score: f64,
+    /// Its cost, in a ranking by worths.
+    pub cost: Option<Cost>,
     /// Whether no unseen row can come before it.
     pub guaranteed: bool,
+    /// False for a candidate, which only a ranking by worths includes.
+    pub confirmed: bool,
     /// The label of its crawl.
     pub source: &'a str,
+    /// Its crawl.
+    pub crawl: &'a Snapshot,
     /// The row.
-    #[serde(flatten)]
     pub listing: &'a Listing,
 }
 
 impl Ranked<'_> {
     /// Its value of an attribute, as text. Empty if it has none.
     pub fn value(&self, attribute: &str) -> String {
-        self.listing.values.get(attribute).map(plain).unwrap_or_default()
+        match self.listing.values.get(attribute) {
+            None | Some(Value::Null) => String::new(),
+            Some(Value::String(text)) => text.clone(),
+            Some(other) => other.to_string(),
+        }
+    }
+
+    /// Its cost with every digit, or else its score.
+    fn figure(&self) -> Value {
+        let digits = self.cost.as_ref().and_then(|cost| cost.to_string().parse().ok());
+        digits.map_or(self.score.into(), Value::Number)
     }
 }
 
-/// How one attribute counts in a score.
-#[derive(Clone, Debug)]
-pub struct Yardstick {
-    attribute: String,
-    column: usize,
-    /// Its part of the total weight.
-    share: f64,
-    best: Cost,
-    best_value: String,
-    range: f64,
+impl Serialize for Ranked<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Line<'a> {
+            rank: usize,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            score: Option<f64>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            cost: Option<Value>,
+            guaranteed: bool,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            confirmed: Option<bool>,
+            source: &'a str,
+            #[serde(flatten)]
+            listing: Cow<'a, Listing>,
+        }
+        let Self { rank, guaranteed, source, .. } = *self;
+        let (has_cost, mut listing) = (self.cost.is_some(), Cow::Borrowed(self.listing));
+        // A crawl for a top gave the row a cost too, perhaps by other worths.
+        if has_cost && listing.cost.is_some() {
+            listing.to_mut().cost = None;
+        }
+        let (score, cost) = ((!has_cost).then_some(self.score), has_cost.then(|| self.figure()));
+        let confirmed = has_cost.then_some(self.confirmed);
+        Line { rank, score, cost, guaranteed, confirmed, source, listing }.serialize(serializer)
+    }
 }
 
-impl fmt::Display for Yardstick {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // The subtraction that gave the range leaves noise in its last digits.
-        let short = |number: f64| format!("{number:.11e}").parse().unwrap_or(number);
-        let Self { attribute, best_value, .. } = self;
-        let (share, range) = (short(self.share), short(self.range));
-        write!(f, "{attribute}: share {share}, best {best_value}, range {range}")
+impl Ranking<'_> {
+    /// Writes the rows as an export would, each after its place, its cost or score, and whether
+    /// the place is guaranteed.
+    pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
+        let sheet = || {
+            let leading: &[&str] = match self.yardsticks[..] {
+                [] => &["rank", "cost", "guaranteed"],
+                _ => &["rank", "score", "guaranteed"],
+            };
+            let mut sheet = Sheet::new(leading, self.crawls);
+            for row in &self.rows {
+                let cells = vec![row.rank.into(), row.figure(), row.guaranteed.into()];
+                sheet.push(cells, row.crawl, row.listing, row.confirmed);
+            }
+            sheet
+        };
+        format.write(self.rows.iter(), sheet, out)
     }
 }
 
 impl<'a> Merged<'a> {
-    /// The `top` best rows among those that meet the conditions, or all of them.
+    /// The `top` confirmed rows that score highest among those that meet the conditions, or all.
     pub fn rank(
         &self,
         weights: &Weights,
         conditions: &[Condition],
         top: Option<NonZeroUsize>,
     ) -> Result<Ranking<'a>, Error> {
-        let weights = self.by_column(weights)?;
+        let (yardsticks, limits) = (self.yardsticks(weights)?, self.limits(conditions)?);
+        let entries = self.admitted(&limits).filter(|entry| entry.confirmed);
+        let mut scored = Vec::from_iter(entries.filter_map(|e| Some((score(e, &yardsticks)?, e))));
+        // Stable, so that equal scores keep the entries' order.
+        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (scores, rows): (Vec<_>, Vec<_>) = scored.into_iter().unzip();
+
+        let weighed = yardsticks.iter().map(|yardstick| yardstick.column).collect();
+        let (order, top) = (Order::Score, top.map_or(rows.len().max(1), NonZeroUsize::get));
+        let proof = Proof { merged: self, rows: &rows, order, weighed, conditions, limits, top };
+        let mut ranking = self.ranking(&rows, proof.guarantee()?, self.worths_of(&yardsticks));
+        ranking.rows.iter_mut().zip(scores).for_each(|(row, score)| row.score = score);
+        Ok(Ranking { yardsticks, ..ranking })
+    }
+
+    /// The `top` rows that cost least among those that meet the conditions, or all.
+    ///
+    /// Candidates take part, because a cost depends on no other row.
+    pub fn rank_by_worth(
+        &self,
+        worths: &Worths,
+        conditions: &[Condition],
+        top: Option<NonZeroUsize>,
+    ) -> Result<Ranking<'a>, Error> {
+        let (worths, limits) = (self.by_column(worths)?, self.limits(conditions)?);
+        let named = self.by_name(&worths)?;
+        let tariffs = self.crawls.iter().map(|crawl| Tariff::new(&crawl.schema, &named));
+        let tariffs = tariffs.collect::<Result<Vec<_>, _>>()?;
+        let cost = |entry: &Entry| tariffs[entry.source].cost(&entry.listing.levels);
+        let mut costed = Vec::from_iter(self.admitted(&limits).filter_map(|e| Some((cost(e)?, e))));
+        // Stable, so that equal costs keep the entries' order.
+        costed.sort_by(|a, b| a.0.cmp(&b.0));
+        let (costs, rows): (Vec<_>, Vec<_>) = costed.into_iter().unzip();
+
+        let weighed = (0..worths.len()).filter(|&column| !worths[column].is_zero()).collect();
+        let order = Order::Cost { worths: &worths, tariffs: &tariffs, costs: &costs };
+        let top = top.map_or(rows.len().max(1), NonZeroUsize::get);
+        let proof = Proof { merged: self, rows: &rows, order, weighed, conditions, limits, top };
+        let mut ranking = self.ranking(&rows, proof.guarantee()?, Some(named));
+        ranking.rows.iter_mut().zip(costs).for_each(|(row, cost)| row.cost = Some(cost));
+        Ok(ranking)
+    }
+
+    /// One for each crawl.
+    fn limits(&self, conditions: &[Condition]) -> Result<Vec<Limits>, Error> {
         for condition in conditions {
             self.column(condition.attribute())?;
         }
-        let limits = self.crawls.iter().map(|crawl| Limits::new(&crawl.schema, conditions));
-        let limits = limits.collect::<Result<Vec<_>, _>>()?;
-        let yardsticks = self.yardsticks(&weights);
+        self.crawls.iter().map(|crawl| Limits::new(&crawl.schema, conditions)).collect()
+    }
 
-        let entries = self.entries.iter().filter(|e| limits[e.source].admit(&e.listing.levels));
-        let mut scored: Vec<_> =
-            entries.filter_map(|e| Some((score(e, &yardsticks)?, e))).collect();
-        // Stable, so that equal scores keep the entries' order.
-        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+    fn admitted<'m>(&'m self, limits: &[Limits]) -> impl Iterator<Item = &'m Entry<'a>> {
+        self.entries.iter().filter(|entry| limits[entry.source].admit(&entry.listing.levels))
+    }
 
-        let matches = scored.len();
-        let top = top.map_or(matches.max(1), NonZeroUsize::get);
-        let weighed: Vec<_> = weights.iter().map(|&(column, _)| &self.columns[column]).collect();
-        let guarantee = Guarantee::new(self.crawls, &weighed, &limits, top, matches)?;
-        let rows = (1..=top).zip(scored).map(|(rank, (score, entry))| Ranked {
+    fn ranking(
+        &self,
+        sorted: &[&Entry<'a>],
+        guarantee: Guarantee,
+        worths: Option<Worths>,
+    ) -> Ranking<'a> {
+        let crawls = self.crawls;
+        let rows = (1..=guarantee.top).zip(sorted).map(|(rank, entry)| Ranked {
             rank,
-            score,
+            score: 0.0,
+            cost: None,
             guaranteed: rank <= guarantee.places,
-            source: &self.crawls[entry.source].label,
+            confirmed: entry.confirmed,
+            source: &crawls[entry.source].label,
+            crawl: &crawls[entry.source],
             listing: entry.listing,
         });
-        Ok(Ranking { rows: rows.collect(), matches, yardsticks, guarantee })
+        let by_column = worths.as_ref().and_then(|worths| self.by_column(worths).ok());
+        let currency = by_column.and_then(|worths| self.currency(&worths)).map(str::to_owned);
+        let (rows, matches) = (rows.collect(), sorted.len());
+        Ranking { rows, matches, yardsticks: Vec::new(), worths, currency, guarantee, crawls }
     }
-
-    /// The weights above zero, in column order: a sum of doubles depends on its order.
-    fn by_column(&self, weights: &Weights) -> Result<Vec<(usize, f64)>, Error> {
-        let weights = weights.iter().map(|(name, weight)| Ok((self.column(name)?, weight)));
-        let mut weights = weights.collect::<Result<Vec<_>, Error>>()?;
-        weights.retain(|&(_, weight)| weight > 0.0);
-        weights.sort_by_key(|&(column, _)| column);
-        Ok(weights)
-    }
-
-    fn yardsticks(&self, weights: &[(usize, f64)]) -> Vec<Yardstick> {
-        let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
-        let yardstick = |&(column, weight): &(usize, f64)| {
-            let attribute = self.columns[column].attribute.name.clone();
-            // With no span, no row has the value, so none is scored.
-            let span = self.span(column);
-            let (best, range) = span.as_ref().map_or((0.0, 1.0), |span| (span.best, span.range));
-            let best_value = span.and_then(|span| span.holder.values.get(&attribute));
-            let best_value = best_value.map_or_else(|| "unknown".to_owned(), plain);
-            Yardstick { attribute, column, share: weight / total, best, best_value, range }
-        };
-        weights.iter().map(yardstick).collect()
-    }
-}
-
-/// Every step is monotone, rounding included, so a row never scores below one that it dominates.
-fn score(entry: &Entry, yardsticks: &[Yardstick]) -> Option<f64> {
-    let mut shortfall = 0.0;
-    for yardstick in yardsticks {
-        let distance = entry.costs[yardstick.column]? - yardstick.best;
-        shortfall += yardstick.share * (distance / yardstick.range);
-    }
-    Some((100.0 * (1.0 - shortfall) * PRECISION + 0.5).floor() / PRECISION)
 }

@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
-use skycrawl_core::{Attribute, Level, Notation};
+use skycrawl_core::{Attribute, Level, Notation, Scale};
 
 /// A number is rounded to this many digits, though never within its whole part or its cents.
 const DIGITS: i32 = 6;
@@ -19,7 +19,7 @@ const CURRENCY_SIGNS: [&str; 7] = ["$", "€", "£", "¥", "₹", "₩", "₪"];
 ///
 /// assert_eq!(Readable::amount(6495.0, Some("USD")), "6,495 USD");
 /// assert_eq!(Readable::amount(2019.0, None), "2019");
-/// assert_eq!(Readable::amount(2.0 / 3.0, Some("$")), "$0.666667");
+/// assert_eq!(Readable::amount(2.0 / 3.0, Some("$")), "$0.67");
 /// ```
 #[derive(Clone, Debug)]
 pub struct Readable {
@@ -36,38 +36,36 @@ impl Readable {
     pub fn value(&self, attribute: &Attribute, level: Option<Level>) -> String {
         let Some(level) = level else { return "-".to_owned() };
         let (value, unit) = (attribute.scale.value(level), attribute.unit.as_deref());
-        let text = value.to_string();
-        match attribute.scale.notation() {
-            Notation::Number { step } if step.normalize().scale() <= STEP_DECIMALS => {
-                let decimals = step.normalize().scale() as usize;
-                dress(&format!("{:.decimals$}", value.as_number().unwrap_or_default()), unit)
+        match (attribute.scale.notation(), fixed_decimals(&attribute.scale)) {
+            (_, Some(decimals)) => {
+                let number = value.as_number().unwrap_or_default();
+                dress(&format!("{number:.0$}", decimals as usize), unit)
             }
-            Notation::Date | Notation::Time { .. } | Notation::Grades(_) => text,
-            _ => match (text.parse(), text.parse()) {
-                (Ok(number), _) => Self::amount(number, unit),
-                (_, Ok(instant)) => self.time(instant),
-                _ => text,
-            },
+            (Notation::Number { .. } | Notation::Double, _) => {
+                Self::amount(value.as_double().unwrap_or(f64::NAN), unit)
+            }
+            (Notation::Timestamp, _) => {
+                value.to_string().parse().map_or_else(|_| value.to_string(), |at| self.time(at))
+            }
+            _ => value.to_string(),
         }
     }
 
-    /// A computed number with its unit, such as a cost. It is rounded to about six digits.
+    /// A computed number with its unit, such as a cost. It is rounded to about six digits, or
+    /// to cents if it is money.
     pub fn amount(number: f64, unit: Option<&str>) -> String {
         if number != 0.0 && !PLAIN.contains(&number.abs()) {
             let short: f64 = format!("{number:.3e}").parse().unwrap_or(number);
             return dress(&format!("{short:e}"), unit);
         }
+        if number.abs() >= 0.1 && unit.is_some_and(is_currency) {
+            return dress(format!("{number:.2}").trim_end_matches(".00"), unit);
+        }
         let whole_digits = number.abs().max(PLAIN.start).log10().floor() as i32 + 1;
         let decimals = (DIGITS - whole_digits).clamp(2, 7) as usize;
         // Adding zero turns -0 into 0.
         let digits = format!("{:.decimals$}", number + 0.0);
-        let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
-        let digits = match fraction.trim_end_matches('0') {
-            "" => whole.to_owned(),
-            fraction if unit.is_some_and(is_currency) => format!("{whole}.{fraction:0<2}"),
-            fraction => format!("{whole}.{fraction}"),
-        };
-        dress(&digits, unit)
+        dress(digits.trim_end_matches('0').trim_end_matches('.'), unit)
     }
 
     /// An instant to the minute, such as `2026-03-21 14:05 CET`.
@@ -85,6 +83,12 @@ impl Readable {
             None => "just now".to_owned(),
         }
     }
+}
+
+/// How many decimals every number of a scale is written with, if its step settles that.
+pub fn fixed_decimals(scale: &Scale) -> Option<u32> {
+    let Notation::Number { step } = scale.notation() else { return None };
+    Some(step.normalize().scale()).filter(|&decimals| decimals <= STEP_DECIMALS)
 }
 
 /// Whether a unit is a currency's sign, or has the form of its code.

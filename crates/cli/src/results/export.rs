@@ -1,56 +1,54 @@
 //! `skycrawl export`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::ValueEnum;
-use skycrawl_engine::State;
-use skycrawl_results::Export;
+use skycrawl_core::Condition;
+use skycrawl_results::{Export, Format};
 
-use super::output;
-use crate::{Assets, folder, terminal};
+use super::folders::Folders;
+use super::{output, text};
+use crate::{Assets, exit, terminal};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The folder of a crawl, or of an --each job. It may be paused or running
-    dir: PathBuf,
+    /// The folders of crawls, of --each jobs, or of their shards. They may be paused or running
+    #[arg(required = true, value_name = "DIR")]
+    dirs: Vec<PathBuf>,
     /// The format [default: the extension of --output, else csv]
     #[arg(long)]
-    format: Option<Format>,
+    format: Option<Choice>,
     /// Write to this file, in place of standard output
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Write only the rows that meet a condition, such as 'price<=5000'. May repeat
+    #[arg(long = "where", value_name = "CONDITION")]
+    conditions: Vec<Condition>,
     /// Add the candidates, with "confirmed" false
     #[arg(long)]
     candidates: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Choice {
     Csv,
+    Xlsx,
     Jsonl,
     Json,
 }
 
 pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<()> {
-    let crawls = folder::open(&args.dir, assets)?;
-    let format = match args.format.or_else(|| args.output.as_deref().and_then(by_extension)) {
-        None | Some(Format::Csv) => skycrawl_results::Format::Csv,
-        Some(Format::Jsonl) => skycrawl_results::Format::JsonLines,
-        Some(Format::Json) => skycrawl_results::Format::Json,
+    let (crawls, path) = (Folders::open(&args.dirs, assets)?.crawls, args.output.as_deref());
+    let format = match args.format {
+        None => output::format_of(path).unwrap_or(Format::Csv),
+        Some(Choice::Csv) => Format::Csv,
+        Some(Choice::Xlsx) => Format::Xlsx,
+        Some(Choice::Jsonl) => Format::JsonLines,
+        Some(Choice::Json) => Format::Json,
     };
-    let mut data = Vec::new();
-    Export::new(&crawls).with_candidates(args.candidates).write(format, &mut data)?;
-    match &args.output {
-        Some(path) => output::to_file(path, &data)?,
-        None => output::to_stdout(&data)?,
-    }
-    for crawl in crawls.iter().filter(|crawl| crawl.state != State::Complete) {
-        let (label, state) = (&crawl.label, crawl.state);
-        terminal::say(format!("note: {label} is not complete ({state}), so rows may be missing"));
-    }
+    let export = Export::new(&crawls).with_candidates(args.candidates);
+    let export = export.with_conditions(&args.conditions).map_err(exit::usage)?;
+    output::rows(path, format, |data| export.write(format, data))?;
+    text::age(crawls.iter()).iter().for_each(|age| terminal::say(format!("Answers {age}")));
+    text::unfinished(&crawls, "rows may be missing").iter().for_each(terminal::say);
     Ok(())
-}
-
-fn by_extension(path: &Path) -> Option<Format> {
-    Format::from_str(path.extension()?.to_str()?, true).ok()
 }

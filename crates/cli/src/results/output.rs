@@ -6,11 +6,47 @@ use std::path::Path;
 
 use anyhow::{Context, anyhow};
 use skycrawl_engine::Folder;
+use skycrawl_results::Format;
 
 use crate::{exit, terminal};
 
+/// The format that a file's name asks for, if it asks for one.
+pub fn format_of(path: Option<&Path>) -> Option<Format> {
+    let extension = path.and_then(Path::extension).map(|it| it.to_string_lossy().to_lowercase());
+    match extension.as_deref() {
+        Some("csv") => Some(Format::Csv),
+        Some("jsonl") => Some(Format::JsonLines),
+        Some("json") => Some(Format::Json),
+        Some("xlsx") => Some(Format::Xlsx),
+        Some(other @ ("xls" | "xlsm" | "xlsb" | "ods")) => {
+            terminal::say(format!(
+                "note: this is no .{other} workbook. For one, end the name in .xlsx"
+            ));
+            None
+        }
+        _ => None,
+    }
+}
+
+/// Writes rows in a format, to a file or else to standard output.
+pub fn rows(
+    path: Option<&Path>,
+    format: Format,
+    write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>,
+) -> anyhow::Result<()> {
+    if format == Format::Xlsx && path.is_none() && io::stdout().is_terminal() {
+        return Err(exit::usage(anyhow!("a workbook is not text: add --output FILE.xlsx")));
+    }
+    let mut data = Vec::new();
+    write(&mut data)?;
+    match path {
+        Some(path) => to_file(path, &data),
+        None => Ok(to_stdout(&data)?),
+    }
+}
+
 /// Writes data to standard output, byte for byte unless a terminal would obey it.
-pub fn to_stdout(data: &[u8]) -> io::Result<()> {
+fn to_stdout(data: &[u8]) -> io::Result<()> {
     let mut stdout = io::stdout();
     if stdout.is_terminal() {
         return String::from_utf8_lossy(data).lines().try_for_each(terminal::print);

@@ -1,103 +1,206 @@
 //! `skycrawl rank`.
 
+use std::collections::BTreeMap;
+use std::io::Write;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use comfy_table::{CellAlignment, Table, presets};
-use skycrawl_core::Condition;
-use skycrawl_results::{Merged, Ranking, Weights};
+use anyhow::anyhow;
+use skycrawl_core::{Condition, Cost, Notation, Worths};
+use skycrawl_jobs::shell_word;
+use skycrawl_results::{Format, Merged, Ranked, Ranking, Readable, Weights};
 
-use super::{open_all, output};
+use super::folders::Folders;
+use super::output;
+use super::text::{self, Column};
+use crate::folder::DEMO_MARK;
 use crate::number::above_zero;
 use crate::{Assets, exit, terminal};
 
-/// How many rows a table shows unless `--top` says.
+/// How many rows a table shows unless `--top` or the crawl says.
 const TABLE_ROWS: usize = 10;
+/// The most commands that are advised.
+const ADVISED: usize = 5;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The folders of crawls, or of --each jobs
+    /// The folders of crawls, of --each jobs, or of their shards
     #[arg(required = true, value_name = "DIR")]
     dirs: Vec<PathBuf>,
-    /// How much each attribute matters. One that is not named weighs nothing
+    /// What one unit of each attribute is worth to you, in any one currency
+    /// [default: the worths of a crawl with --top]
+    #[arg(long, value_name = "NAME=WORTH,...", conflicts_with = "weights")]
+    worth: Option<Worths>,
+    /// In place of worths: how much each attribute matters, with no unit
     #[arg(long, value_name = "NAME=WEIGHT,...")]
-    weights: Weights,
-    /// How many rows to show [default: 10 in a table, all as jsonl]
+    weights: Option<Weights>,
+    /// How many rows to show [default: 10 or the crawl's own top in a table, else all]
     #[arg(long, value_name = "N", value_parser = above_zero)]
     top: Option<NonZeroUsize>,
     /// Rank only the rows that meet a condition, such as 'price<=5000'. May repeat
     #[arg(long = "where", value_name = "CONDITION")]
     conditions: Vec<Condition>,
-    /// A table for people, or one JSON object a line
-    #[arg(long, default_value = "table")]
-    format: Format,
+    /// The format [default: the extension of --output, else table]
+    #[arg(long)]
+    format: Option<Choice>,
+    /// Write to this file, in place of standard output
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Choice {
     Table,
     Jsonl,
+    Json,
+    Csv,
+    Xlsx,
 }
 
 pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<()> {
-    let crawls = open_all(&args.dirs, assets)?;
-    let merged = Merged::new(&crawls).map_err(exit::usage)?;
-    let top = args.top.or(NonZeroUsize::new(TABLE_ROWS).filter(|_| args.format == Format::Table));
-    let ranking = merged.rank(&args.weights, &args.conditions, top).map_err(exit::usage)?;
-    match args.format {
-        Format::Table if ranking.rows.is_empty() => terminal::print(notes(&ranking))?,
-        Format::Table => {
-            terminal::print(format!("{}\n\n{}", table(&merged, &ranking), notes(&ranking)))?;
-        }
-        Format::Jsonl => {
-            let mut lines = Vec::new();
-            for row in &ranking.rows {
-                serde_json::to_writer(&mut lines, row)?;
-                lines.push(b'\n');
-            }
-            output::to_stdout(&lines)?;
-            terminal::say(notes(&ranking));
-        }
+    let folders = Folders::open(&args.dirs, assets)?.not_empty()?;
+    let merged = Merged::new(&folders.crawls).map_err(exit::usage)?;
+    let path = args.output.as_deref();
+    let format = match args.format {
+        None => output::format_of(path),
+        Some(Choice::Table) => None,
+        Some(Choice::Jsonl) => Some(Format::JsonLines),
+        Some(Choice::Json) => Some(Format::Json),
+        Some(Choice::Csv) => Some(Format::Csv),
+        Some(Choice::Xlsx) => Some(Format::Xlsx),
+    };
+    let ranking = rank(args, &merged, format.is_none()).map_err(exit::usage)?;
+    let mut notes = notes(&merged, &ranking);
+    // Nobody who lists every row means to ask for a proof of every place.
+    if format.is_none() || args.top.is_some() {
+        notes.extend(advice(&folders, &ranking));
     }
-    Ok(())
+    let notes = notes.join("\n");
+    if let Some(format) = format {
+        output::rows(path, format, |data| ranking.write(format, data))?;
+        terminal::say(notes);
+        return Ok(());
+    }
+    let shown = match ranking.rows[..] {
+        [] => notes,
+        _ => format!("{}\n\n{notes}", table(&merged, &ranking)),
+    };
+    output::rows(path, Format::Csv, |data| writeln!(data, "{}", terminal::printable(&shown)))
+}
+
+fn rank<'a>(args: &Args, merged: &Merged<'a>, is_table: bool) -> anyhow::Result<Ranking<'a>> {
+    let usual = merged.own_top().map(|top| top.count).or(NonZeroUsize::new(TABLE_ROWS));
+    let top = args.top.or(usual.filter(|_| is_table));
+    Ok(match (&args.weights, &args.worth, merged.own_top()) {
+        (Some(weights), ..) => merged.rank(weights, &args.conditions, top)?,
+        (_, Some(worths), _) => merged.rank_by_worth(worths, &args.conditions, top)?,
+        (_, _, Some(own)) => {
+            let conditions = [merged.own_conditions(), args.conditions.clone()].concat();
+            merged.rank_by_worth(&own.worths, &conditions, top)?
+        }
+        (None, None, None) => {
+            let guess = merged.guess_worths().map_or("NAME=1".to_owned(), |it| it.to_string());
+            return Err(anyhow!(
+                "say what matters to you, with --worth or --weights. To start from a guess, \
+                 add --worth {}",
+                quoted(&guess)
+            ));
+        }
+    })
 }
 
 fn table(merged: &Merged, ranking: &Ranking) -> String {
-    let mut table = Table::new();
-    table.load_style(presets::NOTHING);
-    let header = ["#", "score", "id"].into_iter().chain(merged.attributes());
-    table.set_header(header.chain(["source", "link"]).map(one_line));
-    for row in &ranking.rows {
-        let listing = row.listing;
-        let mut cells = vec![row.rank.to_string(), format!("{:.2}", row.score), listing.id.clone()];
-        cells.extend(merged.attributes().map(|name| row.value(name)));
-        cells.extend([row.source.to_owned(), listing.link.clone().unwrap_or_default()]);
-        table.add_row(cells.iter().map(|cell| one_line(cell)));
-    }
-    for (index, column) in table.column_iter_mut().enumerate() {
-        column.set_padding((0, 2));
-        if index < 2 {
-            column.set_cell_alignment(CellAlignment::Right);
+    let (rows, readable) = (|| ranking.rows.iter(), text::readable());
+    let mut columns = vec![Column::new("#", rows().map(|row| row.rank)).right()];
+    match rows().find_map(|row| row.cost.as_ref()) {
+        None => columns
+            .push(Column::new("score", rows().map(|row| format!("{:.2}", row.score))).right()),
+        Some(first) => {
+            let show = |cost: &Cost| Readable::amount(cost.to_f64(), ranking.currency.as_deref());
+            let costs = || rows().filter_map(|row| row.cost.as_ref());
+            columns.push(Column::new("cost", costs().map(show)).right());
+            columns.push(Column::new("behind", costs().map(|cost| show(&(cost - first)))).right());
         }
     }
-    table.trim_fmt()
+    columns.push(Column::new("id", rows().map(|row| &row.listing.id)));
+    columns.push(Column::new("title", rows().map(|row| text::short(row.listing.title.as_deref()))));
+    for name in merged.attributes() {
+        let find = |row: &Ranked| row.crawl.schema.position(name).unwrap_or_default();
+        let value = |row: &Ranked| {
+            readable.value(&row.crawl.schema.attributes()[find(row)], row.listing.levels[find(row)])
+        };
+        let is_grade = |row: &Ranked| {
+            matches!(row.crawl.schema.attributes()[find(row)].scale.notation(), Notation::Grades(_))
+        };
+        let column = Column::new(name, rows().map(value));
+        columns.push(if rows().any(is_grade) { column } else { column.right() });
+    }
+    let state = |row: &Ranked| if row.confirmed { "" } else { "candidate" };
+    columns.push(Column::new("state", rows().map(state)));
+    columns.push(Column::new("source", rows().map(|row| row.source)));
+    columns.push(Column::new("link", rows().map(|row| row.listing.link.as_deref().unwrap_or(""))));
+    text::table(columns)
 }
 
-/// A site's text cannot start a line of its own, or push the columns apart.
-fn one_line(text: &str) -> String {
-    terminal::printable(&text.replace(['\n', '\t'], " "))
-}
-
-/// How the scores came about, and what is guaranteed.
-fn notes(ranking: &Ranking) -> String {
-    let mut lines = vec![format!("Confirmed rows ranked: {}", ranking.matches)];
-    if ranking.matches > 0 {
-        lines.push(
-            "Score: 100 less, for each attribute, 100 * share * (distance from best) / range"
-                .to_owned(),
-        );
+/// How old the rows are, how their order came about, and what is guaranteed.
+fn notes(merged: &Merged, ranking: &Ranking) -> Vec<String> {
+    let (by_cost, matches) = (ranking.yardsticks.is_empty(), ranking.matches);
+    let mut lines =
+        vec![format!("{} ranked: {matches}", if by_cost { "Rows" } else { "Confirmed rows" })];
+    lines.extend(text::age(merged.current()).map(|age| format!("Answers {age}")));
+    if merged.gone() > 0 {
+        lines.push(format!(
+            "Left out, as a later crawl shows them gone or changed: {}",
+            merged.gone()
+        ));
+    }
+    let worths = ranking.worths.as_ref().map(|worths| quoted(&worths.to_string()));
+    if by_cost {
+        lines.extend(worths.map(|worths| format!("Cost: by --worth {worths}. Lower is better")));
+    } else if matches > 0 {
+        let score =
+            "Score: 100 less, for each attribute, 100 * share * (distance from best) / range";
+        lines.push(score.to_owned());
         lines.extend(ranking.yardsticks.iter().map(|yardstick| format!("  {yardstick}")));
+        lines.extend(
+            worths.map(|it| format!("In the site's units, the weights come to --worth {it}")),
+        );
     }
     lines.push(ranking.guarantee.to_string());
-    lines.join("\n")
+    lines
+}
+
+/// The commands after which the folders hold the top that was asked for.
+fn advice(folders: &Folders, ranking: &Ranking) -> Vec<String> {
+    // The searches of one folder share a goal, so what one of them needs suits them all.
+    let mut needs = BTreeMap::<&Path, &[String]>::new();
+    for remedy in &ranking.guarantee.remedies {
+        let flags = needs.entry(folders.named[remedy.crawl]).or_default();
+        if remedy.flags.len() > flags.len() {
+            *flags = &remedy.flags;
+        }
+    }
+    let commands = Vec::from_iter(needs.into_iter().filter_map(|(dir, flags)| command(dir, flags)));
+    let heading = commands.first().map(|_| "To prove more, run:".to_owned());
+    let more = commands.len().checked_sub(ADVISED).filter(|&more| more > 0);
+    let more = more.map(|more| format!("  and the same for {more} more"));
+    heading.into_iter().chain(commands.into_iter().take(ADVISED)).chain(more).collect()
+}
+
+/// The demo's site stops with it, so its folder cannot be resumed, only made again.
+fn command(dir: &Path, flags: &[String]) -> Option<String> {
+    let demo_takes = |pair: &[String]| ["--top", "--worth", "--band"].contains(&pair[0].as_str());
+    let start = match dir.join(DEMO_MARK).exists() {
+        false => "resume",
+        true if !flags.is_empty() && flags.chunks(2).all(demo_takes) => "demo --out",
+        true => return None,
+    };
+    let words = flags.iter().map(|word| format!(" {}", quoted(word)));
+    Some(format!("  skycrawl {start} {}{}", shell_word(dir), String::from_iter(words)))
+}
+
+/// A word as it can be pasted into a shell. Worths need no quotes.
+fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "-_=,.".contains(c));
+    shlex::try_quote(word).ok().filter(|_| !is_plain).map_or_else(|| word.to_owned(), Into::into)
 }

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use skycrawl_results::Merged;
 
-use super::{open_all, output};
+use super::folders::Folders;
+use super::output;
 use crate::{Assets, exit, terminal};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The folders of crawls, or of --each jobs
+    /// The folders of crawls, of --each jobs, or of their shards
     #[arg(required = true, value_name = "DIR")]
     dirs: Vec<PathBuf>,
     /// The page to write [default: report.html in the first folder]
@@ -18,7 +19,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<()> {
-    let crawls = open_all(&args.dirs, assets)?;
+    let crawls = Folders::open(&args.dirs, assets)?.not_empty()?.crawls;
     let page = Merged::new(&crawls).map_err(exit::usage)?.report();
     let path = args.output.clone().unwrap_or_else(|| args.dirs[0].join("report.html"));
     output::to_file(&path, page.as_bytes())?;

@@ -2,17 +2,71 @@
 
 use std::collections::HashSet;
 
+use jiff::tz::TimeZone;
+use serde::Serialize;
 use serde_json::{Value, json};
-use skycrawl_core::{Level, Notation, Prefer};
+use skycrawl_core::{Level, Notation, Prefer, Ties, Worths};
 use skycrawl_engine::Snapshot;
 use url::Url;
 
-use crate::Merged;
-use crate::column::Cost;
-use crate::guarantee::gaps;
+use crate::column::{Coordinate, MICROSECONDS_A_DAY, digits};
+use crate::merge::Entry;
+use crate::proof::floors;
+use crate::readable::fixed_decimals;
+use crate::{Merged, Readable};
 
 /// How many open regions and contradictions the page spells out for a crawl.
 const EXAMPLES: usize = 20;
+/// A double's shortest spelling gives back any number whose digits stay below this.
+const KEPT_BY_A_DOUBLE: u128 = 10_u128.pow(15);
+
+/// The long lists are typed, because a `Value` takes many times as long to build.
+#[derive(Serialize)]
+pub struct Data<'a> {
+    attributes: Vec<Value>,
+    /// The worths that the page starts from, one for each attribute.
+    worths: Option<Vec<String>>,
+    /// The size of the top that those worths come from, unless they are a guess.
+    top: Option<usize>,
+    gone: usize,
+    rows: Vec<Row<'a>>,
+    crawls: Vec<Crawl>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Row<'a> {
+    id: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    title: Option<&'a str>,
+    link: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    image: Option<String>,
+    sources: Vec<usize>,
+    #[serde(flatten)]
+    place: Place,
+    confirmed: bool,
+    stands: bool,
+    skyline: bool,
+    own_skyline: bool,
+}
+
+/// Where something lies, exactly enough to work out its cost.
+#[derive(Serialize)]
+struct Place {
+    point: Vec<Option<Coordinate>>,
+    /// The digits of the coordinates that a double does not keep. A timestamp's are microseconds.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    exact: Vec<(usize, String)>,
+}
+
+#[derive(Serialize)]
+struct Crawl {
+    #[serde(flatten)]
+    facts: Value,
+    floors: Option<Vec<Place>>,
+    dominated: Vec<Vec<Option<Coordinate>>>,
+}
 
 /// The merged table, seen through the attributes that every crawl has.
 struct View<'a> {
@@ -20,58 +74,117 @@ struct View<'a> {
     shared: Vec<usize>,
 }
 
-pub fn json(merged: &Merged) -> Value {
-    let shared = (0..merged.columns.len()).filter(|&c| merged.columns[c].is_shared()).collect();
-    let view = View { merged, shared };
-    let rows = merged.entries.iter().map(|entry| {
-        json!({
-            "id": entry.listing.id,
-            "link": entry.listing.link.as_deref().and_then(web_address),
-            "sources": ([&[entry.source], entry.repeats.as_slice()].concat()),
-            "costs": view.shared.iter().map(|&c| entry.costs[c]).collect::<Value>(),
-            "skyline": entry.on_skyline,
-            "ownSkyline": entry.listing.dominators == 0,
-        })
-    });
-    let crawls = merged.crawls.iter().enumerate();
-    json!({
-        "attributes": view.shared.iter().map(|&column| view.attribute(column)).collect::<Value>(),
-        "rows": rows.collect::<Value>(),
-        "crawls": crawls.map(|(source, crawl)| view.crawl(source, crawl)).collect::<Value>(),
-    })
+impl<'a> Data<'a> {
+    pub fn new(merged: &'a Merged<'a>) -> Self {
+        let view = View { merged, shared: merged.shared().collect() };
+        let top = merged.own_top();
+        let worths = top.map(|top| top.worths.clone()).or_else(|| merged.guess_worths());
+        Self {
+            attributes: view.shared.iter().map(|&column| view.attribute(column)).collect(),
+            worths: worths.and_then(|worths| view.worths(&worths)),
+            top: top.map(|top| top.count.get()),
+            gone: merged.gone(),
+            rows: merged.entries.iter().map(|entry| view.row(entry)).collect(),
+            crawls: (0..merged.crawls.len()).map(|source| view.crawl(source)).collect(),
+        }
+    }
+
+    pub fn has_images(&self) -> bool {
+        self.rows.iter().any(|row| row.image.is_some())
+    }
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
     fn attribute(&self, column: usize) -> Value {
         let attribute = self.merged.columns[column].attribute;
         let (kind, grades) = match attribute.scale.notation() {
             Notation::Grades(grades) => ("grade", grades.as_slice()),
             Notation::Date => ("date", &[][..]),
             Notation::Time { .. } => ("time", &[][..]),
+            Notation::Timestamp => ("timestamp", &[][..]),
             _ => ("number", &[][..]),
         };
-        let decimals = match attribute.scale.notation() {
-            Notation::Number { step } => step.normalize().scale(),
-            _ => 0,
-        };
+        // Crawls may differ in their steps, and the finest says how many decimals matter.
+        let crawls = self.merged.crawls.iter().zip(&self.merged.columns[column].positions);
+        let scales =
+            crawls.filter_map(|(crawl, at)| Some(&crawl.schema.attributes()[(*at)?].scale));
+        let decimals = scales.map(fixed_decimals).try_fold(0, |most, it| Some(most.max(it?)));
         let span = self.merged.span(column);
         json!({
             "name": attribute.name,
-            "unit": attribute.unit,
+            "unit": self.merged.columns[column].unit(),
             "kind": kind,
             "grades": grades,
             "decimals": decimals,
+            "divisor": if kind == "timestamp" { MICROSECONDS_A_DAY } else { 1 },
+            "isMoney": self.merged.is_money(column),
             "sign": if attribute.scale.prefer() == Prefer::Low { 1 } else { -1 },
-            "best": span.as_ref().map_or(0.0, |span| span.best),
-            "range": span.as_ref().map_or(1.0, |span| span.range),
+            "best": span.best,
+            "range": span.range,
         })
     }
 
-    fn crawl(&self, source: usize, crawl: &Snapshot) -> Value {
+    fn worths(&self, worths: &Worths) -> Option<Vec<String>> {
+        let by_column = self.merged.by_column(worths).ok()?;
+        Some(self.shared.iter().map(|&column| by_column[column].to_string()).collect())
+    }
+
+    fn row(&self, entry: &Entry<'a>) -> Row<'a> {
+        let listing = entry.listing;
+        Row {
+            id: &listing.id,
+            title: listing.title.as_deref(),
+            link: listing.link.as_deref().and_then(web_address),
+            image: listing.image.as_deref().and_then(web_address),
+            sources: entry.sources().collect(),
+            place: self.place(entry.source, &listing.levels),
+            confirmed: entry.confirmed,
+            stands: entry.stands,
+            skyline: entry.on_skyline,
+            own_skyline: entry.confirmed && listing.dominators == 0,
+        }
+    }
+
+    fn point(&self, source: usize, levels: &[Option<Level>]) -> Vec<Option<Coordinate>> {
+        let (crawl, columns) = (&self.merged.crawls[source], &self.merged.columns);
+        self.shared.iter().map(|&c| columns[c].coordinate(source, crawl, levels)).collect()
+    }
+
+    fn place(&self, source: usize, levels: &[Option<Level>]) -> Place {
+        let exact = self.shared.iter().enumerate().filter_map(|(index, &column)| {
+            let position = self.merged.columns[column].positions[source]?;
+            let scale = &self.merged.crawls[source].schema.attributes()[position].scale;
+            let (digits, decimals) = digits(scale, levels[position]?);
+            let is_lost = match scale.notation() {
+                Notation::Double => false,
+                Notation::Timestamp => true,
+                _ => digits.unsigned_abs() >= KEPT_BY_A_DOUBLE,
+            };
+            is_lost.then(|| (index, format!("{digits}e-{decimals}")))
+        });
+        Place { point: self.point(source, levels), exact: exact.collect() }
+    }
+
+    fn crawl(&self, source: usize) -> Crawl {
+        let crawl = &self.merged.crawls[source];
+        let floors = floors(crawl).map(|all| all.iter().map(|it| self.place(source, it)).collect());
+        // These are only plotted, so each point is needed once.
+        let mut seen = HashSet::new();
+        let dominated = crawl.dominated.iter().filter(|levels| seen.insert(*levels));
+        let dominated = dominated.map(|levels| self.point(source, levels)).collect();
+        Crawl { facts: self.facts(source, crawl), floors, dominated }
+    }
+
+    fn facts(&self, source: usize, crawl: &Snapshot) -> Value {
         let ranks = self.shared.iter().map(|&c| self.merged.columns[c].ranks(source, crawl));
         let ranked = crawl.ranked.iter().map(|&p| crawl.schema.attributes()[p].name.as_str());
         let open = crawl.open_regions.iter().take(EXAMPLES).map(|terms| strings(terms));
-        let candidates = crawl.candidates.iter().map(|listing| &listing.levels);
+        let top = crawl.top.as_ref().map(|top| {
+            let (worths, text) = (self.worths(&top.worths), top.worths.to_string());
+            json!({ "count": top.count, "worths": worths, "text": text })
+        });
+        let readable = Readable::new(TimeZone::UTC);
+        let covered = crawl.coverage.describe(&crawl.schema, |it, at| readable.value(it, Some(at)));
         json!({
             "label": crawl.label,
             "site": crawl.site,
@@ -79,12 +192,18 @@ impl View<'_> {
             "state": crawl.state,
             "reason": crawl.reason,
             "resumeAt": crawl.resume_at,
+            "firstAnswerAt": crawl.first_answer_at,
             "lastAnswerAt": crawl.last_answer_at,
+            "successor": self.merged.successors[source],
             "band": crawl.goal.band,
+            "top": top,
             "ranks": ranks.collect::<Value>(),
             "rankedNames": ranked.collect::<Value>(),
             "conditions": strings(&crawl.goal.conditions),
-            "gaps": gaps(crawl),
+            "tiesOne": crawl.goal.ties == Ties::One,
+            "tiesCutShort": crawl.ties_cut_short,
+            "covered": covered,
+            "budget": strings(&crawl.budget),
             "queries": crawl.queries,
             "seen": crawl.seen,
             "confirmed": crawl.confirmed.len(),
@@ -95,23 +214,7 @@ impl View<'_> {
             "contradictionCount": crawl.contradictions.len(),
             "contradictions": crawl.contradictions.iter().take(EXAMPLES).collect::<Vec<_>>(),
             "progress": progress(crawl),
-            "candidates": self.points(source, crawl, candidates),
-            "dominated": self.points(source, crawl, crawl.dominated.iter()),
         })
-    }
-
-    /// The costs of rows that are only plotted, each point once.
-    fn points<'a>(
-        &self,
-        source: usize,
-        crawl: &Snapshot,
-        rows: impl Iterator<Item = &'a Vec<Option<Level>>>,
-    ) -> Vec<Vec<Option<Cost>>> {
-        let mut seen = HashSet::new();
-        let columns = self.shared.iter().map(|&column| &self.merged.columns[column]);
-        rows.filter(|levels| seen.insert(*levels))
-            .map(|levels| columns.clone().map(|c| c.cost(source, crawl, levels)).collect())
-            .collect()
     }
 }
 

@@ -21,12 +21,16 @@ const PLOTTER: &str = concat!(
     include_str!("../../page/vendor/uPlot.iife.min.js"),
 );
 /// Each after those that it imports. They become one module, so their top-level names must differ.
-const MODULES: [&str; 11] = [
+const MODULES: [&str; 15] = [
     include_str!("../../page/dom.js"),
     include_str!("../../page/values.js"),
+    include_str!("../../page/address.js"),
+    include_str!("../../page/exact.js"),
     include_str!("../../page/ranking.js"),
+    include_str!("../../page/guarantee.js"),
     include_str!("../../page/controls.js"),
-    include_str!("../../page/table.js"),
+    include_str!("../../page/rows.js"),
+    include_str!("../../page/shortlist.js"),
     include_str!("../../page/chart.js"),
     include_str!("../../page/scatter.js"),
     include_str!("../../page/tradeoff.js"),
@@ -36,14 +40,17 @@ const MODULES: [&str; 11] = [
 ];
 
 impl Merged<'_> {
-    /// The report as HTML. It loads nothing, and runs no script but its own.
+    /// The report as HTML. It runs no script but its own, and loads nothing but the pictures that
+    /// its reader asks for.
     pub fn report(&self) -> String {
+        let data = data::Data::new(self);
+        let pictures = if data.has_images() { "img-src http: https:; " } else { "" };
         // With no `<` in it, no text can end the element or open a comment.
-        let data = data::json(self).to_string().replace('<', "\\u003c");
+        let data = serde_json::to_string(&data).unwrap_or_default().replace('<', "\\u003c");
         let script = join(&MODULES);
         let (plotter, style) = (join(&[PLOTTER]), join(&[STYLE]));
         let policy = format!(
-            "default-src 'none'; script-src {} {}; style-src {}; base-uri 'none'; form-action 'none'",
+            "default-src 'none'; script-src {} {}; style-src {}; {pictures}base-uri 'none'; form-action 'none'",
             hash(&plotter),
             hash(&script),
             hash(&style),

@@ -24,7 +24,9 @@ fn text_never_becomes_a_formula_and_numbers_stay_numbers() {
         ("\t =A1", "\"'\t =A1\""),
         ("＝A1", r#""'＝A1""#),
         ("a;b, \"é\"", r#""a;b, ""é""""#),
-        ("-2.5", "-2.5"),
+        ("-2.5", r#""-2.5""#),
+        ("007", r#""007""#),
+        ("1e3", r#""1e3""#),
     ] {
         let mut crawl = crawl("cold", vec![number("low", "0.5", Prefer::Low)], &["a -7.5"]);
         crawl.confirmed[0].id = text.to_owned();
@@ -52,4 +54,16 @@ fn every_field_has_a_column_of_its_own() {
 fn no_rows_still_have_a_header() {
     let header = csv(crawl("gems", gems(), &[])).replace('"', "");
     assert_eq!(header, "id,price,carat,cut,link,query,dominators,confirmed,source\r\n");
+}
+
+#[test]
+fn titles_and_images_move_no_column() {
+    let mut crawl = crawl("s", vec![number("title", "1", Prefer::Low)], &["a 5", "b 6"]);
+    crawl.confirmed[0].row = json!({ "n": 1 });
+    crawl.confirmed[1].title = Some("=Fiesta".to_owned());
+    crawl.confirmed[1].image = Some("https://cars.example/b.jpg".to_owned());
+    let expected = "id,title,link,query,dominators,confirmed,source,row.n,listing.title,image\r\n\
+                    a,5,,1,0,true,s,1,,\r\n\
+                    b,6,,1,0,true,s,,'=Fiesta,https://cars.example/b.jpg\r\n";
+    assert_eq!(csv(crawl).replace('"', ""), expected);
 }

@@ -98,3 +98,10 @@ fn each_doubt_names_its_cause() {
     check(|c| c.ties_cut_short = 1, &[], "ties were cut short");
     check(|c| c.ranked = vec![0, 1], &[], "cut has weight, but the crawl's --only left it out");
 }
+
+#[test]
+fn an_empty_table_claims_no_guarantee() {
+    let crawls = [crawl("gems", gems(), &["a 100 0.2 Ideal"])];
+    let guarantee = rank(&crawls, "price=1", &["price<=5"], 1).unwrap().guarantee;
+    assert_eq!(guarantee.to_string(), "The top 1 is not guaranteed:\n  there is no row to rank");
+}

@@ -4,9 +4,12 @@
 
 mod export;
 mod guarantee;
+mod history;
 mod merge;
+mod readable;
 mod report;
 mod score;
+mod worth;
 
 use std::num::NonZeroUsize;
 

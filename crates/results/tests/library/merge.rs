@@ -63,3 +63,14 @@ fn a_row_in_two_crawls_of_one_site_counts_once() {
     ];
     assert_eq!(ids(&rank(&crawls, "price=1", &[], 0).unwrap()), ["a", "b", "b", "c", "a"]);
 }
+
+#[test]
+fn a_name_matches_in_any_case_unless_that_is_ambiguous() {
+    let attributes = ["price", "kB", "KB"].map(|name| number(name, "1", Prefer::Low));
+    let crawls = [crawl("s", attributes.to_vec(), &["a 1 2 1", "b 2 1 2"])];
+    assert_eq!(ids(&rank(&crawls, "Price=1", &["PRICE>1"], 0).unwrap()), ["b"]);
+    assert_eq!(ids(&rank(&crawls, "kB=1", &[], 0).unwrap()), ["b", "a"]);
+    for (weights, message) in [("kb=1", "no attribute"), ("price=1,Price=2", "two weights")] {
+        assert!(rank(&crawls, weights, &[], 0).unwrap_err().to_string().contains(message));
+    }
+}

@@ -34,7 +34,9 @@ fn only_links_to_web_pages_are_kept() {
     ] {
         let mut crawl = crawl("gems", gems(), &["a 100 0.2 Ideal"]);
         crawl.confirmed[0].link = Some(link.to_owned());
-        assert_eq!(data(crawl)["rows"][0]["link"], kept, "{link}");
+        crawl.confirmed[0].image = Some(link.to_owned());
+        let row = &data(crawl)["rows"][0];
+        assert_eq!([&row["link"], &row["image"]], [&kept; 2], "{link}");
     }
 }
 

@@ -1,6 +1,7 @@
 //! Scores, and the order of equal ones.
 
 use skycrawl_core::{Attribute, Filter, Prefer, Scale};
+use skycrawl_engine::Listing;
 use skycrawl_results::{Ranking, Weights};
 
 use crate::{crawl, gems, ids, number, rank};
@@ -76,4 +77,49 @@ fn bad_weights_are_refused() {
         let error = weights.parse::<Weights>().unwrap_err().to_string();
         assert!(error.contains(message), "{weights}: {error}");
     }
+}
+
+#[test]
+fn doubles_and_timestamps_count_by_their_values() {
+    let attributes = vec![
+        Attribute::new("size", Scale::double(Prefer::High), Filter::TwoEnded),
+        Attribute::new("due", Scale::timestamp(Prefer::Low), Filter::TwoEnded),
+    ];
+    let rows =
+        ["a -1.5 2020-01-01T00:00:00Z", "b 0.5 2020-01-01T12:00:00Z", "c 2.5 2020-01-03T00:00:00Z"];
+    let crawls = [crawl("s", attributes.clone(), &rows)];
+    let ranking = rank(&crawls, "size=1,due=1", &[], 0).unwrap();
+    assert_eq!((ids(&ranking), scores(&ranking)), (vec!["b", "c", "a"], vec![62.5, 50.0, 50.0]));
+    assert_eq!(ranking.worths.unwrap().to_string(), "size=1,due=2");
+
+    let far = [crawl(
+        "s",
+        attributes,
+        &["a -1e308 2020-01-01T00:00:00Z", "b 1e308 2020-01-02T00:00:00Z"],
+    )];
+    assert_eq!(scores(&rank(&far, "size=3,due=1", &[], 0).unwrap()), [75.0, 25.0]);
+}
+
+#[test]
+fn the_skyline_of_many_rows_sets_the_ranges() {
+    let (rng, mut store) = (&mut fastrand::Rng::with_seed(1), crawl("gems", gems(), &[]));
+    for id in 0..600 {
+        let (carat, cut) = (rng.i64(1..60), rng.i64(0..3));
+        let levels = vec![Some(9 * carat - 20 * cut + rng.i64(50..90)), Some(-carat), Some(cut)];
+        store.confirmed.push(Listing::new(&store.schema, id.to_string(), levels));
+    }
+    let beats = |a: &Listing, b: &Listing| {
+        a.levels != b.levels && a.levels.iter().zip(&b.levels).all(|(a, b)| a <= b)
+    };
+    let (all, mut skyline) = (&store.confirmed, store.clone());
+    skyline.confirmed.retain(|row| !all.iter().any(|other| beats(other, row)));
+    let count = skyline.confirmed.len();
+    assert!((50..400).contains(&count));
+
+    let crawls = [store];
+    let page = skycrawl_results::Merged::new(&crawls).unwrap().report();
+    assert_eq!(page.matches(r#""skyline":true"#).count(), count);
+    let ranges =
+        |crawls| format!("{:?}", rank(crawls, "price=1,carat=1", &[], 1).unwrap().yardsticks);
+    assert_eq!(ranges(&crawls), ranges(&[skyline]));
 }

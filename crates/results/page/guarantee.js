@@ -1,0 +1,106 @@
+// How many places of a ranking no unseen row can take. `src/proof.rs` has the argument.
+
+import { Tariff } from "./exact.js";
+import { isChosen, meets } from "./ranking.js";
+
+/** @typedef {{ places: number, reason: string }} Doubt */
+/** @typedef {{ report: Report, choices: Choices, ranking: Ranking }} Question */
+/** One crawl, with all of its rows, and the places of those that are ranked. */
+/** @typedef {{ crawl: Crawl, rows: Row[], places: number[] }} Share */
+
+/**
+ * The doubt that leaves the fewest places. They are infinite if there is none.
+ * @param {Question} question
+ * @returns {Doubt}
+ */
+export function guarantee(question) {
+  const { report, choices, ranking } = question;
+  /** @type {Share[]} */
+  const shares = report.crawls.map((crawl) => ({ crawl, rows: [], places: [] }));
+  for (const row of report.rows) for (const source of row.sources) shares[source].rows.push(row);
+  ranking.rows.forEach(({ row }, index) => {
+    for (const source of row.sources) shares[source].places.push(index + 1);
+  });
+
+  let worst = { places: Infinity, reason: "" };
+  shares.forEach((share, source) => {
+    if (share.crawl.successor !== null || !isChosen(source, choices)) return;
+    const where = shares.length > 1 ? `in ${share.crawl.label}, ` : "";
+    for (const { places, reason } of [...ofState(question, share), ...ofGoal(question, share)])
+      if (places < worst.places) worst = { places, reason: where + reason };
+  });
+  const places = ranking.rows.findIndex(({ row }) => !row.stands);
+  const reason = "the latest crawl of its search does not confirm the next row";
+  return places >= 0 && places < worst.places ? { places, reason } : worst;
+}
+
+/**
+ * @param {Question} question
+ * @param {Share} share
+ * @returns {Generator<Doubt>}
+ */
+function* ofState({ ranking }, share) {
+  const { state, tiesCutShort, tiesOne, top } = share.crawl;
+  if (state !== "complete")
+    yield { places: beforeFloors(ranking, share), reason: `the crawl is not complete (${state})` };
+  if (tiesOne ? !top : tiesCutShort > 0) {
+    const places = ranking.tariff ? (share.places[0] ?? Infinity) : 0;
+    yield { places, reason: "a row that equals a listed one may be missing" };
+  }
+}
+
+/**
+ * @param {Question} question
+ * @param {Share} share
+ * @returns {Generator<Doubt>}
+ */
+function* ofGoal(question, share) {
+  const { report, choices, ranking } = question;
+  const { band, top, ranks, rankedNames, missingValues } = share.crawl;
+  if (top) return yield ofTop(question, share, top);
+
+  const ignored = report.attributes.find((_, column) => ranking.counts[column] && !ranks[column]);
+  if (ignored) yield { places: 0, reason: `the crawl did not rank by ${ignored.name}` };
+  /** @param {Row} row */
+  const tooBad = ({ point }) =>
+    point.some((at, column) => ranks[column] && at !== null && at > choices.limits[column].worst);
+  if (!share.rows.every((row) => meets(row.point, choices.limits) || tooBad(row)))
+    yield { places: 0, reason: "a filter can bring back a dominated row, which was not crawled" };
+  if (
+    ranking.tariff &&
+    missingValues > 0 &&
+    rankedNames.length > ranking.counts.filter(Boolean).length
+  )
+    yield { places: 0, reason: "rows were left out that may lack only a value with no worth" };
+  const byScore = band <= ranking.rows.length ? band : Infinity;
+  const places = ranking.tariff ? (share.places[band - 1] ?? Infinity) : byScore;
+  yield { places, reason: "a dominated row may be missing" };
+}
+
+/**
+ * @param {Question} question
+ * @param {Share} share
+ * @param {Top} top
+ * @returns {Doubt}
+ */
+function ofTop({ report, ranking }, { rows }, { count, worths, text }) {
+  const { tariff } = ranking;
+  const reason = `the crawl looked only for the top ${count}`;
+  if (!tariff || !worths || !tariff.isLike(new Tariff(report.attributes, worths)))
+    return { places: 0, reason: `${reason} by ${text.replaceAll(",", ", ")}` };
+  if (rows.length < count) return { places: Infinity, reason };
+  const last = rows.map((row) => tariff.cost(row) ?? 0n).reduce((a, b) => (a > b ? a : b));
+  return { places: ranking.rows.filter(({ cost }) => cost <= last).length, reason };
+}
+
+/**
+ * How many rows come before any that the crawl has yet to find.
+ * @param {Ranking} ranking
+ * @param {Share} share
+ */
+function beforeFloors({ tariff, rows }, { crawl, rows: own }) {
+  if (!tariff || !crawl.floors) return 0;
+  const floor = crawl.floors.map((it) => tariff.cost(it) ?? 0n).reduce((a, b) => (a < b ? a : b));
+  const atFloor = crawl.top && own.some((row) => row.confirmed && tariff.cost(row) === floor);
+  return rows.filter(({ cost }) => cost < floor || (atFloor && cost === floor)).length;
+}

@@ -1,0 +1,149 @@
+// The list of the best rows, and the parts of a row that the shortlist shares.
+
+import { element, fill } from "./dom.js";
+import { showAge, showAmount, showValue } from "./values.js";
+
+/**
+ * @param {View} view
+ * @param {Ranked[]} best
+ */
+export function drawRows(view, best) {
+  fill("table", ...best.map((ranked, index) => rowItem(view, ranked, index + 1)));
+}
+
+/**
+ * @param {View} view
+ * @param {Ranked} ranked
+ * @param {number} place
+ */
+function rowItem(view, ranked, place) {
+  const { row } = ranked;
+  const isOpen = view.opened.has(row.key);
+  const open = action("open", row, isOpen ? "Close" : "Open");
+  open.ariaExpanded = String(isOpen);
+  const keep = action("shortlist", row, "Shortlist");
+  keep.ariaPressed = String(view.shortlist.has(row.key));
+  return element(
+    "li",
+    { className: "row" },
+    element("span", { className: "place" }, String(place)),
+    element("div", { className: "name" }, ...picture(view, row), nameOf(view.report, row)),
+    figure(view, ranked),
+    facts(view.report.attributes.map((it, column) => [it.name, showValue(it, row.point[column])])),
+    element("div", { className: "actions" }, open, keep, action("dismiss", row, "Dismiss")),
+    ...(isOpen ? [details(view, ranked)] : []),
+  );
+}
+
+/**
+ * A button that adds a row to one of the lists in the address, or takes it off.
+ * @param {string} list
+ * @param {Row} row
+ * @param {string} text
+ */
+export function action(list, row, text) {
+  const ariaLabel = `${text}: ${row.title ?? row.id}`;
+  return element("button", { type: "button", name: list, value: row.key, ariaLabel }, text);
+}
+
+/**
+ * A row's title and id, with a link to its listing if it has one.
+ * @param {Report} report
+ * @param {Row} row
+ */
+export function nameOf({ crawls }, row) {
+  const id = element("span", { className: "id" }, row.id);
+  const name = element("bdi", {}, row.title ?? id);
+  const link = { href: row.link ?? "", target: "_blank", rel: "noopener noreferrer" };
+  const notes = [
+    ...(row.title ? [id] : []),
+    ...(crawls.length > 1 ? [crawls[row.sources[0]].label] : []),
+    ...(row.confirmed ? [] : ["not confirmed"]),
+  ];
+  return element(
+    "div",
+    {},
+    element("strong", {}, row.link ? element("a", link, name) : name),
+    ...notes.flatMap((note) => [" ", element("small", {}, note)]),
+  );
+}
+
+/**
+ * Nothing, until the reader has asked for pictures.
+ * @param {View} view
+ * @param {Row} row
+ */
+export function picture({ showsPictures }, { image }) {
+  return showsPictures && image ? [element("img", { alt: "", loading: "lazy", src: image })] : [];
+}
+
+/**
+ * How much more a row costs than the first, or else its score.
+ * @param {View} view
+ * @param {Ranked} ranked
+ */
+export function figure({ ranking, first, choices }, { cost, score }) {
+  const { tariff } = ranking;
+  const className = "figure";
+  if (!tariff) return element("p", { className }, "score ", element("b", {}, score.toFixed(2)));
+  const behind = tariff.amount(cost - (first?.cost ?? cost));
+  if (behind <= 0) return element("p", { className }, element("b", {}, "lowest cost"));
+  return element(
+    "p",
+    { className },
+    element("b", {}, showAmount(behind, choices.currency)),
+    " behind",
+  );
+}
+
+/** @param {[string, Node | string][]} pairs */
+export function facts(pairs) {
+  const items = pairs.map(([name, value]) =>
+    element("div", {}, element("dt", {}, name), element("dd", {}, value)),
+  );
+  return element("dl", { className: "facts" }, ...items);
+}
+
+/**
+ * What an opened row adds: where its cost comes from, and how sure and how old it is.
+ * @param {View} view
+ * @param {Ranked} ranked
+ */
+function details(view, { row }) {
+  const { lastAnswerAt, rankedNames } = view.report.crawls[row.sources[0]];
+  const standing = !row.confirmed
+    ? "It is a candidate: a row that the crawl has not seen may yet beat it."
+    : row.ownSkyline
+      ? `No row of its search is as good in ${rankedNames.join(", ")} and better in one.`
+      : "Another row of its search is at least as good in everything that ranks.";
+  const age = lastAnswerAt ? ` Its crawl last heard from the site ${showAge(lastAnswerAt)}.` : "";
+  const box = element("div", { className: "details" }, ...picture(view, row), ...shares(view, row));
+  box.append(element("p", { className: "note" }, standing + age));
+  if (row.link) box.append(element("p", { className: "note" }, row.link));
+  return box;
+}
+
+/**
+ * What each attribute adds to a row's cost, and how that compares with the first row.
+ * @param {View} view
+ * @param {Row} row
+ */
+function shares({ report, ranking: { tariff, counts }, choices, first }, row) {
+  if (!tariff || !first) return [];
+  /** @param {bigint} parts */
+  const money = (parts) => showAmount(tariff.amount(parts), choices.currency);
+  /** @type {(name: string, own: bigint, best: bigint) => HTMLElement} */
+  const line = (name, own, best) => {
+    const texts = [name, money(own), (own > best ? "+" : "") + money(own - best)];
+    return element("tr", {}, ...texts.map((text) => element("td", {}, text)));
+  };
+  const lines = report.attributes.flatMap(({ name }, column) => {
+    const [own, best] = [row, first.row].map(
+      (it) => tariff.rates[column] * (it.whole[column] ?? 0n),
+    );
+    return counts[column] ? line(name, own, best) : [];
+  });
+  const head = ["", "adds to the cost", "against the first"].map((text) => element("th", {}, text));
+  const total = line("cost", tariff.cost(row) ?? 0n, first.cost);
+  return [element("table", {}, element("tr", {}, ...head), ...lines, total)];
+}

@@ -1,0 +1,208 @@
+//! What changed between two crawls of one search.
+
+use std::collections::{BTreeSet, HashMap};
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+use serde_json::{Map, Value, json};
+use skycrawl_core::{Attribute, Level, Tariff};
+use skycrawl_engine::{Listing, Snapshot};
+
+use crate::Error;
+use crate::column::columns;
+use crate::witness::{Levels, Witness};
+
+/// How many of the rows that beat a dropped one are named, where fewer would do to beat it.
+const BEATERS: usize = 3;
+
+/// A row in which two results differ. Its JSON is a line of `diff --format jsonl`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Difference<'a> {
+    /// How they differ.
+    pub change: Change,
+    /// The row as the new crawl lists it, or as the old one did if it is dropped.
+    pub listing: &'a Listing,
+    /// The new crawl.
+    pub crawl: &'a Snapshot,
+    /// The row's latest known levels, one for each attribute of the new crawl.
+    pub levels: Vec<Option<Level>>,
+    /// The values that the two crawls saw differently.
+    pub moves: Vec<Move<'a>>,
+    /// Whether the new crawl saw the row.
+    pub seen_again: bool,
+    /// Rows that keep a dropped one out of the new result. Empty if that is not why it left.
+    pub beaten_by: Vec<&'a Listing>,
+}
+
+/// How two results differ in a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Change {
+    /// Only the new result has it.
+    New,
+    /// Both have it, with different values.
+    Changed,
+    /// Only the old result has it.
+    Dropped,
+}
+
+/// One value of a row, before and after.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Move<'a> {
+    /// The attribute, as the new crawl has it.
+    pub attribute: &'a Attribute,
+    /// The old level.
+    pub from: Option<Level>,
+    /// The new level.
+    pub to: Option<Level>,
+}
+
+/// The rows in which the results of two folders differ, search by search.
+///
+/// Both must hold the same searches, in any order, with the same goals.
+pub fn diff<'a>(old: &'a [Snapshot], new: &'a [Snapshot]) -> Result<Vec<Difference<'a>>, Error> {
+    // A crawl that does not know its search is known by its site and its parameters.
+    let key = |crawl: &'a Snapshot| match &crawl.search {
+        Some(search) => (search, None),
+        None => (&crawl.site, Some(&crawl.params)),
+    };
+    let mut unpaired = HashMap::<_, _>::from_iter(old.iter().map(|crawl| (key(crawl), crawl)));
+    let mut differences = Vec::new();
+    for new in new {
+        let old =
+            unpaired.remove(&key(new)).ok_or_else(|| Error::OtherSearch(new.label.clone()))?;
+        columns(&[old, new].map(|crawl| Snapshot::new(&crawl.label, crawl.schema.clone())))?;
+        let (old_goal, new_goal) = (goal(old), goal(new));
+        if old_goal != new_goal {
+            let (old, new) = (old.label.clone(), new.label.clone());
+            return Err(Error::OtherGoal { old, old_goal, new, new_goal });
+        }
+        differences.extend(Pair { old: Witness::new(old), new: Witness::new(new) }.differences());
+    }
+    match old.iter().find(|crawl| unpaired.contains_key(&key(crawl))) {
+        Some(crawl) => Err(Error::OtherSearch(crawl.label.clone())),
+        None => Ok(differences),
+    }
+}
+
+/// What a crawl looks for, in words that do not depend on how the user spelled it.
+fn goal(crawl: &Snapshot) -> String {
+    let (schema, band) = (&crawl.schema, crawl.goal.band);
+    let name = |at: usize| schema.attributes()[at].name.as_str();
+    let by =
+        Vec::from_iter(BTreeSet::from_iter(crawl.ranked.iter().map(|&at| name(at)))).join(", ");
+    let mut words = match &crawl.top {
+        Some(top) => {
+            let worths = top.worths.iter().filter(|(_, worth)| !worth.is_zero());
+            let worths = worths.map(|(name, worth)| format!("{}={worth}", name.to_lowercase()));
+            format!(
+                "the top {} by {}",
+                top.count,
+                Vec::from_iter(BTreeSet::from_iter(worths)).join(",")
+            )
+        }
+        None if band.get() == 1 => format!("the skyline of {by}"),
+        None => format!("the {band}-band of {by}"),
+    };
+    let conditions = crawl.goal.conditions.iter().map(|it| it.to_string().to_lowercase());
+    BTreeSet::from_iter(conditions).iter().for_each(|it| words += &format!(" with {it}"));
+    words
+}
+
+struct Pair<'a> {
+    old: Witness<'a>,
+    new: Witness<'a>,
+}
+
+impl<'a> Pair<'a> {
+    /// A row that one crawl confirms and the other has as a candidate is in both results.
+    fn differences(&self) -> Vec<Difference<'a>> {
+        let (old, new) = (self.old.crawl, self.new.crawl);
+        let is_listed =
+            |by: &Witness, row: &Listing| by.sighting(&row.id).is_some_and(|it| it.is_listed);
+        let confirmed = BTreeSet::from_iter(old.confirmed.iter().map(|row| &row.id));
+        let kept = new.candidates.iter().filter(|row| confirmed.contains(&row.id));
+        let arrived = new.confirmed.iter().chain(kept).map(|row| {
+            self.difference(
+                if is_listed(&self.old, row) { Change::Changed } else { Change::New },
+                row,
+            )
+        });
+        let arrived = arrived.filter(|it| it.change == Change::New || !it.moves.is_empty());
+        let left = old.confirmed.iter().filter(|row| !is_listed(&self.new, row));
+        let left = left.map(|row| self.difference(Change::Dropped, row));
+        let mut differences = Vec::from_iter(arrived.chain(left));
+        let tariff = new.top.as_ref().and_then(|top| Tariff::new(&new.schema, &top.worths).ok());
+        differences.sort_by_cached_key(|it| {
+            let cost = tariff.as_ref().and_then(|tariff| tariff.cost(&it.levels));
+            (it.change, cost, it.levels.clone(), it.listing.id.as_str())
+        });
+        differences
+    }
+
+    fn difference(&self, change: Change, listing: &'a Listing) -> Difference<'a> {
+        let (old, crawl) = (self.old.crawl, self.new.crawl);
+        let before = self.old.sighting(&listing.id).map(|it| self.new.translate(old, it.levels));
+        let after: Option<Levels> = self.new.sighting(&listing.id).map(|it| it.levels.to_vec());
+        let mut moves = Vec::new();
+        if let (Some(before), Some(after)) = (&before, &after) {
+            let attributes = crawl.schema.attributes();
+            let moved =
+                |at: usize| Move { attribute: &attributes[at], from: before[at], to: after[at] };
+            moves.extend(self.new.differences(old, before, after).into_iter().map(moved));
+        }
+        let (seen_again, levels) = (after.is_some(), after.or(before).unwrap_or_default());
+        let mut beaten_by = Vec::new();
+        if change == Change::Dropped {
+            beaten_by = self.new.beaters(&levels, BEATERS);
+            // A newcomer says more about what happened than a row that was there all along.
+            beaten_by.sort_by_key(|row| self.old.sighting(&row.id).is_some_and(|it| it.is_listed));
+        }
+        Difference { change, listing, crawl, levels, moves, seen_again, beaten_by }
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::New => "new",
+            Self::Changed => "changed",
+            Self::Dropped => "dropped",
+        })
+    }
+}
+
+impl Serialize for Difference<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { listing, crawl, .. } = self;
+        let values = |levels: Levels| Listing::new(&crawl.schema, "", levels).values;
+        let (mut before, now) = (self.levels.clone(), values(self.levels.clone()));
+        for (level, attribute) in before.iter_mut().zip(crawl.schema.attributes()) {
+            let moved = self.moves.iter().find(|it| it.attribute.name == attribute.name);
+            *level = moved.map_or(*level, |it| it.from);
+        }
+        let before = values(before);
+        let moves = self.moves.iter().map(|Move { attribute: Attribute { name, .. }, .. }| {
+            (name.clone(), json!({ "from": before[name], "to": now[name] }))
+        });
+        let moves = Map::from_iter(moves);
+        let mut line =
+            json!({ "id": listing.id, "change": self.change, "values": now, "changes": moves });
+        if self.change == Change::Dropped {
+            line["seen_again"] = self.seen_again.into();
+            line["beaten_by"] = self.beaten_by.iter().map(|row| row.id.as_str()).collect::<Value>();
+        }
+        let texts = [("title", &listing.title), ("link", &listing.link), ("image", &listing.image)];
+        for (name, text) in texts.into_iter().filter(|(_, text)| text.is_some()) {
+            line[name] = json!(text);
+        }
+        line["source"] = json!(crawl.label);
+        if !crawl.params.is_empty() {
+            line["params"] = json!(crawl.params);
+        }
+        line.serialize(serializer)
+    }
+}

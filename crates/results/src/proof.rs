@@ -1,0 +1,213 @@
+//! Whether the top of a ranking is the top of all the sites' rows.
+//!
+//! A row that a crawl does not list lies in one of its open regions, or is beaten by *K* rows that
+//! it does list. In the first case it costs at least as much as the region's best corner. In the
+//! second it comes after those *K*, if they still meet the conditions and still come first. Each
+//! doubt is a way for that to fail. `page/guarantee.js` reasons alike. Change them together.
+
+use skycrawl_core::{Condition, Cost, Level, Tariff, Ties, Top};
+use skycrawl_engine::{Snapshot, State};
+
+use crate::guarantee::{Guarantee, Remedy};
+use crate::limits::Limits;
+use crate::merge::Entry;
+use crate::witness::open_regions;
+use crate::worth::{ByColumn, are_proportional};
+use crate::{Error, Merged};
+
+const TIES_ONE: &str = "with --ties one, a row that equals a listed one may be missing";
+const TIES_CUT: &str = "ties were cut short, so a row that equals a listed one may be missing";
+
+/// A ranking, and what was asked of it.
+pub struct Proof<'p> {
+    pub merged: &'p Merged<'p>,
+    /// Best first.
+    pub rows: &'p [&'p Entry<'p>],
+    pub order: Order<'p>,
+    /// The columns that have weight or worth.
+    pub weighed: Vec<usize>,
+    pub conditions: &'p [Condition],
+    /// One for each crawl.
+    pub limits: Vec<Limits>,
+    pub top: usize,
+}
+
+pub enum Order<'p> {
+    Score,
+    /// With a tariff for each crawl, and a cost for each row.
+    Cost {
+        worths: &'p ByColumn,
+        tariffs: &'p [Tariff],
+        costs: &'p [Cost],
+    },
+}
+
+/// A reason, and how many places it leaves guaranteed.
+type Limit = (usize, String);
+
+impl Proof<'_> {
+    pub fn guarantee(&self) -> Result<Guarantee, Error> {
+        let mut places = vec![Vec::new(); self.merged.crawls.len()];
+        for (place, entry) in (1..).zip(self.rows) {
+            entry.sources().for_each(|source| places[source].push(place));
+        }
+        let mut guarantee = Guarantee::whole(self.top);
+        if self.rows.is_empty() {
+            guarantee.doubt(None, 0, "there is no row to rank".to_owned());
+        }
+        for (source, crawl) in self.merged.latest() {
+            let mut limits = self.of_goal(source, crawl, &places[source]);
+            limits.retain(|(places, _)| *places < self.top);
+            let needs_another_goal = !limits.is_empty();
+            limits.extend(self.of_state(source, crawl, &places[source]));
+            limits.retain(|(places, _)| *places < self.top);
+            if !limits.is_empty() {
+                guarantee.remedies.extend(self.remedy(source, crawl, needs_another_goal));
+            }
+            limits.extend(self.limits[source].overreach(crawl)?.into_iter().map(|why| (0, why)));
+            for (places, reason) in limits {
+                guarantee.doubt(Some(&crawl.label), places, reason);
+            }
+        }
+        let first = self.rows.iter().take(guarantee.places);
+        if let Some((places, row)) = first.enumerate().find(|(_, row)| !row.stands) {
+            let reason =
+                format!("the latest crawl of its search does not confirm {}", row.listing.id);
+            guarantee.doubt(Some(&self.merged.crawls[row.source].label), places, reason);
+        }
+        Ok(guarantee)
+    }
+
+    /// What limits the guarantee because the crawl did not get as far as its goal.
+    fn of_state(&self, source: usize, crawl: &Snapshot, places: &[usize]) -> Vec<Limit> {
+        let mut limits = Vec::new();
+        if crawl.state != State::Complete {
+            let reason = format!("the crawl is not complete ({})", crawl.state);
+            limits.push((self.before_open_regions(source, crawl), reason));
+        }
+        if crawl.ties_cut_short > 0 && crawl.goal.ties == Ties::All {
+            limits.push((self.before_ties(places), TIES_CUT.to_owned()));
+        }
+        limits
+    }
+
+    /// What would limit the guarantee even if the crawl were complete.
+    fn of_goal(&self, source: usize, crawl: &Snapshot, places: &[usize]) -> Vec<Limit> {
+        if let Some(top) = &crawl.top {
+            return Vec::from_iter(self.of_top(source, crawl, top));
+        }
+        let by_score = matches!(self.order, Order::Score);
+        let has = if by_score { "has weight" } else { "has a worth" };
+        let left_out = self.left_out(source, crawl).into_iter();
+        let left_out =
+            left_out.map(|name| format!("{name} {has}, but the crawl's --only left it out"));
+        let reasons = left_out.chain(self.limits[source].revivals(crawl));
+        let mut limits = Vec::from_iter(reasons.map(|reason| (0, reason)));
+        if crawl.goal.ties == Ties::One {
+            limits.push((self.before_ties(places), TIES_ONE.to_owned()));
+        }
+        if !by_score && crawl.missing_values > 0 && crawl.ranked.len() > self.weighed.len() {
+            limits.push((0, "rows were left out that may lack only a value with no worth".into()));
+        }
+        // If fewer than K rows match, there are not K of them to dominate another.
+        let band = crawl.goal.band.get();
+        let last = match self.order {
+            Order::Score => Some(band).filter(|&band| band <= self.rows.len()),
+            Order::Cost { .. } => places.get(band - 1).copied(),
+        };
+        limits.extend(last.map(|last| (last, format!("the band is {band}"))));
+        limits
+    }
+
+    /// A crawl for a top lists every row that costs less than its last, by its own worths.
+    fn of_top(&self, source: usize, crawl: &Snapshot, top: &Top) -> Option<Limit> {
+        let Top { count, worths: own, .. } = top;
+        let is_alike =
+            |worths| self.merged.by_column(own).is_ok_and(|own| are_proportional(&own, worths));
+        let (tariff, costs) = match self.order {
+            Order::Cost { worths, tariffs, costs } if is_alike(worths) => (&tariffs[source], costs),
+            _ => return Some((0, format!("the crawl looked only for the top {count} by {own}"))),
+        };
+        let listed = crawl.confirmed.iter().chain(&crawl.candidates);
+        let listed = Vec::from_iter(listed.filter_map(|row| tariff.cost(&row.levels)));
+        let last = listed.iter().max().filter(|_| listed.len() >= count.get())?;
+        let reason = format!("the crawl looked only for the top {count}");
+        Some((costs.partition_point(|cost| cost <= last), reason))
+    }
+
+    /// How many rows come before any that the crawl has yet to find. A score has no such bound,
+    /// because a new row can change every score.
+    fn before_open_regions(&self, source: usize, crawl: &Snapshot) -> usize {
+        let Order::Cost { tariffs, costs, .. } = self.order else { return 0 };
+        let cost = |levels: &[Option<Level>]| tariffs[source].cost(levels);
+        let Some(floor) = floors(crawl).and_then(|all| all.iter().filter_map(|it| cost(it)).min())
+        else {
+            return 0;
+        };
+        // A row that is proven to be in a top may cost just as much as the floor.
+        let proven = crawl.confirmed.iter().filter(|_| crawl.top.is_some());
+        let at_floor = proven.filter_map(|row| cost(&row.levels)).any(|cost| cost == floor);
+        costs.partition_point(|cost| *cost < floor || at_floor && *cost == floor)
+    }
+
+    /// A missing row that equals a listed one costs no less than the crawl's first.
+    fn before_ties(&self, places: &[usize]) -> usize {
+        match self.order {
+            Order::Score => 0,
+            Order::Cost { .. } => places.first().copied().unwrap_or(usize::MAX),
+        }
+    }
+
+    /// The attributes that count in the ranking, and that the crawl does not rank by.
+    fn left_out(&self, source: usize, crawl: &Snapshot) -> Vec<&str> {
+        let weighed = self.weighed.iter().map(|&column| &self.merged.columns[column]);
+        let left_out = weighed.filter(|column| !column.ranks(source, crawl));
+        left_out.map(|column| column.attribute.name.as_str()).collect()
+    }
+
+    fn remedy(&self, source: usize, crawl: &Snapshot, needs_another_goal: bool) -> Option<Remedy> {
+        let holds = crawl.top.as_ref().map_or(crawl.goal.band, |top| top.count).get();
+        let mut flags = Vec::new();
+        match crawl.state {
+            State::Complete if !needs_another_goal => return None,
+            State::Paused if !needs_another_goal && holds >= self.top => {}
+            State::Complete | State::Paused => flags = self.goal_flags(source, crawl),
+            State::Running | State::Unproven | State::Failed => return None,
+        }
+        Some(Remedy { crawl: source, flags })
+    }
+
+    /// The flags of a goal that holds the top of this ranking.
+    fn goal_flags(&self, source: usize, crawl: &Snapshot) -> Vec<String> {
+        let mut flags = Vec::new();
+        let mut add = |flag: &str, value: String| flags.extend([format!("--{flag}"), value]);
+        if let Order::Cost { worths, .. } = self.order {
+            add("top", self.top.to_string());
+            add("worth", self.merged.by_name(worths).map(|it| it.to_string()).unwrap_or_default());
+        } else {
+            add("band", self.top.max(crawl.goal.band.get()).to_string());
+            if crawl.goal.ties == Ties::One {
+                add("ties", Ties::All.to_string());
+            }
+        }
+        let (only, left_out) = (&crawl.goal.only, self.left_out(source, crawl));
+        let more = left_out.into_iter().filter(|name| !only.iter().any(|known| known == name));
+        let names = Vec::from_iter(only.iter().map(String::as_str).chain(more));
+        if !only.is_empty() && names.len() > only.len() {
+            add("only", names.join(","));
+        }
+        if self.conditions != crawl.goal.conditions {
+            self.conditions.iter().for_each(|condition| add("where", condition.to_string()));
+        }
+        flags
+    }
+}
+
+/// The best corner of each open region. `None` if nothing of the crawl's proof can be relied on.
+pub fn floors(crawl: &Snapshot) -> Option<Vec<Vec<Option<Level>>>> {
+    let corners = open_regions(crawl)?.into_iter().map(|region| {
+        let axes = region.into_iter().zip(crawl.schema.attributes());
+        axes.map(|(bounds, attribute)| bounds.best.or(Some(attribute.scale.best()))).collect()
+    });
+    Some(corners.collect())
+}

@@ -1,0 +1,163 @@
+//! What one crawl can say about a row of another crawl of the same search.
+
+use std::collections::HashMap;
+
+use skycrawl_core::{Bounds, Cost, Level, Search, Tariff, Ties};
+use skycrawl_engine::{Listing, Snapshot, State};
+
+use crate::column::position;
+use crate::dominance::Rivals;
+use crate::limits::Limits;
+
+/// A row's levels, one for each attribute of the witness.
+pub type Levels = Vec<Option<Level>>;
+
+pub struct Witness<'a> {
+    pub crawl: &'a Snapshot,
+    /// The confirmed rows, and then the candidates.
+    listed: Vec<&'a Listing>,
+    seen: HashMap<&'a str, Sighting<'a>>,
+    contest: Contest,
+    open: Option<Vec<Vec<Bounds>>>,
+    limits: Option<Limits>,
+}
+
+/// How a crawl last saw a row.
+#[derive(Clone, Copy)]
+pub struct Sighting<'a> {
+    pub levels: &'a [Option<Level>],
+    /// Whether it is confirmed or a candidate, as opposed to beaten.
+    pub is_listed: bool,
+}
+
+/// How the listed rows beat another.
+enum Contest {
+    Dominance(Rivals<Level>),
+    /// With the cost of each listed row.
+    Cost(Tariff, Vec<Option<Cost>>),
+}
+
+impl<'a> Witness<'a> {
+    pub fn new(crawl: &'a Snapshot) -> Self {
+        let listed = Vec::from_iter(crawl.confirmed.iter().chain(&crawl.candidates));
+        let beaten = crawl.dominated_ids.iter().zip(&crawl.dominated);
+        let seen = (beaten.map(|(id, levels)| (id, levels, false)))
+            .chain(listed.iter().map(|row| (&row.id, &row.levels, true)))
+            .map(|(id, levels, is_listed)| (id.as_str(), Sighting { levels, is_listed }));
+        let tariff =
+            crawl.top.as_ref().and_then(|top| Tariff::new(&crawl.schema, &top.worths).ok());
+        let contest = match tariff {
+            Some(tariff) => {
+                let costs = listed.iter().map(|row| tariff.cost(&row.levels)).collect();
+                Contest::Cost(tariff, costs)
+            }
+            None => {
+                let points = listed.iter().map(|row| point(crawl, &row.levels));
+                Contest::Dominance(Rivals::new(&Vec::from_iter(points)))
+            }
+        };
+        let limits = Limits::new(&crawl.schema, &crawl.goal.conditions).ok();
+        Self { crawl, seen: seen.collect(), listed, contest, open: open_regions(crawl), limits }
+    }
+
+    pub fn sighting(&self, id: &str) -> Option<Sighting<'a>> {
+        self.seen.get(id).copied()
+    }
+
+    /// Another crawl's levels on this one's scales. A value that has no place there is missing.
+    pub fn translate(&self, other: &Snapshot, levels: &[Option<Level>]) -> Levels {
+        let translated = self.crawl.schema.attributes().iter().map(|attribute| {
+            let position = position(other, &attribute.name)?;
+            let (scale, level) = (&other.schema.attributes()[position].scale, levels[position]?);
+            if *scale == attribute.scale {
+                return Some(level);
+            }
+            attribute.scale.level(&scale.value(level)).ok()
+        });
+        translated.collect()
+    }
+
+    /// The positions of the attributes that both crawls have, and in which two versions differ.
+    pub fn differences(
+        &self,
+        other: &Snapshot,
+        one: &[Option<Level>],
+        another: &[Option<Level>],
+    ) -> Vec<usize> {
+        let attributes = self.crawl.schema.attributes();
+        let differs =
+            |&at: &usize| one[at] != another[at] && position(other, &attributes[at].name).is_some();
+        (0..attributes.len()).filter(differs).collect()
+    }
+
+    /// Listed rows that beat these levels. There are none unless enough do to keep such a row out.
+    pub fn beaters(&self, levels: &[Option<Level>], at_least: usize) -> Vec<&'a Listing> {
+        let needed = self.crawl.top.as_ref().map_or(self.crawl.goal.band, |top| top.count).get();
+        let most = needed.max(at_least);
+        let numbers = match &self.contest {
+            _ if !self.takes_part(levels) => Vec::new(),
+            Contest::Dominance(rivals) => rivals.dominators(&point(self.crawl, levels), most),
+            Contest::Cost(tariff, costs) => {
+                let cost = tariff.cost(levels);
+                (0..costs.len()).filter(|&number| costs[number] < cost).take(most).collect()
+            }
+        };
+        let enough = numbers.len() >= needed;
+        numbers.into_iter().filter(|_| enough).map(|number| self.listed[number]).collect()
+    }
+
+    /// Whether the site no longer had this row as it was: the crawl saw it with other values, or
+    /// searched where it lay and would have listed it.
+    pub fn shows_gone(&self, other: &Snapshot, row: &Listing) -> bool {
+        let levels = self.translate(other, &row.levels);
+        if let Some(sighting) = self.sighting(&row.id) {
+            return !self.differences(other, &levels, sighting.levels).is_empty();
+        }
+        let lists_every_tie = self.crawl.goal.ties == Ties::All && self.crawl.ties_cut_short == 0;
+        self.takes_part(&levels)
+            && !self.is_open(&levels)
+            && self.beaters(&levels, 0).is_empty()
+            && (lists_every_tie || !self.is_tied(&levels))
+    }
+
+    fn takes_part(&self, levels: &[Option<Level>]) -> bool {
+        self.crawl.ranked.iter().all(|&at| levels[at].is_some())
+            && self.limits.as_ref().is_some_and(|limits| limits.admit(levels))
+    }
+
+    fn is_open(&self, levels: &[Option<Level>]) -> bool {
+        let holds = |region: &Vec<Bounds>| {
+            let mut axes = region.iter().zip(levels);
+            axes.all(|(bounds, level)| level.is_none_or(|level| bounds.contains(level)))
+        };
+        self.open.as_ref().is_none_or(|regions| regions.iter().any(holds))
+    }
+
+    fn is_tied(&self, levels: &[Option<Level>]) -> bool {
+        match &self.contest {
+            Contest::Cost(tariff, costs) => costs.contains(&tariff.cost(levels)),
+            Contest::Dominance(_) => (self.listed.iter())
+                .any(|row| self.crawl.ranked.iter().all(|&at| row.levels[at] == levels[at])),
+        }
+    }
+}
+
+/// The regions outside which a crawl's proof holds. `None` if nothing of it can be relied on.
+pub fn open_regions(crawl: &Snapshot) -> Option<Vec<Vec<Bounds>>> {
+    match crawl.state {
+        State::Complete => return Some(Vec::new()),
+        // With no region open, what keeps a crawl from its end is a doubt about the site.
+        State::Paused | State::Running
+            if crawl.contradictions.is_empty() && !crawl.open_regions.is_empty() => {}
+        _ => return None,
+    }
+    let regions = crawl.open_regions.iter().map(|terms| {
+        let search = Search { terms: terms.clone(), part: None, offset: 0, limit: 1 };
+        Some(crawl.schema.query(&search).ok()?.bounds)
+    });
+    regions.collect()
+}
+
+fn point(crawl: &Snapshot, levels: &[Option<Level>]) -> Vec<Level> {
+    crawl.ranked.iter().map(|&at| levels[at].unwrap_or(Level::MAX)).collect()
+}

@@ -1,0 +1,125 @@
+//! Worths for merged crawls: the user's, the crawls' own, a guess, and what weights come to.
+
+use skycrawl_core::{Condition, Decimal, GoalError, Prefer, Top, Value, WorthError, Worths};
+
+use crate::readable::is_currency;
+use crate::{Error, Merged, Yardstick};
+
+/// What an attribute that holds money is likely to have in its name.
+const MONEY_WORDS: [&str; 5] = ["price", "cost", "fare", "rent", "fee"];
+
+/// One worth for each column, which is zero where it has none.
+pub type ByColumn = Vec<Decimal>;
+
+impl<'a> Merged<'a> {
+    /// The top that the crawls looked for, if any did and they agree on its worths.
+    ///
+    /// Where they asked for different numbers of rows, it has the smallest.
+    pub fn own_top(&self) -> Option<&'a Top> {
+        let tops = self.latest().filter_map(|(_, crawl)| crawl.top.as_ref());
+        let smallest = tops.clone().min_by_key(|top| top.count)?;
+        let worths = self.by_column(&smallest.worths).ok()?;
+        let agrees = |top: &Top| self.by_column(&top.worths).is_ok_and(|other| other == worths);
+        tops.clone().all(agrees).then_some(smallest)
+    }
+
+    /// The conditions that every crawl kept to.
+    pub fn own_conditions(&self) -> Vec<Condition> {
+        let mut lists = self.latest().map(|(_, crawl)| &crawl.goal.conditions);
+        let mut common = lists.next().cloned().unwrap_or_default();
+        lists.for_each(|list| common.retain(|condition| list.contains(condition)));
+        common
+    }
+
+    /// Round worths to start from, under which the other attributes together matter about as much
+    /// as the price does. The middle of the rows decides, so one absurd listing changes nothing.
+    pub fn guess_worths(&self) -> Option<Worths> {
+        let mut ranking = Vec::from_iter(self.shared().filter(|&c| self.ranks_everywhere(c)));
+        if ranking.is_empty() {
+            ranking.extend(self.shared());
+        }
+        let money = self.money(&ranking)?;
+        let budget = self.spread(money) / (ranking.len() - 1).max(1) as f64;
+        let worth = |column| if column == money { 1.0 } else { budget / self.spread(column) };
+        self.rounded(ranking.iter().map(|&column| (column, worth(column))), 2)
+    }
+
+    /// The worths that order rows as these yardsticks do, to six digits.
+    pub(crate) fn worths_of(&self, yardsticks: &[Yardstick]) -> Option<Worths> {
+        let money = self.money(&Vec::from_iter(yardsticks.iter().map(|it| it.column)))?;
+        let slope = |yardstick: &Yardstick| yardstick.share / yardstick.range;
+        let one = slope(yardsticks.iter().find(|it| it.column == money)?);
+        self.rounded(yardsticks.iter().map(|it| (it.column, slope(it) / one)), 6)
+    }
+
+    pub(crate) fn by_column(&self, worths: &Worths) -> Result<ByColumn, Error> {
+        let mut found = vec![None; self.columns.len()];
+        for (name, worth) in worths.iter() {
+            if found[self.column(name)?].replace(worth).is_some() {
+                return Err(GoalError::from(WorthError::Repeated(name.to_owned())).into());
+            }
+        }
+        Ok(found.into_iter().map(Option::unwrap_or_default).collect())
+    }
+
+    /// The worths above zero, under the names that the crawls use.
+    pub(crate) fn by_name(&self, worths: &ByColumn) -> Result<Worths, Error> {
+        let named = self.columns.iter().zip(worths).filter(|(_, worth)| !worth.is_zero());
+        let named = named.map(|(column, worth)| (&column.attribute.name, *worth));
+        Ok(Worths::new(named).map_err(GoalError::from)?)
+    }
+
+    /// What costs are measured in: the unit of the money, if one of it is worth 1.
+    pub(crate) fn currency(&self, worths: &ByColumn) -> Option<&str> {
+        let ones = self.shared().filter(|&column| worths[column] == Decimal::ONE);
+        let mut ones = ones.filter(|&column| self.is_money(column));
+        self.columns[ones.next()?].unit()
+    }
+
+    /// Of some columns, the one that holds money, or else the first.
+    pub(crate) fn money(&self, columns: &[usize]) -> Option<usize> {
+        columns.iter().find(|&&column| self.is_money(column)).or(columns.first()).copied()
+    }
+
+    pub(crate) fn is_money(&self, column: usize) -> bool {
+        let attribute = self.columns[column].attribute;
+        let name = attribute.name.to_lowercase();
+        let is_named = name.split(|c: char| !c.is_alphabetic()).any(|w| MONEY_WORDS.contains(&w));
+        attribute.scale.prefer() == Prefer::Low
+            && (is_named || self.columns[column].unit().is_some_and(is_currency))
+    }
+
+    /// How far apart the middle four fifths of the rows lie, or failing that all of them.
+    fn spread(&self, column: usize) -> f64 {
+        let mut values = Vec::from_iter(self.entries.iter().filter_map(|row| row.point[column]));
+        values.sort_unstable_by(f64::total_cmp);
+        let without = |ends: usize| Some(values.iter().nth_back(ends)? - values.get(ends)?);
+        let spreads = [values.len().div_ceil(10), 0].into_iter().filter_map(without);
+        spreads.into_iter().find(|&spread| spread > 0.0).unwrap_or(1.0)
+    }
+
+    /// `None` if a worth is too large or too small to be written as one.
+    fn rounded(&self, worths: impl Iterator<Item = (usize, f64)>, digits: usize) -> Option<Worths> {
+        let named = worths.map(|(column, worth)| {
+            let worth = Value::Text(format!("{worth:.0$e}", digits - 1)).as_number()?;
+            Some((&self.columns[column].attribute.name, worth))
+        });
+        Worths::new(named.collect::<Option<Vec<_>>>()?).ok()
+    }
+}
+
+/// Whether two sets of worths order all rows alike, because one is a multiple of the other.
+pub fn are_proportional(one: &ByColumn, other: &ByColumn) -> bool {
+    // A `Decimal` would round a long product.
+    let product = |a: Decimal, b: Decimal| {
+        let mut digits = a.mantissa().checked_mul(b.mantissa())?;
+        let mut decimals = if digits == 0 { 0 } else { a.scale() + b.scale() };
+        while decimals > 0 && digits % 10 == 0 {
+            (digits, decimals) = (digits / 10, decimals - 1);
+        }
+        Some((digits, decimals))
+    };
+    let mut pairs = one.iter().zip(other);
+    let Some((&a, &b)) = pairs.clone().find(|(worth, _)| !worth.is_zero()) else { return false };
+    one == other || pairs.all(|(&x, &y)| product(x, b).is_some_and(|p| product(y, a) == Some(p)))
+}
