@@ -35,9 +35,15 @@ fn main() -> Result<()> {
     let (data, flags) = arguments
         .split_first()
         .context("name the folder of the tables: cargo bench --bench figures -- DATA")?;
-    let mut queries = Command::new(BINARY);
-    queries.args(["bench", "workloads/benchmarks.toml", "--data", data]).args(flags);
-    ensure!(queries.status()?.success(), "the queries could not be counted");
+    let count = |arguments: &str, flags: &[String]| {
+        let mut bench = Command::new(BINARY);
+        bench.arg("bench").args(arguments.split(' ')).args(["--data", data]).args(flags);
+        ensure!(bench.status()?.success(), "the queries could not be counted");
+        Ok(())
+    };
+    count("workloads/benchmarks.toml", flags)?;
+    count("workloads/top.toml --beside-band --out bench-results/top", &[])?;
+    count("workloads/downloads.toml --out bench-results/downloads", &[])?;
     time_and_memory(&Sheet::read(Path::new(data).join("bluenile.csv.gz"))?)?;
     results::large_results()
 }

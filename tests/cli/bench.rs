@@ -7,7 +7,7 @@ const TABLE: &str = "id,price,carat\na,100,1\nb,300,3\nc,300,3\nd,200,1\ne,400,1
 const ON_TABLE: &str = "--table gems.csv --attribute price:low --attribute carat:high";
 
 /// One invented row or two for each table that the shipped workloads name.
-pub const DATA: [(&str, &str); 3] = [
+pub const DATA: [(&str, &str); 4] = [
     (
         "DATA/flights.csv.gz",
         "dep_delay,arr_delay,air_time,distance,dep_group,arr_group,air_group,distance_group\n\
@@ -15,6 +15,7 @@ pub const DATA: [(&str, &str); 3] = [
     ),
     ("DATA/bluenile.csv.gz", "price,carat,cut,color,clarity\n900,0.25,Ideal,D,FL\n"),
     ("DATA/cars.csv.gz", "price,mileage,year\n9000,20000,2016\n"),
+    ("DATA/saratoga.csv.gz", "price,livingArea,age,bedrooms,lotSize\n150000,1200,30,3,0.4\n"),
 ];
 
 struct Outcome {
@@ -116,11 +117,11 @@ fn a_domain_keeps_the_commonest_values() {
 
 #[test]
 fn the_shipped_workloads_run() {
-    for name in ["benchmarks", "paper"] {
+    for (name, least) in [("benchmarks", 11), ("paper", 11), ("top", 15), ("downloads", 3)] {
         let file = format!("{}/workloads/{name}.toml", env!("CARGO_MANIFEST_DIR"));
         let file = shlex::try_quote(&file).unwrap();
         let run = bench(&DATA, &format!("{file} --data DATA --rows 20 --shuffles 1"));
-        assert!(run.column("workload").len() > 10);
+        assert!(run.column("workload").len() >= least);
     }
 }
 
@@ -132,6 +133,29 @@ fn the_diamonds_table_costs_no_more_queries_than_it_did() {
     assert!(queries[0] <= 480 && queries[1] <= 492, "{queries:?}");
 }
 
+/// When a change lowers this count, lower it here and in docs/benchmarks.md.
+#[test]
+fn the_best_ten_diamonds_cost_no_more_queries_than_they_did() {
+    let file = include_str!("../../workloads/top.toml");
+    let run = bench(&[("top.toml", file)], "top.toml --workload diamonds");
+    let mean: f64 = run.column("top N").last().unwrap().parse().unwrap();
+    assert!(mean <= 27.5, "{}", run.ran.stdout);
+}
+
+#[test]
+fn a_top_stands_beside_its_band_and_a_download() {
+    let flags = "-k 2 --paging --top 2 --worth price=1,carat=500 --worth price=1 --beside-band";
+    let run = bench(&[], &format!("{ON_TABLE} {flags}"));
+    assert_eq!(run.column("worth"), ["price=1,carat=500", "price=1", "mean"]);
+    let band = bench(&[], &format!("{ON_TABLE} -k 2 --paging --band 2 --algorithm auto"));
+    assert_eq!(run.column("N-band"), band.column("auto").repeat(3));
+    assert_eq!((run.figures("full crawl")[0], run.figures("skyline rows")), (3, vec![2, 2, 4]));
+
+    let bare = bench(&[], "--rows 300 --top 3 --worth a1=1,a2=2");
+    assert_eq!(bare.column("workload"), ["independent", "correlated", "anti-correlated"]);
+    bare.ran.says("left out workload diamonds");
+}
+
 #[test]
 fn a_table_that_must_be_seen_whole_costs_little_more_than_a_download() {
     for site in [
@@ -139,6 +163,8 @@ fn a_table_that_must_be_seen_whole_costs_little_more_than_a_download() {
         "anti-correlated --dimensions 4 --ranking random --paging",
         "independent --dimensions 8 --ranking a1 --declare-order",
         "correlated --kinds two-ended,unfiltered --count --paging",
+        "correlated --kinds two-ended,unfiltered --domain 60 --ranking a1 --declare-order --paging",
+        "independent --dimensions 5 --domain 400 --ranking a1 --declare-order --band 10",
     ] {
         let run =
             bench(&[], &format!("--rows 2000 --algorithm auto --shuffles 1 --synthetic {site}"));
@@ -162,6 +188,10 @@ fn wrong_usage_exits_2_before_anything_runs() {
         ("name = 'a'\nattributes = 'x:low'", "", "w.toml:6: this takes a list"),
         ("name = 'a'", "--workload b", "choose from good, a"),
         ("name = 'a'", "--rows 1,2 --band 1,2", "both rows and band vary"),
+        ("name = 'a'", "--top 3", "add `worth`"),
+        ("name = 'a'", "--worth a1=1", "add `top`"),
+        ("name = 'a'", "--top 3 --worth a1=1 --band 2", "ask for one of them"),
+        ("name = 'a'", "--top 3 --worth a1=1 --algorithm rq", "use auto"),
         ("name = 'a'", "--dimensions 99", "`dimensions` is too large"),
         ("name = 'a'", "--ranking random --declare-order", "a random order cannot be declared"),
         ("name = 'a'", "--algorithm pq", "pq needs point attributes, and a1 is not one: use mq"),

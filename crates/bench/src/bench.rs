@@ -3,10 +3,11 @@
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use skycrawl_core::{Algorithm, Crawl, Filter, Goal, Paging, Schema};
+use skycrawl_core::{Algorithm, Crawl, Filter, Goal, GoalError, Paging, Schema, Tariff, Top};
 use skycrawl_sim::{Ranking, Site, Table};
 
-use crate::run::{Run, Truth};
+use crate::run::Run;
+use crate::truth::Truth;
 use crate::workload::Setting;
 use crate::{Contender, Error, Tables, Workload};
 
@@ -29,6 +30,9 @@ pub struct Measurement {
     pub(crate) workload: String,
     pub(crate) plot: String,
     pub(crate) setting: Setting,
+    pub(crate) top: Option<Top>,
+    /// Whether it is of the band that a workload's tops are compared with.
+    pub(crate) is_beside_top: bool,
     pub(crate) contender: Contender,
     pub(crate) concurrency: NonZeroUsize,
     pub(crate) table_rows: usize,
@@ -46,8 +50,10 @@ impl Bench {
         let table = Arc::new(self.tables.table(workload, setting)?.sample(1, 0));
         let site = site(workload, setting, table, 0)?;
         let contenders = self.contenders(workload, site.schema());
+        let tops = workload.tops()?;
+        tops.iter().try_for_each(|top| tariff(workload, top, &site).map(drop))?;
         for &contender in &contenders {
-            crawl(workload, &goal(workload, setting, contender), contender, &site)?;
+            Trial { workload, setting, top: tops.first(), contender }.crawl(&site)?;
         }
         Ok(!contenders.is_empty())
     }
@@ -58,25 +64,33 @@ impl Bench {
         workload: &Workload,
         mut report: impl FnMut(Measurement),
     ) -> Result<(), Error> {
+        let tops = workload.tops()?;
         for setting in workload.settings()? {
             let table = Arc::new(self.tables.table(workload, setting)?);
-            let truth = Truth::of(&table, setting.band);
             let shuffled = |seed| site(workload, setting, table.clone(), seed as u64);
             let sites: Vec<Site> =
                 (0..self.shuffles.get()).map(shuffled).collect::<Result<_, _>>()?;
-            for contender in self.contenders(workload, sites[0].schema()) {
-                let goal = goal(workload, setting, contender);
-                for &concurrency in &self.concurrency {
-                    report(Measurement {
-                        workload: workload.name.clone(),
-                        plot: workload.plot.as_ref().unwrap_or(&workload.name).clone(),
-                        setting,
-                        contender,
-                        concurrency,
-                        table_rows: table.rows().len(),
-                        band_size: (truth.rows(), truth.distinct()),
-                        run: median_run(workload, &goal, contender, concurrency, &sites, &truth)?,
-                    });
+            for (setting, top) in goals(workload, setting, &tops) {
+                let truth = match top {
+                    Some(top) => Truth::top(&table, top.count, &tariff(workload, top, &sites[0])?),
+                    None => Truth::of(&table, setting.band),
+                };
+                for contender in self.contenders(workload, sites[0].schema()) {
+                    let trial = Trial { workload, setting, top, contender };
+                    for &concurrency in &self.concurrency {
+                        report(Measurement {
+                            workload: workload.name.clone(),
+                            plot: workload.plot.as_ref().unwrap_or(&workload.name).clone(),
+                            setting,
+                            top: top.cloned(),
+                            is_beside_top: top.is_none() && !tops.is_empty(),
+                            contender,
+                            concurrency,
+                            table_rows: table.rows().len(),
+                            band_size: (truth.rows(), truth.distinct()),
+                            run: trial.median_run(concurrency, &sites, &truth)?,
+                        });
+                    }
                 }
             }
         }
@@ -90,7 +104,11 @@ impl Bench {
             let algorithms = if self.only.is_empty() { usual(schema) } else { self.only.clone() };
             contenders.extend(algorithms.into_iter().map(plain));
         }
-        contenders.retain(|it| self.only.is_empty() || self.only.contains(&it.algorithm));
+        // Only the default planner finds a top. Another that was asked for by name is refused.
+        contenders.retain(|it| match self.only[..] {
+            [] => workload.top.is_none() || it.algorithm == Algorithm::Auto,
+            _ => self.only.contains(&it.algorithm),
+        });
         contenders
     }
 }
@@ -109,42 +127,67 @@ fn usual(schema: &Schema) -> Vec<Algorithm> {
     [Algorithm::Auto, paper, Algorithm::Baseline].into_iter().filter(can_run).collect()
 }
 
-fn median_run(
-    workload: &Workload,
-    goal: &Goal,
+/// One kind of crawl of a workload's site.
+struct Trial<'a> {
+    workload: &'a Workload,
+    setting: Setting,
+    top: Option<&'a Top>,
     contender: Contender,
-    concurrency: NonZeroUsize,
-    sites: &[Site],
-    truth: &Truth,
-) -> Result<Run, Error> {
-    let max_queries = workload.max_queries.map_or(usize::MAX, NonZeroUsize::get);
-    let wrong = |fault| Error::Wrong {
-        workload: workload.name.clone(),
-        algorithm: contender.algorithm,
-        fault,
-    };
-    let mut runs = Vec::new();
-    for site in sites {
-        let crawl = crawl(workload, goal, contender, site)?;
-        let run = Run::measure(crawl, goal.ties, site, truth, concurrency.get(), max_queries);
-        runs.push(run.map_err(wrong)?);
+}
+
+impl Trial<'_> {
+    fn goal(&self) -> Goal {
+        let ties = self.contender.ties.or(self.workload.ties).unwrap_or_default();
+        Goal { band: self.setting.band, ties, ..Goal::default() }
     }
-    runs.sort_by_key(Run::queries);
-    Ok(runs.swap_remove(runs.len() / 2))
+
+    fn crawl(&self, site: &Site) -> Result<Crawl, Error> {
+        let (schema, goal) = (site.schema().clone(), self.goal());
+        let crawl = match (self.top, self.contender.algorithm) {
+            (None, algorithm) => Crawl::new(schema, &goal, algorithm),
+            (Some(top), Algorithm::Auto) => Crawl::for_top(schema, &goal, top),
+            (Some(_), algorithm) => Err(GoalError::TopWithAlgorithm(algorithm)),
+        };
+        crawl.map_err(|why| self.workload.fault(why))
+    }
+
+    fn median_run(
+        &self,
+        concurrency: NonZeroUsize,
+        sites: &[Site],
+        truth: &Truth,
+    ) -> Result<Run, Error> {
+        let max_queries = self.workload.max_queries.map_or(usize::MAX, NonZeroUsize::get);
+        let wrong = |fault| Error::Wrong {
+            workload: self.workload.name.clone(),
+            algorithm: self.contender.algorithm,
+            fault,
+        };
+        let mut runs = Vec::new();
+        for site in sites {
+            let (crawl, ties) = (self.crawl(site)?, self.goal().ties);
+            let run = Run::measure(crawl, ties, site, truth, concurrency.get(), max_queries);
+            runs.push(run.map_err(wrong)?);
+        }
+        runs.sort_by_key(Run::queries);
+        Ok(runs.swap_remove(runs.len() / 2))
+    }
 }
 
-fn goal(workload: &Workload, setting: Setting, contender: Contender) -> Goal {
-    let ties = contender.ties.or(workload.ties).unwrap_or_default();
-    Goal { band: setting.band, ties, ..Goal::default() }
-}
-
-fn crawl(
+/// Each of a workload's tops and the band beside them, or else its band alone.
+fn goals<'a>(
     workload: &Workload,
-    goal: &Goal,
-    contender: Contender,
-    site: &Site,
-) -> Result<Crawl, Error> {
-    Crawl::new(site.schema().clone(), goal, contender.algorithm).map_err(|why| workload.fault(why))
+    setting: Setting,
+    tops: &'a [Top],
+) -> Vec<(Setting, Option<&'a Top>)> {
+    let band = Setting { band: workload.top.unwrap_or(setting.band), ..setting };
+    let band = (tops.is_empty() || workload.beside_band).then_some((band, None));
+    tops.iter().map(|top| (setting, Some(top))).chain(band).collect()
+}
+
+fn tariff(workload: &Workload, top: &Top, site: &Site) -> Result<Tariff, Error> {
+    Tariff::new(site.schema(), &top.worths)
+        .map_err(|why| Error::Worths { workload: workload.name.clone(), fault: why.to_string() })
 }
 
 fn site(

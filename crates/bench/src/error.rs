@@ -11,6 +11,8 @@ pub enum Error {
     File(#[from] skycrawl_input::Error),
     #[error("workload {workload}: {fault}")]
     Workload { workload: String, fault: String },
+    #[error("workload {workload}: {fault}")]
+    Worths { workload: String, fault: String },
     #[error(
         "workload {workload}: {algorithm} {fault}. This is a bug in skycrawl: please report it"
     )]

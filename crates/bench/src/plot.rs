@@ -81,7 +81,7 @@ fn group<'a>(
 
 /// Names a run by what tells it from the others of its plot.
 fn label(it: &Measurement, members: &[&Measurement]) -> String {
-    let mut label = it.contender.to_string();
+    let mut label = it.planner();
     if members.iter().any(|other| other.workload != it.workload) {
         label = format!("{}: {label}", it.workload);
     }

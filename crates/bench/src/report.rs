@@ -3,17 +3,18 @@
 use std::fmt;
 
 use comfy_table::{CellAlignment, Table, presets};
-use skycrawl_core::Algorithm;
+use skycrawl_core::{Algorithm, Top};
 
 use crate::Measurement;
 use crate::run::End;
 
 /// The queries of each workload, with the default planner, the paper's and the baseline side by
-/// side. It has the first number of queries in flight that was measured.
+/// side. It has the first number of queries in flight that was measured, and leaves out the [`tops`].
 pub fn summary(measurements: &[Measurement]) -> String {
     let header =
         ["workload", "rows", "skyline / distinct", "full crawl", "auto", "paper", "baseline"];
-    let rows = measurements.chunk_by(|a, b| a.case() == b.case()).map(|case| {
+    let cases = measurements.chunk_by(|a, b| a.case() == b.case());
+    let rows = cases.filter(|case| case[0].top.is_none()).map(|case| {
         let first = &case[0];
         let (mut auto, mut paper, mut baseline) = (Vec::new(), Vec::new(), Vec::new());
         for it in case.iter().filter(|it| it.concurrency == first.concurrency) {
@@ -27,13 +28,41 @@ pub fn summary(measurements: &[Measurement]) -> String {
             first.case(),
             grouped(first.table_rows),
             format!("{} / {}", grouped(first.band_size.0), grouped(first.band_size.1)),
-            grouped(first.table_rows.div_ceil(first.setting.page_size.get())),
+            first.full_crawl(),
             auto.join("; "),
             paper.join("; "),
             baseline.join("; "),
         ]
     });
     markdown(header, 1, rows)
+}
+
+/// The queries for each top and their mean, beside those for the band that holds every such top.
+/// There is no table if no top was measured.
+pub fn tops(measurements: &[Measurement]) -> Option<String> {
+    let mut rows = Vec::new();
+    for case in measurements.chunk_by(|a, b| a.case() == b.case()) {
+        let first = &case[0];
+        let Some(Top { count, .. }) = &first.top else { continue };
+        let alike = case
+            .iter()
+            .filter(|it| (it.concurrency, it.contender) == (first.concurrency, first.contender));
+        let (tops, band): (Vec<_>, Vec<_>) = alike.partition(|it| it.top.is_some());
+        let band = band.first().map(|it| it.queries()).unwrap_or_default();
+        let row = |worths, queries| {
+            [first.case(), worths, count.to_string(), queries, band.clone(), first.full_crawl()]
+        };
+        rows.extend(
+            tops.iter()
+                .filter_map(|it| Some(row(it.top.as_ref()?.worths.to_string(), it.queries()))),
+        );
+        if tops.len() > 1 && tops.iter().all(|it| it.run.end == End::Complete) {
+            let sum: usize = tops.iter().map(|it| it.run.queries()).sum();
+            rows.push(row("mean".to_owned(), format!("{:.1}", sum as f64 / tops.len() as f64)));
+        }
+    }
+    let header = ["workload", "worth", "N", "top N", "N-band", "full crawl"];
+    (!rows.is_empty()).then(|| markdown(header, 2, rows.into_iter()))
 }
 
 /// Where the queries of each run went.
@@ -57,7 +86,7 @@ pub fn details(measurements: &[Measurement]) -> String {
             (100 * run.confirmed_after(queries / 2)).checked_div(run.confirmed_after(queries));
         [
             it.case(),
-            it.contender.to_string(),
+            it.planner(),
             it.concurrency.to_string(),
             it.queries(),
             grouped(run.rounds),
@@ -95,12 +124,31 @@ pub(crate) fn grouped(number: usize) -> String {
 }
 
 impl Measurement {
+    /// Whether it stands in the table of [`tops`], and not in the [`summary`].
+    pub fn is_about_a_top(&self) -> bool {
+        self.top.is_some() || self.is_beside_top
+    }
+
     /// The workload's name, with the number that varies.
     fn case(&self) -> String {
         match self.setting.varied {
             Some((key, value)) => format!("{} {key}={value}", self.workload),
             None => self.workload.clone(),
         }
+    }
+
+    /// The algorithm, and what it looked for if the workload has several goals.
+    pub(crate) fn planner(&self) -> String {
+        let contender = self.contender;
+        match &self.top {
+            Some(top) => format!("{contender}, top {} by {}", top.count, top.worths),
+            None if self.is_beside_top => format!("{contender}, band {}", self.setting.band),
+            None => contender.to_string(),
+        }
+    }
+
+    fn full_crawl(&self) -> String {
+        grouped(self.table_rows.div_ceil(self.setting.page_size.get()))
     }
 
     fn queries(&self) -> String {
@@ -115,7 +163,7 @@ impl Measurement {
 
 impl fmt::Display for Measurement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.case(), self.contender)?;
+        write!(f, "{}: {}", self.case(), self.planner())?;
         if self.concurrency.get() > 1 {
             write!(f, ", {} in flight", self.concurrency)?;
         }

@@ -1,20 +1,13 @@
 //! One crawl of a simulated site, counted and checked.
 
-use std::collections::{BTreeMap, HashSet};
-use std::num::NonZeroUsize;
+use std::collections::HashSet;
 use std::time::Duration;
 
 use cpu_time::ThreadTime;
-use skycrawl_core::{Answer, Changes, Crawl, Found, Level, Query, Ties};
-use skycrawl_sim::{Site, Table};
+use skycrawl_core::{Answer, Changes, Crawl, Query, Ties};
+use skycrawl_sim::Site;
 
-/// A table's true band.
-pub(crate) struct Truth {
-    /// Each row's count of dominators, by its id.
-    dominators: BTreeMap<String, usize>,
-    /// The number of rows at each distinct point.
-    groups: BTreeMap<Vec<Option<Level>>, usize>,
-}
+use crate::truth::Truth;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum End {
@@ -40,44 +33,6 @@ pub(crate) struct Run {
     pub empty_answers: usize,
     /// Spent in the crawl, and not in the site.
     pub cpu: Duration,
-}
-
-impl Truth {
-    pub fn of(table: &Table, band: NonZeroUsize) -> Self {
-        let dominators = table.band(band.get());
-        let mut groups = BTreeMap::new();
-        for row in table.rows().iter().filter(|row| dominators.contains_key(&row.id)) {
-            *groups.entry(row.levels.clone()).or_default() += 1;
-        }
-        Self { dominators, groups }
-    }
-
-    pub fn rows(&self) -> usize {
-        self.dominators.len()
-    }
-
-    pub fn distinct(&self) -> usize {
-        self.groups.len()
-    }
-
-    fn check_sound(&self, confirmed: &[Found]) -> Result<(), String> {
-        let is_wrong = |it: &&Found| self.dominators.get(&it.row.id) != Some(&it.dominators);
-        let wrong = confirmed.iter().find(is_wrong);
-        wrong.map_or(Ok(()), |it| Err(format!("was wrong to confirm the row {}", it.row.id)))
-    }
-
-    /// Every tie group must have a row, and all but `may_be_partial` of them all their rows.
-    fn check_whole(&self, confirmed: &[Found], may_be_partial: usize) -> Result<(), String> {
-        let mut found = BTreeMap::<_, usize>::new();
-        for it in confirmed {
-            *found.entry(&it.row.levels).or_default() += 1;
-        }
-        let partial = self.groups.iter().filter(|(point, size)| found.get(point) != Some(size));
-        if found.len() == self.distinct() && partial.count() <= may_be_partial {
-            return Ok(());
-        }
-        Err(format!("called {} of {} rows complete", confirmed.len(), self.rows()))
-    }
 }
 
 impl Run {
@@ -148,7 +103,7 @@ impl Run {
         for row in &answer.rows {
             if !seen.insert(row.id.clone()) {
                 self.repeated_rows += 1;
-            } else if truth.dominators.contains_key(&row.id) {
+            } else if truth.holds(&row.id) {
                 self.wanted_rows += 1;
             } else {
                 self.dominated_rows += 1;
@@ -166,8 +121,10 @@ impl Run {
 
 #[cfg(test)]
 mod tests {
-    use skycrawl_core::{Algorithm, Goal};
-    use skycrawl_sim::{Ranking, Sheet};
+    use std::num::NonZeroUsize;
+
+    use skycrawl_core::{Algorithm, Goal, Top};
+    use skycrawl_sim::{Ranking, Sheet, Table};
 
     use super::*;
 
@@ -193,5 +150,21 @@ mod tests {
         assert_eq!(with("d,2,2", Ties::One).unwrap_err(), "called 2 of 3 rows complete");
         assert_eq!(with("d,1,3", Ties::All).unwrap_err(), "called 2 of 3 rows complete");
         assert_eq!(with("d,1,3", Ties::One), Ok(End::Complete));
+    }
+
+    #[test]
+    fn a_top_that_differs_from_the_truth_is_caught() {
+        let (rows, two) = ("a,1,3\nb,3,2\nc,4,4\n", NonZeroUsize::new(2).unwrap());
+        let with = |row: &str| {
+            let schema = table(rows).schema(NonZeroUsize::new(9).unwrap()).unwrap();
+            let site = Site::new(table(rows), schema.clone(), &Ranking::Sum, 0).unwrap();
+            let top = Top::new(two, "x=1,y=1".parse().unwrap());
+            let crawl = Crawl::for_top(schema, &Goal::default(), &top).unwrap();
+            let truth = Truth::top(&table(&format!("{rows}{row}")), two, crawl.tariff().unwrap());
+            Run::measure(crawl, Ties::All, &site, &truth, 1, 99).map(|run| run.end)
+        };
+        assert_eq!(with("d,0,6"), Ok(End::Complete));
+        assert_eq!(with("d,0,4").unwrap_err(), "was wrong to confirm the row b");
+        assert_eq!(with("d,0,5").unwrap_err(), "called 2 of 3 rows complete");
     }
 }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
-use skycrawl_core::{Algorithm, Filter, GoalError, Ties};
+use skycrawl_core::{Algorithm, Filter, GoalError, Ties, Top, Worths};
 use skycrawl_input::Source;
 use skycrawl_sim::{AttributeSpec, Distribution, Ranking, SpecError};
 
@@ -49,6 +49,13 @@ pub struct Workload {
     /// *K*: the band to find.
     #[serde(deserialize_with = "numbers")]
     pub band: Vec<NonZeroUsize>,
+    /// *N*: find the rows that cost least, in place of a band. Only `auto` does.
+    pub top: Option<NonZeroUsize>,
+    /// The worths of the top. The workload runs once for each.
+    #[serde(deserialize_with = "word_or_words")]
+    pub worth: Vec<Worths>,
+    /// Whether to find the *N*-band too, which holds the top for any worths.
+    pub beside_band: bool,
     /// The site's order. By default the sum of the attributes.
     #[serde(deserialize_with = "word")]
     pub ranking: Option<Ranking>,
@@ -163,6 +170,22 @@ impl Workload {
         Ok((0..varied.map_or(1, |(_, list)| list.len())).map(setting).collect())
     }
 
+    /// The top for each of the worths. There is none if the workload asks for a band.
+    pub(crate) fn tops(&self) -> Result<Vec<Top>, Error> {
+        match (self.top, &self.worth[..]) {
+            (None, []) => Ok(Vec::new()),
+            (None, _) => Err(self.fault("worths rank a top: add `top`, such as --top 10")),
+            (Some(_), []) => {
+                Err(self
+                    .fault("a top needs worths: add `worth`, such as --worth price=1,carat=4000"))
+            }
+            (Some(_), _) if !self.band.is_empty() => Err(self.fault(GoalError::TopWithBand)),
+            (Some(count), worths) => {
+                Ok(worths.iter().map(|it| Top::new(count, it.clone())).collect())
+            }
+        }
+    }
+
     pub(crate) fn fault(&self, fault: impl Display) -> Error {
         Error::Workload { workload: self.name.clone(), fault: fault.to_string() }
     }
@@ -214,6 +237,22 @@ fn word<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
 
 fn words<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(from: D) -> Result<Vec<T>, D::Error> {
     Ok(Vec::<Word<T>>::deserialize(from)?.into_iter().map(|word| word.0).collect())
+}
+
+fn word_or_words<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
+    from: D,
+) -> Result<Vec<T>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a text, or a list of texts")]
+    enum Texts {
+        One(String),
+        Many(Vec<String>),
+    }
+    let texts = match Texts::deserialize(from)? {
+        Texts::One(text) => vec![text],
+        Texts::Many(texts) => texts,
+    };
+    texts.iter().map(|text| text.parse().map_err(de::Error::custom)).collect()
 }
 
 fn numbers<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<NonZeroUsize>, D::Error> {

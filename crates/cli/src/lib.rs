@@ -5,6 +5,7 @@
 
 mod about;
 mod assets;
+mod best;
 mod clock;
 mod commands;
 mod connector;

@@ -6,6 +6,7 @@ use skycrawl_engine::{Allowance, Folder, State, Status};
 use skycrawl_jobs::{Search, Standing, shell_word};
 
 use crate::assets::CONNECTOR_FILE;
+use crate::best::Best;
 use crate::exit::Exit;
 use crate::number::count;
 use crate::{about, clock, terminal};
@@ -18,7 +19,7 @@ const NAMED: usize = 10;
 /// Ends a run: the figures go to standard output, and what needs attention to standard error.
 pub fn conclude(standing: &Standing) -> Exit {
     // The exit code must tell of the crawl, even if nobody reads the output.
-    let _ = terminal::print(figures(standing));
+    let _ = terminal::print([vec![figures(standing)], best(standing)].concat().join("\n"));
     remarks(standing).iter().for_each(terminal::say);
     match standing.state {
         State::Complete => Exit::Done,
@@ -30,7 +31,18 @@ pub fn conclude(standing: &Standing) -> Exit {
 
 pub fn text(standing: &Standing, budget: &[Allowance]) -> String {
     let budget = Vec::from_iter(about::budget(budget).map(|line| format!("  {line}")));
-    [vec![figures(standing)], budget, remarks(standing)].concat().join("\n")
+    [vec![figures(standing)], budget, best(standing), remarks(standing)].concat().join("\n")
+}
+
+/// The rows of a top. Those of a list are too many, and are better ranked together.
+fn best(standing: &Standing) -> Vec<String> {
+    let has_rows = standing.searches.iter().any(|search| !search.status.best.is_empty());
+    let dir = shell_word(&standing.dir);
+    let text = match standing.only() {
+        Some(search) => Best::of(search).and_then(|best| best.text()),
+        None => has_rows.then(|| format!("`skycrawl rank {dir}` shows the best rows of them all.")),
+    };
+    Vec::from_iter(text.map(|text| format!("\n{text}")))
 }
 
 pub fn sum(standing: &Standing, figure: impl Fn(&Status) -> u64) -> u64 {

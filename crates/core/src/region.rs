@@ -53,6 +53,13 @@ impl Region {
         }
     }
 
+    /// Grows the box just enough to hold a point.
+    pub fn include(&mut self, point: &[Level]) {
+        for ((best, worst), &level) in self.best.iter_mut().zip(&mut self.worst).zip(point) {
+            (*best, *worst) = (level.min(*best), level.max(*worst));
+        }
+    }
+
     pub fn meets(&self, other: &Self) -> bool {
         below(&self.best, &other.worst) && below(&other.best, &self.worst)
     }

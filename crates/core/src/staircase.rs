@@ -30,6 +30,17 @@ impl Staircase {
         self.steps.retain(|step| !unwanted(step));
     }
 
+    /// Takes some steps out, to work on them alone.
+    pub fn split_off(&mut self, wanted: impl Fn(&[Level]) -> bool) -> Self {
+        let steps = self.steps.extract_if(.., |step| wanted(step)).collect();
+        Self { steps, limit: self.limit.clone() }
+    }
+
+    /// Puts back steps, none of which may lie below or above one that stayed.
+    pub fn append(&mut self, other: Self) {
+        self.steps.extend(other.steps);
+    }
+
     /// Replaces each step inside a region by the points just past the region's worse faces,
     /// less the unwanted ones. Gives the new steps.
     ///

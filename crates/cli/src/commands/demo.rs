@@ -8,12 +8,14 @@ use anyhow::{Context, anyhow};
 use comfy_table::{Table as Grid, presets};
 use skycrawl_engine::{Folder, Snapshot, State};
 use skycrawl_input::{Sheet, Source};
-use skycrawl_jobs::{Host, Searches, shell_word};
+use skycrawl_jobs::{Host, Job, Searches, shell_word};
 use skycrawl_results::Merged;
 use skycrawl_sim::{Caption, Ranking, Server, Settings, Site, Table};
 
 use crate::assets::{Assets, CONNECTOR_FILE};
+use crate::best::Best;
 use crate::exit::{self, Exit};
+use crate::flags::SizeFlags;
 use crate::folder::{self, DEMO_MARK};
 use crate::{summary, terminal};
 
@@ -30,28 +32,36 @@ const WEIGHTS: &str = "price=3,carat=4,cut=1,color=1,clarity=1";
 const SHOWN: usize = 10;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  skycrawl demo --out diamonds")]
+#[command(
+    after_help = "Examples:\n  skycrawl demo --out diamonds\n  skycrawl demo --top 10 --worth price=1,carat=6000"
+)]
 pub struct Args {
     /// The folder for the crawl
     #[arg(long, value_name = "DIR", default_value = "skycrawl-demo")]
     out: PathBuf,
+    #[command(flatten)]
+    goal: SizeFlags,
 }
 
-pub fn run(Args { out }: Args, assets: &Assets) -> anyhow::Result<Exit> {
-    clear(&out)?;
+pub fn run(Args { out, goal }: Args, assets: &Assets) -> anyhow::Result<Exit> {
     let server = serve(assets)?;
-    let rows = server.site().table().rows().len();
-    terminal::say(format!("Serving {rows} diamonds at {}, {PAGE_SIZE} to a page.", server.url()));
-
     let name = out.join(CONNECTOR_FILE).display().to_string();
     let connector = assets.built_in().parse(&Source::new(name, server.connector("diamonds")))?;
     let layers = assets.default_settings()?.with_source(Source::new("demo", "rate = 'off'"))?;
+    let layers = layers.with_values(&goal)?;
+    // A wrong flag must leave the last demo's folder as it is.
+    Job::new(out.clone(), connector.clone(), &layers)?;
+    clear(&out)?;
+
+    let rows = server.site().table().rows().len();
+    terminal::say(format!("Serving {rows} diamonds at {}, {PAGE_SIZE} to a page.", server.url()));
     let standing = folder::run(Searches::new(&out, connector, layers)?, &Host::without_ledger())?;
 
     match standing.state {
         State::Complete => {
             for crawl in folder::open(&out, assets)? {
-                terminal::print(ending(&crawl, rows, &out)?)?;
+                let best = standing.only().and_then(Best::of).and_then(|best| best.text());
+                terminal::print(ending(&crawl, best, rows, &out)?)?;
             }
         }
         State::Paused => {
@@ -94,7 +104,37 @@ fn serve(assets: &Assets) -> anyhow::Result<Server> {
     Server::start(site, Settings::default()).context("cannot listen on 127.0.0.1")
 }
 
-fn ending(crawl: &Snapshot, rows: usize, dir: &Path) -> anyhow::Result<String> {
+/// `top` is the table of a crawl for a top.
+fn ending(
+    crawl: &Snapshot,
+    top: Option<String>,
+    rows: usize,
+    dir: &Path,
+) -> anyhow::Result<String> {
+    let (found, band) = (crawl.confirmed.len(), crawl.goal.band.get());
+    let (claim, weights) = match (&top, band) {
+        (Some(_), _) => (format!("no other costs as little as these {found}"), ""),
+        (None, 1) => (format!("no other beats these {found}"), " --weights price=2,carat=1"),
+        (None, _) => {
+            (format!("fewer than {band} beat each of these {found}"), " --weights price=2,carat=1")
+        }
+    };
+    Ok(format!(
+        "{best}\n\n\
+         Of {rows} diamonds, {claim}, and none is missing.\n\
+         That took {queries} queries. Downloading every row takes at least {download}.\n\n\
+         The rows are in {file}. Try:\n  \
+         skycrawl rank {dir}{weights}\n  \
+         skycrawl report {dir}",
+        best = top.map_or_else(|| by_weights(crawl), Ok)?,
+        queries = crawl.queries,
+        download = rows.div_ceil(PAGE_SIZE),
+        file = dir.join(Folder::SKYLINE).display(),
+        dir = shell_word(dir),
+    ))
+}
+
+fn by_weights(crawl: &Snapshot) -> anyhow::Result<String> {
     let merged = Merged::new(std::slice::from_ref(crawl))?;
     let mut best = Grid::new();
     best.load_style(presets::NOTHING).set_header(["id"].into_iter().chain(merged.attributes()));
@@ -102,18 +142,5 @@ fn ending(crawl: &Snapshot, rows: usize, dir: &Path) -> anyhow::Result<String> {
         let values = merged.attributes().map(|name| row.value(name));
         best.add_row([row.listing.id.clone()].into_iter().chain(values));
     }
-    Ok(format!(
-        "The best {SHOWN} by the weights {WEIGHTS}:\n\n{best}\n\n\
-         Of {rows} diamonds, no other beats these {skyline}, and none is missing.\n\
-         That took {queries} queries. Downloading every row takes at least {download}.\n\n\
-         The rows are in {file}. Try:\n  \
-         skycrawl rank {dir} --weights price=2,carat=1\n  \
-         skycrawl report {dir}",
-        best = best.trim_fmt(),
-        skyline = crawl.confirmed.len(),
-        queries = crawl.queries,
-        download = rows.div_ceil(PAGE_SIZE),
-        file = dir.join(Folder::SKYLINE).display(),
-        dir = shell_word(dir),
-    ))
+    Ok(format!("The best {SHOWN} by the weights {WEIGHTS}:\n\n{}", best.trim_fmt()))
 }

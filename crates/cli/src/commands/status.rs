@@ -7,6 +7,7 @@ use skycrawl_engine::State;
 use skycrawl_jobs::{Search, Searches, Standing};
 
 use crate::assets::Assets;
+use crate::best::Best;
 use crate::exit::Exit;
 use crate::summary::{self, sum};
 use crate::terminal;
@@ -50,7 +51,7 @@ fn of_list(list: &Standing) -> Value {
 fn of_search(search: &Search) -> Value {
     let (status, tally) = (&search.status, &search.status.tally);
     let regions = status.open_regions.iter().take(LISTED).map(|terms| summary::region(terms));
-    json!({
+    let mut fields = json!({
         "state": status.state,
         "reason": status.reason,
         "resume_at": status.resume_at,
@@ -69,5 +70,9 @@ fn of_search(search: &Search) -> Value {
         "open_region_count": status.open_regions.len(),
         "open_regions": Vec::from_iter(regions),
         "contradictions": status.contradictions,
-    })
+    });
+    for (name, value) in Best::of(search).into_iter().flat_map(|best| best.json()) {
+        fields[name] = value;
+    }
+    fields
 }

@@ -4,9 +4,9 @@ use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
-use skycrawl_bench::{Bench, Kind, Measurement, Tables, Workload};
-use skycrawl_core::{Algorithm, Ties};
+use anyhow::{Context, anyhow, bail};
+use skycrawl_bench::{Bench, Error, Kind, Measurement, Tables, Workload};
+use skycrawl_core::{Algorithm, Ties, Worths};
 use skycrawl_input::Source;
 use skycrawl_sim::{AttributeSpec, Distribution, Ranking};
 
@@ -18,6 +18,7 @@ Examples:
   skycrawl bench
   skycrawl bench --synthetic anti-correlated --rows 2000 --page-size 1,10,50
   skycrawl bench --table cars.csv --attribute price:low --attribute year:high
+  skycrawl bench --top 10 --worth price=1,carat=4000
   skycrawl bench workloads/benchmarks.toml --data DATA --algorithm auto";
 
 /// Count the queries that each algorithm spends on simulated sites
@@ -78,6 +79,15 @@ struct Changes {
     /// Find the rows that fewer than K rows dominate [default: 1]
     #[arg(long, value_name = "K", value_delimiter = ',', value_parser = above_zero)]
     band: Option<Vec<NonZeroUsize>>,
+    /// Find the N rows that cost least, in place of a band. Only auto does
+    #[arg(long, value_name = "N", value_parser = above_zero)]
+    top: Option<NonZeroUsize>,
+    /// What one unit of each attribute is worth, for --top. May repeat, for a run with each
+    #[arg(long, value_name = "NAME=WORTH,...")]
+    worth: Option<Vec<Worths>>,
+    /// With --top N, find the N-band too
+    #[arg(long)]
+    beside_band: bool,
     /// Each attribute's kind, the last for all that follow: two-ended, one-ended, point or unfiltered
     #[arg(long, value_name = "KINDS", value_delimiter = ',')]
     kinds: Option<Vec<Kind>>,
@@ -143,11 +153,13 @@ fn save(measurements: &[Measurement], out: &Path) -> anyhow::Result<String> {
         let path = out.join(name);
         fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))
     };
-    let tables = format!(
-        "Queries\n\n{}\n\nWhere they went\n\n{}",
-        skycrawl_bench::summary(measurements),
-        skycrawl_bench::details(measurements),
-    );
+    let has_bands = !measurements.iter().all(Measurement::is_about_a_top);
+    let tables = [
+        has_bands.then(|| format!("Queries\n\n{}", skycrawl_bench::summary(measurements))),
+        skycrawl_bench::tops(measurements).map(|table| format!("Queries for a top\n\n{table}")),
+        Some(format!("Where they went\n\n{}", skycrawl_bench::details(measurements))),
+    ];
+    let tables = Vec::from_iter(tables.into_iter().flatten()).join("\n\n");
     write("results.md".to_owned(), &format!("{tables}\n"))?;
     for plot in skycrawl_bench::plots(measurements)? {
         write(format!("{}.svg", plot.name), &plot.svg)?;
@@ -163,17 +175,26 @@ impl Args {
         if let Some(name) = self.workload.iter().find(|name| !names.contains(&name.as_str())) {
             bail!("there is no workload {name:?}: choose from {}", names.join(", "));
         }
-        let mut chosen = Vec::new();
+        let (mut chosen, mut unfit) = (Vec::new(), Vec::new());
         for mut workload in known {
             self.changes.apply(&mut workload);
             let is_named = self.workload.is_empty() || self.workload.contains(&workload.name);
-            if is_named && bench.check(&workload)? {
-                chosen.push(workload);
+            // Worths name attributes, so those of a flag cannot suit every table.
+            let may_skip = self.changes.worth.is_some() && self.workload.is_empty();
+            match is_named.then(|| bench.check(&workload)) {
+                Some(Err(error @ Error::Worths { .. })) if may_skip => unfit.push(error),
+                Some(Err(error)) => return Err(error.into()),
+                Some(Ok(true)) => chosen.push(workload),
+                Some(Ok(false)) | None => {}
             }
         }
         if chosen.is_empty() {
-            bail!("no workload has an algorithm to run: add one, or drop --algorithm");
+            let error = unfit.into_iter().next().map(anyhow::Error::from);
+            return Err(error.unwrap_or_else(|| {
+                anyhow!("no workload has an algorithm to run: add one, or drop --algorithm")
+            }));
         }
+        unfit.iter().for_each(|error| terminal::say(format!("note: left out {error}")));
         Ok(chosen)
     }
 
@@ -211,6 +232,9 @@ impl Changes {
             (workload.ranking, workload.declare_order) = (self.ranking.clone(), false);
         }
         workload.declare_order |= self.declare_order;
+        replace(&mut workload.worth, &self.worth);
+        workload.top = self.top.or(workload.top);
+        workload.beside_band |= self.beside_band;
         workload.count |= self.count;
         workload.paging |= self.paging;
         workload.max_rows = self.max_rows.or(workload.max_rows);

@@ -4,6 +4,8 @@
 //! keeps them too. Their number explodes with the attributes. Past [`MOST`] of them, candidates
 //! wait, and a corner that they beat is split only when its turn comes.
 
+use rustc_hash::FxHashSet;
+
 use crate::Level;
 use crate::knowledge::{Bookmark, Knowledge};
 use crate::region::{Point, Region, below};
@@ -15,14 +17,21 @@ const MOST: usize = 10_000;
 pub(super) struct Corners {
     mirrored: Staircase,
     read: Bookmark,
-    /// Candidates that may still beat a corner. The last is next.
+    /// Rows that may still beat a corner. The last is next.
     waiting: Vec<Point>,
+    /// The rows of a top. They beat no corner until they drop out of it.
+    spared: Vec<Point>,
 }
 
 impl Corners {
     pub fn new(whole: &Region) -> Self {
         let mirrored = Region { best: mirror(&whole.worst), worst: mirror(&whole.best) };
-        Self { mirrored: Staircase::new(&mirrored), read: Bookmark::default(), waiting: Vec::new() }
+        Self {
+            mirrored: Staircase::new(&mirrored),
+            read: Bookmark::default(),
+            waiting: Vec::new(),
+            spared: Vec::new(),
+        }
     }
 
     /// The open corners, and a few that have closed unnoticed.
@@ -41,17 +50,49 @@ impl Corners {
         if news.started_over {
             *self = Self { read: self.read, ..Self::new(&known.space.whole) };
         }
-        self.drop_closed(known, &news.covered);
-        self.waiting.extend(news.candidates.into_iter().rev().map(Point::from));
+        let pivots = news.pivots.into_iter().rev().map(Point::from);
+        if known.space.tariff.is_some() {
+            // A cheap row closes corners wherever they lie.
+            self.drop_closed(known, &[&known.space.whole.worst]);
+            self.spared.extend(pivots);
+            self.waiting.extend(self.spared.extract_if(.., |row| known.is_beaten(row)));
+        } else {
+            self.drop_closed(known, &news.covered);
+            self.waiting.extend(pivots);
+        }
+        let mut unbeaten = FxHashSet::default();
         while self.mirrored.steps().len() < MOST
-            && let Some(candidate) = self.waiting.last().map(|point| mirror(point))
+            && let Some(row) = self.waiting.pop()
         {
-            let mut above = self.mirrored.steps().iter().filter(|step| below(step, &candidate));
-            match above.find_map(|step| known.beaten_from(&mirror(step))) {
-                Some(pivot) => self.split(known, &known.space.whole.worst, &pivot),
-                None => drop(self.waiting.pop()),
+            self.split_by(known, &row, &mut unbeaten);
+        }
+    }
+
+    /// Splits the corners above a row until none of them is beaten.
+    fn split_by(&mut self, known: &Knowledge, row: &[Level], unbeaten: &mut FxHashSet<Point>) {
+        let worst = &known.space.whole.worst;
+        if known.is_beaten(row) {
+            return self.split(known, worst, row);
+        }
+        // In a band that takes many splits, so the few corners that they touch are set apart.
+        let (row, ends) = (mirror(row), mirror(worst));
+        let around: Point = row.iter().map(|level| level + 1).collect();
+        let mut near = self.mirrored.split_off(|step| below(step, &around));
+        let mut unchecked = Vec::from_iter(near.steps().iter().cloned());
+        while let Some(step) = unchecked.pop() {
+            if !below(&step, &row) || unbeaten.contains(&step) {
+                continue;
+            }
+            match known.beaten_from(&mirror(&step)) {
+                Some(pivot) => {
+                    let beaten = Region { best: ends.clone(), worst: mirror(&pivot) };
+                    let beaten = beaten.within(&Region { best: ends.clone(), worst: row.clone() });
+                    unchecked.extend_from_slice(near.lift(&beaten, |step| is_closed(known, step)));
+                }
+                None => drop(unbeaten.insert(step)),
             }
         }
+        self.mirrored.append(near);
     }
 
     /// Drops the corners that have closed, among those below any of some points.

@@ -1,8 +1,10 @@
 //! Reads on, in sort order or page by page, when that is cheaper than aiming at corners.
 
+use super::narrow;
 use super::open::Open;
+use super::seed::Seed;
 use crate::knowledge::Knowledge;
-use crate::region::Region;
+use crate::region::{Region, with};
 use crate::{Filter, Query};
 
 /// A download pays while this share of the rows seen are candidates: aiming does no better.
@@ -17,10 +19,17 @@ const UNSEEN: usize = 3;
 /// A full answer is paged to its end if a match count puts that within this many pages.
 const FEW_PAGES: usize = 3;
 
+/// Whether the whole table is worth reading.
+pub(super) fn is_rich(known: &Knowledge, crowded: bool) -> bool {
+    // Aiming at a band does worse, as the dominators that it tolerates take room on every page.
+    let tolerated = if known.space.tariff.is_some() { 0 } else { known.space.band - 1 };
+    let rich = RICH / (1.0 + tolerated as f64 / known.capacity() as f64);
+    let enough = if crowded { RICH_IF_CROWDED.min(rich) } else { rich };
+    known.candidate_share() >= enough || !can_prune(known)
+}
+
 /// The next query of a download, if one is the better buy.
-pub(super) fn next(known: &Knowledge, open: &Open<'_>, crowded: bool) -> Option<Query> {
-    let enough = if crowded { RICH_IF_CROWDED } else { RICH };
-    let is_rich = known.candidate_share() >= enough || !can_prune(known);
+pub(super) fn next(known: &Knowledge, open: &Open<'_>, is_rich: bool) -> Option<Query> {
     match known.sort_axis().filter(|&axis| known.space.filters[axis] == Filter::TwoEnded) {
         // A better bound on the sort attribute is as good as a further page, and has no cap.
         Some(axis) if is_rich => in_sort_order(known, open, axis),
@@ -29,19 +38,49 @@ pub(super) fn next(known: &Knowledge, open: &Open<'_>, crowded: bool) -> Option<
     }
 }
 
-/// Only a row that is the best possible in every unfilterable attribute spares a query any rows.
+/// Whether the site's filters can spare a crawl any rows.
+///
+/// That takes a row which is the best possible in every unfilterable attribute. For a top it takes
+/// only a limit to how good those can be, and a filter besides the one that follows the order.
 fn can_prune(known: &Knowledge) -> bool {
     let space = &known.space;
-    let unfiltered = space.axes().filter(|&axis| space.filters[axis] == Filter::None);
+    let mut unfiltered = space.axes().filter(|&axis| space.filters[axis] == Filter::None);
+    if let Some(tariff) = &space.tariff {
+        let helps = |axis| space.filters[axis] != Filter::None && known.sort_axis() != Some(axis);
+        let is_limited = |axis| tariff.rate(axis).open_end != Some(space.whole.best[axis]);
+        return space.axes().any(helps) && unfiltered.all(is_limited);
+    }
     let best = unfiltered.fold(space.whole.clone(), |best, axis| best.up_to(axis, best.best[axis]));
     best == space.whole || known.count(&best, 1) > 0
 }
 
 fn in_sort_order(known: &Knowledge, open: &Open<'_>, axis: usize) -> Option<Query> {
     let rest = rest_of(&known.space.whole, open)?;
-    // The rows at the first sort value come again.
-    let repeats = known.extent(&rest).up_to(axis, rest.best[axis]);
-    ask(known, &rest, &repeats)
+    let is_long = !can_prune(known) || known.space.band > 1;
+    if is_long && let Some(page) = page_on(known, &rest) {
+        return Some(page);
+    }
+    // Without a further page, the rows at the first sort value come again.
+    let repeats = known.extent(&known.space.snap(rest.up_to(axis, rest.best[axis])));
+    let region = if known.fills_a_page(&repeats) { past_ties(known, open, axis)? } else { rest };
+    Some(known.query(&region)).filter(|query| !known.is_answered(query))
+}
+
+/// A part of what is open at the first sort value, where the rows that tie on that fill a page.
+fn past_ties(known: &Knowledge, open: &Open<'_>, axis: usize) -> Option<Region> {
+    let floor = open.floors().iter().min_by_key(|floor| (floor[axis], *floor))?.clone();
+    let whole = &known.space.whole;
+    let seed = Seed { corner: with(&whole.worst, axis, floor[axis]), floor };
+    let mut region = narrow::narrow(known, &seed, known.capacity() / 2);
+    region.worst[axis] = whole.worst[axis];
+    (!narrow::is_blocked(known, &seed)).then_some(region)
+}
+
+/// The next page of the latest query, if that query takes in all of a region.
+fn page_on(known: &Knowledge, region: &Region) -> Option<Query> {
+    let query = known.latest()?;
+    let reach = known.space.reach(&query.bounds).filter(|_| query.part.is_none())?;
+    known.next_page(query).filter(|page| page.offset > 0 && region.within(&reach) == *region)
 }
 
 /// A *slab* is the best open level of one attribute, such as a rare top grade.
@@ -49,7 +88,7 @@ fn slab(known: &Knowledge, open: &Open<'_>, axis: usize) -> Option<Query> {
     let level = open.floors().iter().map(|floor| floor[axis]).min()?;
     let slab = known.space.whole.slice(axis, level);
     let rest = rest_of(&slab, open)?;
-    let query = ask(known, &rest, &known.extent(&rest))?;
+    let query = ask(known, &rest)?;
     // A page of dominated rows is assumed, so that a few lucky ones decide nothing.
     let rows = known.count(&known.extent(&slab), usize::MAX) + known.capacity();
     (known.candidate_points(&slab) as f64 >= RICH_SLAB * rows as f64).then_some(query)
@@ -62,8 +101,8 @@ fn rest_of(region: &Region, open: &Open<'_>) -> Option<Region> {
 }
 
 /// The query for a box, if the known rows that come again leave most of the page free.
-fn ask(known: &Knowledge, region: &Region, repeats: &Region) -> Option<Query> {
-    let has_room = 2 * known.count(repeats, known.capacity()) < known.capacity();
+pub(super) fn ask(known: &Knowledge, region: &Region) -> Option<Query> {
+    let has_room = 2 * known.count(&known.extent(region), known.capacity()) < known.capacity();
     Some(known.query(region)).filter(|query| has_room && !known.is_answered(query))
 }
 

@@ -10,13 +10,27 @@ use crate::Filter;
 use crate::knowledge::Knowledge;
 use crate::region::{Point, Region, below};
 
-// How many rows a box is expected to hold, for each known row in three nested boxes.
-/// Below its worst point. The more rows dominate that point, the denser the table is there.
-const PER_ROW_BELOW: f64 = 0.95;
-/// In it, or before it in the site's order: its own stretch of the table.
-const PER_ROW_BEFORE: f64 = 0.35;
-/// In it. These come again.
-const PER_ROW_INSIDE: f64 = 1.5;
+/// How many rows a box is expected to hold, for each known row in three nested boxes.
+#[derive(Clone, Copy)]
+struct PerRow {
+    /// Below its worst point. The more rows dominate that point, the denser the table is there.
+    below: f64,
+    /// In it, or before it in the site's order: its own stretch of the table.
+    before: f64,
+    /// In it. These come again.
+    inside: f64,
+}
+
+impl PerRow {
+    /// A crawl for a top sees far less of the table, so each known row stands for more.
+    fn of(known: &Knowledge) -> Self {
+        match known.space.tariff {
+            None => Self { below: 0.95, before: 0.35, inside: 1.5 },
+            Some(_) => Self { below: 2.5, before: 2.0, inside: 0.0 },
+        }
+    }
+}
+
 /// The pages that even a box with no known row is taken to cost.
 const LEAST_FILL: f64 = 0.02;
 
@@ -31,7 +45,7 @@ pub(super) fn merge(
     let horizon = horizon(known, &pins, seed);
     let patches = Patches::new(known, open, &pins, &horizon);
     let mut region = patches.below(&seed.corner).unwrap_or_else(|| patches.at(&seed.floor));
-    if known.fills_a_page(&region) {
+    if known.fills_a_page(&known.extent(&region)) {
         return None;
     }
 
@@ -67,7 +81,11 @@ pub(super) fn merge(
 /// The point past which nothing can be merged, as one axis alone would take in too many rows.
 fn horizon(known: &Knowledge, pins: &Pins, seed: &Seed) -> Point {
     let space = &known.space;
-    let rows = (known.capacity() as f64 / PER_ROW_BELOW) as usize;
+    // A top's patches are clipped, so one whose corner lies far off may yet be near.
+    if space.tariff.is_some() {
+        return space.whole.worst.clone();
+    }
+    let rows = (known.capacity() as f64 / PerRow::of(known).below) as usize;
     let start = pins.all_below(known, &seed.corner);
     let level = |axis: usize| match space.filters[axis] {
         Filter::TwoEnded | Filter::OneEnded => {
@@ -81,6 +99,7 @@ fn horizon(known: &Knowledge, pins: &Pins, seed: &Seed) -> Point {
 /// Weighs the boxes that can be made from a start and some patches.
 struct Judge {
     page: f64,
+    per_row: PerRow,
     sort_axis: Option<usize>,
     rows: Sieve,
     bests: Sieve,
@@ -93,6 +112,7 @@ impl Judge {
         let axes = start.best.len();
         Self {
             page: known.capacity() as f64,
+            per_row: PerRow::of(known),
             sort_axis: known.sort_axis(),
             rows: Sieve::new(known.rows_within(&pins.all_below(known, &widest.worst)), axes),
             bests: Sieve::new(patches.iter().map(|patch| &patch.best[..]), axes),
@@ -112,15 +132,16 @@ impl Judge {
 
     fn fill(&self, region: &Region) -> Option<f64> {
         let mut rows = self.rows.below(&region.worst);
-        let mut expected = Some(PER_ROW_BELOW * rows.count() as f64).filter(|&n| n <= self.page)?;
+        let mut expected =
+            Some(self.per_row.below * rows.count() as f64).filter(|&n| n <= self.page)?;
         for axis in (0..region.best.len()).filter(|&axis| Some(axis) != self.sort_axis) {
             self.rows.keep_from(&mut rows, axis, region.best[axis]);
         }
-        expected += PER_ROW_BEFORE * rows.count() as f64;
+        expected += self.per_row.before * rows.count() as f64;
         if let Some(axis) = self.sort_axis {
             self.rows.keep_from(&mut rows, axis, region.best[axis]);
         }
-        expected += PER_ROW_INSIDE * rows.count() as f64;
+        expected += self.per_row.inside * rows.count() as f64;
         (expected <= self.page).then(|| expected / self.page)
     }
 }

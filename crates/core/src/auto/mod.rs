@@ -4,8 +4,10 @@
 //! It ends, because a query whose known rows leave room on the page either covers a floor or
 //! shows a new row. docs/planner.md explains it, and lists the ideas that did not help.
 
+mod clip;
 mod corners;
 mod download;
+mod leap;
 mod merge;
 mod narrow;
 mod open;
@@ -45,7 +47,6 @@ impl Auto {
         in_flight: &[Query],
         failed: &[Query],
     ) -> Option<Query> {
-        self.corners.refresh(known);
         let mut open = Open::new(known);
         // A site that refuses a later page may still answer narrower queries for its region.
         let (first_pages, later_pages): (Vec<_>, _) = failed.iter().partition(|q| q.offset == 0);
@@ -54,8 +55,7 @@ impl Auto {
         let busy = in_flight.iter().chain(first_pages).filter_map(reach);
         busy.chain(self.hopeless.iter().cloned()).for_each(|region| open.set_aside(region));
 
-        let download = download::next(known, &open, self.corners.is_crowded());
-        let query = match download.filter(|query| self.may_send(query)) {
+        let query = match self.unaimed(known, &open) {
             Some(query) => query,
             None => self.aim(known, open, in_flight.is_empty())?,
         };
@@ -63,7 +63,22 @@ impl Auto {
         Some(query)
     }
 
+    /// A download or a leap. Corners take time to keep, so they wait while a download needs none.
+    fn unaimed(&mut self, known: &Knowledge, open: &Open<'_>) -> Option<Query> {
+        let is_rich = download::is_rich(known, self.corners.is_crowded()) || {
+            self.corners.refresh(known);
+            download::is_rich(known, self.corners.is_crowded())
+        };
+        let download = download::next(known, open, is_rich);
+        let leap = || leap::next(known, open).filter(|query| self.may_send(query));
+        download.filter(|query| self.may_send(query)).or_else(leap)
+    }
+
     fn aim(&mut self, known: &Knowledge, mut open: Open<'_>, is_idle: bool) -> Option<Query> {
+        if open.floors().is_empty() && open.ties().next().is_none() {
+            return None;
+        }
+        self.corners.refresh(known);
         loop {
             let seed = seed::pick(known, &open, &mut self.corners)?;
             match self.settle(known, &open, &seed) {

@@ -3,17 +3,20 @@
 //! A *patch* is the smallest box around what is open below one corner, or the point of a group of
 //! ties. A short answer for a box closes every patch inside it.
 
+use super::clip::Clip;
 use super::open::Open;
 use super::pins::Pins;
 use super::sieve::Sieve;
 use crate::Level;
 use crate::knowledge::Knowledge;
-use crate::region::{Region, below};
+use crate::region::{Point, Region, below};
 
 pub(super) struct Patches<'a> {
     known: &'a Knowledge,
     pins: &'a Pins,
     floors: Vec<&'a [Level]>,
+    /// For a top, how far the open points above each floor reach.
+    reaches: Option<Vec<Point>>,
     sieve: Sieve,
     islands: Vec<&'a Region>,
 }
@@ -30,7 +33,8 @@ impl<'a> Patches<'a> {
         let floors: Vec<_> = floors.filter(|f| below(f, horizon) && pins.admit(f)).collect();
         let sieve = Sieve::new(floors.iter().copied(), horizon.len());
         let islands = open.islands().iter().filter(|island| below(&island.best, horizon)).collect();
-        Self { known, pins, floors, sieve, islands }
+        let reaches = Clip::new(known).map(|clip| floors.iter().map(|f| clip.reach(f)).collect());
+        Self { known, pins, floors, reaches, sieve, islands }
     }
 
     /// The patch of a corner, if anything that the pins admit is open below it.
@@ -39,6 +43,12 @@ impl<'a> Patches<'a> {
         let floors = self.sieve.below(corner);
         for floor in floors.iter().map(|place| self.floors[place]) {
             patch.best.iter_mut().zip(floor).for_each(|(best, &level)| *best = level.min(*best));
+        }
+        if let Some(reaches) = &self.reaches {
+            for (axis, worst) in patch.worst.iter_mut().enumerate() {
+                let reach = floors.iter().map(|place| reaches[place][axis]).max()?;
+                *worst = reach.min(*worst);
+            }
         }
         (floors.count() > 0).then(|| self.pins.fit(self.known, self.trim(patch)))
     }

@@ -57,7 +57,11 @@ fn worst_clear(mut corners: Vec<Point>, open: &Open<'_>, order: &Order) -> Optio
 ///
 /// Grades advance together, whatever their order in the connector. Wide ranges are swept one after
 /// the other, which leaves fewer slivers than a diagonal does.
+///
+/// For a top, the sort attribute comes before all that. Its far end is where few queries settle
+/// most, and until that is done nothing bounds what an unseen row can cost.
 pub(super) struct Order {
+    first: Option<usize>,
     graded: Vec<usize>,
 }
 
@@ -65,11 +69,13 @@ impl Order {
     pub fn new(known: &Knowledge) -> Self {
         let whole = &known.space.whole;
         let is_graded = |&axis: &usize| whole.worst[axis].abs_diff(whole.best[axis]) < MOST_GRADES;
-        Self { graded: known.space.axes().filter(is_graded).collect() }
+        let first = known.sort_axis().filter(|_| known.space.tariff.is_some());
+        Self { first, graded: known.space.axes().filter(is_graded).collect() }
     }
 
     pub fn compare(&self, a: &[Level], b: &[Level]) -> Ordering {
         let lead: Level = self.graded.iter().map(|&axis| a[axis] - b[axis]).sum();
-        lead.cmp(&0).then_with(|| a.iter().rev().cmp(b.iter().rev()))
+        let first = self.first.map_or(Ordering::Equal, |axis| a[axis].cmp(&b[axis]));
+        first.then(lead.cmp(&0)).then_with(|| a.iter().rev().cmp(b.iter().rev()))
     }
 }

@@ -19,8 +19,8 @@ pub(crate) struct Proof {
     waiting: Vec<(usize, usize)>,
     /// The groups that may have unknown rows.
     pub unlisted: Vec<usize>,
-    /// The group of each row that has become a candidate, in order.
-    pub entered: Vec<usize>,
+    /// The rows that may beat a corner, in order: the candidates of a band, or any row for a top.
+    pub pivots: Vec<Version>,
     /// Only for a top.
     tariff: Option<Tariff>,
 }
@@ -42,7 +42,7 @@ impl Proof {
             frontier: Frontier::new(&space.whole),
             waiting: Vec::new(),
             unlisted: Vec::new(),
-            entered: Vec::new(),
+            pivots: Vec::new(),
             tariff: space.tariff.clone(),
         }
     }
@@ -64,6 +64,7 @@ impl Proof {
             let point = rows.point(row);
             let inserted =
                 self.candidates.insert(row, point, |group| progress.upset |= group.confirmed);
+            self.pivots.extend((inserted.is_some() || self.tariff.is_some()).then_some(row));
             let Some(number) = inserted else { continue };
             let group = self.candidates.group(number);
             let founded = group.rows.len() == 1;
@@ -78,7 +79,6 @@ impl Proof {
                 progress.confirmed.push(row);
             }
             entered.push(point);
-            self.entered.push(number);
         }
         if !entered.is_empty() {
             self.frontier.prune(|floor| {

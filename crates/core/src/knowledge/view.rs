@@ -11,7 +11,7 @@ use crate::{Level, Query};
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bookmark {
     restarts: usize,
-    candidates: usize,
+    pivots: usize,
     covers: usize,
 }
 
@@ -19,8 +19,8 @@ pub(crate) struct Bookmark {
 pub(crate) struct News<'a> {
     /// Whether what was read before no longer holds. Then these are all that do.
     pub started_over: bool,
-    /// The points of the new candidates.
-    pub candidates: Vec<&'a [Level]>,
+    /// The points of the new rows that may beat a corner.
+    pub pivots: Vec<&'a [Level]>,
     /// The worst points of the newly covered regions.
     pub covered: Vec<&'a [Level]>,
 }
@@ -78,28 +78,43 @@ impl Knowledge {
         &self.proof.frontier
     }
 
-    /// Whether *K* known rows lie at or below a point.
+    /// Whether a row at a point would be out of the result, or add only a tie to it.
     pub fn is_beaten(&self, point: &[Level]) -> bool {
         self.proof.candidates.beat(point)
     }
 
     /// If a point is beaten, a point at or below it from which on everything is.
     pub fn beaten_from(&self, point: &[Level]) -> Option<Point> {
-        self.proof.candidates.beaten_from(point)
+        if self.space.tariff.is_none() {
+            return self.proof.candidates.beaten_from(point);
+        }
+        // Any beaten point would do for a top. Known rows are the ones that queries had best avoid.
+        let under = Region { best: self.space.whole.best.clone(), worst: point.into() };
+        self.rows_within(&under).filter(|row| self.is_beaten(row)).min().map(Point::from)
+    }
+
+    /// The point of a top's last row, once *N* rows are known.
+    pub fn limit(&self) -> Option<&[Level]> {
+        self.proof.candidates.limit()
+    }
+
+    /// The point of each row that takes part, with the number of the answer that first showed it.
+    pub fn sightings(&self) -> impl Iterator<Item = (&[Level], u64)> {
+        let rows = &self.evidence.rows;
+        rows.taking_part().map(|row| (rows.point(row), rows.get(row).first_shown))
     }
 
     /// What was learnt since a bookmark, which moves to the end.
     pub fn news(&self, read: &mut Bookmark) -> News<'_> {
-        let (entered, covers) = (&self.proof.entered, self.evidence.covers.all());
-        let end =
-            Bookmark { restarts: self.restarts, candidates: entered.len(), covers: covers.len() };
+        let (pivots, covers) = (&self.proof.pivots, self.evidence.covers.all());
+        let end = Bookmark { restarts: self.restarts, pivots: pivots.len(), covers: covers.len() };
         let started_over = read.restarts != self.restarts;
         let from = Some(std::mem::replace(read, end)).filter(|_| !started_over).unwrap_or_default();
         News {
             started_over,
-            candidates: entered[from.candidates..]
+            pivots: pivots[from.pivots..]
                 .iter()
-                .map(|&n| self.proof.candidates.point(n))
+                .map(|&row| self.evidence.rows.point(row))
                 .collect(),
             covered: covers[from.covers..].iter().map(|cover| &cover.region.worst[..]).collect(),
         }

@@ -8,6 +8,7 @@ mod worths;
 use std::num::NonZeroUsize;
 
 pub use self::cost::Cost;
+pub(crate) use self::rate::Rate;
 pub use self::tariff::Tariff;
 pub use self::worths::{WorthError, Worths};
 use crate::space::Space;

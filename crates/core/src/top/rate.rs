@@ -3,12 +3,12 @@
 use rust_decimal::Decimal;
 
 use super::Cost;
-use crate::scale::double_at;
+use crate::scale::{double_at, place_of};
 use crate::{Level, Notation, Scale};
 
 /// Levels are lower where better, so a rate needs no sign for its attribute's direction.
 #[derive(Clone, Debug)]
-pub(super) struct Rate {
+pub(crate) struct Rate {
     /// The attribute's position in the schema.
     pub position: usize,
     /// The best level, if it only stands for an end that is not known.
@@ -49,5 +49,15 @@ impl Rate {
     /// The cost as a double. It may be infinite.
     pub fn estimate(&self, level: Level) -> f64 {
         self.each_estimate * if self.is_double { double_at(level) } else { level as f64 }
+    }
+
+    /// About the worst level that adds at most this much to a cost.
+    pub fn level(&self, estimate: f64) -> Level {
+        let amount = estimate / self.each_estimate;
+        if self.is_double {
+            place_of(amount.clamp(f64::MIN, f64::MAX))
+        } else {
+            amount.floor() as Level
+        }
     }
 }

@@ -66,6 +66,27 @@ impl Tariff {
         self.rates.iter().zip(point).any(|(rate, &level)| rate.open_end == Some(level))
     }
 
+    pub(crate) fn rate(&self, axis: usize) -> &Rate {
+        &self.rates[axis]
+    }
+
+    /// About what a point costs.
+    pub(crate) fn estimate(&self, point: &[Level]) -> f64 {
+        self.rates.iter().zip(point).map(|(rate, &level)| rate.estimate(level)).sum()
+    }
+
+    /// How far one level of a point can worsen before the point costs more than `limit` does.
+    ///
+    /// It may err by a little, and then too far. There is none if doubles cannot hold the sums.
+    pub(crate) fn reach(&self, point: &[Level], axis: usize, limit: &[Level]) -> Option<Level> {
+        let room = self.rates.iter().enumerate().map(|(at, rate)| {
+            let (theirs, own) = (rate.estimate(limit[at]), rate.estimate(point[at]));
+            let own = if at == axis { 0.0 } else { own };
+            theirs - own + ROUNDING * (theirs.abs() + own.abs())
+        });
+        Some(room.sum::<f64>()).filter(|room| room.is_finite()).map(|it| self.rates[axis].level(it))
+    }
+
     /// Compares the costs of two points exactly. Doubles decide, unless it is too close for them.
     pub(crate) fn compare(&self, a: &[Level], b: &[Level]) -> Ordering {
         let differing = || self.rates.iter().zip(a.iter().zip(b)).filter(|(_, (a, b))| a != b);

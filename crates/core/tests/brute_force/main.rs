@@ -7,4 +7,5 @@ mod check;
 mod departures;
 mod honest;
 mod shop;
+mod top;
 mod values;

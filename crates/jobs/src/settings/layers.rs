@@ -11,6 +11,7 @@ use skycrawl_input::{Source, nearest};
 use toml::{Spanned, Table, Value};
 
 use super::keys::{Params, Settings};
+use super::top;
 use crate::error::Error;
 
 const VARIABLE_PREFIX: &str = "SKYCRAWL_";
@@ -122,12 +123,19 @@ impl Layers {
     /// Later layers win. A list is replaced whole, and parameters merge by name.
     pub(crate) fn merged(&self) -> Result<Settings, Error> {
         let mut merged = Table::new();
-        for (key, value) in self.0.iter().flat_map(|layer| layer.table.clone()) {
-            match (merged.get_mut(&key), value) {
-                (Some(Value::Table(earlier)), Value::Table(later)) if key == "params" => {
-                    earlier.extend(later);
+        let are_variables = |a: &Arc<Layer>, b: &Arc<Layer>| {
+            matches!((&a.origin, &b.origin), (Origin::Variable(_), Origin::Variable(_)))
+        };
+        for place in self.0.chunk_by(are_variables) {
+            let later = Table::from_iter(place.iter().flat_map(|layer| layer.table.clone()));
+            top::make_way(&mut merged, &later);
+            for (key, value) in later {
+                match (merged.get_mut(&key), value) {
+                    (Some(Value::Table(earlier)), Value::Table(later)) if key == "params" => {
+                        earlier.extend(later);
+                    }
+                    (_, value) => drop(merged.insert(key, value)),
                 }
-                (_, value) => drop(merged.insert(key, value)),
             }
         }
         read(merged).map_err(Error::Usage)

@@ -3,6 +3,7 @@
 mod keys;
 mod layers;
 mod scalar;
+mod top;
 
 pub(crate) use keys::{Params, Settings};
 pub use layers::Layers;

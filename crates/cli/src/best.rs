@@ -1,0 +1,155 @@
+//! The best rows of a crawl for a top: as a table, and as JSON.
+
+use comfy_table::{CellAlignment, Table, presets};
+use jiff::tz::TimeZone;
+use serde_json::{Map, Value, json};
+use skycrawl_core::{Cost, Found, Schema, Tariff, Top, Unseen};
+use skycrawl_engine::{Listing, Status};
+use skycrawl_jobs::{Search, shell_word};
+use skycrawl_results::Readable;
+
+/// The most rows that the table shows.
+const SHOWN: usize = 50;
+
+pub struct Best<'a> {
+    search: &'a Search,
+    top: &'a Top,
+    schema: &'a Schema,
+    tariff: Tariff,
+    /// Cheapest first.
+    rows: Vec<(&'a Found, Cost)>,
+}
+
+impl<'a> Best<'a> {
+    /// There are none unless the search is for a top.
+    pub fn of(search: &'a Search) -> Option<Self> {
+        let Status { top, best, .. } = &search.status;
+        let (top, schema) = (top.as_ref()?, &*search.schema);
+        let tariff = Tariff::new(schema, &top.worths).ok()?;
+        let rows = best.iter().filter_map(|found| Some((found, tariff.cost(&found.row.levels)?)));
+        Some(Self { search, top, schema, rows: rows.collect(), tariff })
+    }
+
+    /// The table, and what an unseen row could change. There is none before the first row.
+    pub fn text(&self) -> Option<String> {
+        let (Top { count, worths, .. }, (_, first)) = (self.top, self.rows.first()?);
+        let is_final = self.rows.iter().all(|(found, _)| found.confirmed_at.is_some())
+            && self.search.status.open_regions.is_empty();
+        let mut lines = vec![
+            format!(
+                "The best {count}{} by the worths {worths}. Brackets hold what a value adds to the cost.\n",
+                if is_final { "" } else { " so far" }
+            ),
+            self.table(first, is_final),
+        ];
+        if let Some(more @ 1..) = self.rows.len().checked_sub(SHOWN) {
+            let dir = shell_word(&self.search.dir);
+            lines.push(format!(
+                " ... and {more} more: `skycrawl status {dir} --json` lists them all"
+            ));
+        }
+        lines.extend((!is_final).then(|| format!("\n{}", self.outlook(first))));
+        Some(lines.join("\n"))
+    }
+
+    fn table(&self, first: &Cost, is_final: bool) -> String {
+        let (readable, attributes) = (Readable::new(TimeZone::system()), self.schema.attributes());
+        let names = self.tariff.positions().map(|at| attributes[at].name.as_str());
+        let header = ["#", "id"].into_iter().chain(names).chain(["cost", "behind"]);
+        let mut table = Table::new();
+        table
+            .load_style(presets::NOTHING)
+            .set_header(header.chain((!is_final).then_some("proven")));
+        for (place, (Found { row, confirmed_at, .. }, cost)) in
+            (1..).zip(self.rows.iter().take(SHOWN))
+        {
+            let values = self.tariff.positions().map(|at| {
+                let share = row.levels[at].map(|level| self.tariff.share(at, level));
+                let value = readable.value(&attributes[at], row.levels[at]);
+                format!("{value} ({})", amount(&share.unwrap_or_default()))
+            });
+            let proven = if confirmed_at.is_some() { "yes" } else { "no" };
+            let ends = [amount(cost), amount(&(cost - first))].into_iter();
+            let cells = [place.to_string(), row.id.clone()].into_iter().chain(values).chain(ends);
+            table.add_row(
+                cells
+                    .chain((!is_final).then(|| proven.to_owned()))
+                    .map(|cell| cell.replace(['\n', '\t'], " ")),
+            );
+        }
+        table.column_iter_mut().for_each(|column| column.set_cell_alignment(CellAlignment::Right));
+        table.trim_fmt()
+    }
+
+    fn outlook(&self, first: &Cost) -> String {
+        let unseen = &self.search.status.unseen;
+        let Some(bound) = unseen.bound() else {
+            return match unseen {
+                Unseen::Nothing => "No row is unseen.",
+                _ => "Nothing bounds yet how much cheaper an unseen row could be.",
+            }
+            .to_owned();
+        };
+        let least = format!("An unseen row costs at least {}", amount(bound));
+        match self.rows.iter().zip(1..).find(|((_, cost), _)| cost > bound) {
+            Some((_, 1)) => format!(
+                "{least}, so it could be at most {} cheaper than the first.",
+                amount(&(first - bound))
+            ),
+            Some(((_, cost), place)) => format!(
+                "{least}, so it could be at most {} cheaper than row {place}.",
+                amount(&(cost - bound))
+            ),
+            None => format!("{least}, so it could not be cheaper than any of these."),
+        }
+    }
+
+    fn row_json(
+        &self,
+        Found { row, confirmed_at, .. }: &Found,
+        cost: &Cost,
+        first: &Cost,
+    ) -> Value {
+        let shares = self.tariff.positions().filter_map(|at| {
+            let share = self.tariff.share(at, row.levels[at]?);
+            Some((self.schema.attributes()[at].name.clone(), number(share)))
+        });
+        json!({
+            "id": row.id,
+            "proven": confirmed_at.is_some(),
+            "cost": number(cost),
+            "behind": number(cost - first),
+            "values": Listing::new(self.schema, "", row.levels.clone()).values,
+            "adds": Map::from_iter(shares),
+        })
+    }
+
+    /// The fields that `status --json` has for a top.
+    pub fn json(&self) -> Map<String, Value> {
+        let (unseen, first) = (&self.search.status.unseen, self.rows.first().map(|(_, cost)| cost));
+        let rows =
+            self.rows.iter().filter_map(|(found, cost)| Some(self.row_json(found, cost, first?)));
+        let saving = first.and_then(|first| match unseen.may_beat(first) {
+            true => Some(first - unseen.bound()?),
+            false => Some(Cost::default()),
+        });
+        let worths = self.top.worths.iter().map(|(name, worth)| (name.to_owned(), number(worth)));
+        let fields = [
+            ("top", self.top.count.get().into()),
+            ("worth", Map::from_iter(worths).into()),
+            ("best", rows.collect()),
+            ("unseen_cost", unseen.bound().map(number).into()),
+            ("possible_saving", saving.map(number).into()),
+        ];
+        fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+}
+
+fn amount(cost: &Cost) -> String {
+    Readable::amount(cost.to_f64(), None)
+}
+
+/// A number goes through its digits, never through a float.
+fn number(digits: impl ToString) -> Value {
+    digits.to_string().parse().map_or(Value::Null, Value::Number)
+}
