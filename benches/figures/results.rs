@@ -32,14 +32,19 @@ pub fn large_results() -> Result<()> {
         runs.sort_by_key(|usage| usage.cpu);
         let Usage { cpu, peak_bytes, .. } = runs[0];
         let times = cpu.div_duration_f64(*first.get_or_insert(cpu));
-        println!("| `{line}` | {:.2} | {times:.1} | {} |", cpu.as_secs_f64(), peak_bytes / 1_000_000);
+        println!(
+            "| `{line}` | {:.2} | {times:.1} | {} |",
+            cpu.as_secs_f64(),
+            peak_bytes / 1_000_000
+        );
     }
     Ok(())
 }
 
 fn all_on_the_skyline() -> Result<Table> {
     let scale = Scale::number(1.into(), Prefer::Low)?;
-    let attributes = ["a", "b", "c", "d"].map(|it| Attribute::new(it, scale.clone(), Filter::TwoEnded));
+    let attributes =
+        ["a", "b", "c", "d"].map(|it| Attribute::new(it, scale.clone(), Filter::TwoEnded));
     let mut rng = fastrand::Rng::with_seed(1);
     let row = |id: usize| {
         let mut cuts = [0, rng.i64(0..SUM), rng.i64(0..SUM), rng.i64(0..SUM), SUM];

@@ -1,7 +1,7 @@
 //! Where a folder stands: in words, and as an exit code.
 
 use jiff::Timestamp;
-use skycrawl_core::Term;
+use skycrawl_core::{StockChanges, Term};
 use skycrawl_engine::{Allowance, Folder, State, Status};
 use skycrawl_jobs::{Search, Standing, shell_word};
 
@@ -155,6 +155,14 @@ fn details(search @ Search { dir, connector, status, .. }: &Search) -> Vec<Strin
     if tally.ties_cut_short > 0 {
         lines.push(format!("groups of tied rows cut short: {}", tally.ties_cut_short));
     }
+    let StockChanges { gone, new, changed, .. } = tally.stock;
+    if gone + new + changed > 0 {
+        lines.push(format!("the stock moved: {gone} gone, {new} new, {changed} changed"));
+    }
+    if !status.assumptions.is_empty() {
+        let ranges = region(&status.assumptions);
+        lines.push(format!("assumed of every row, as no `min` or `max` says otherwise: {ranges}"));
+    }
     if !contradictions.is_empty() {
         lines.push(format!("contradictions: {}", list(contradictions.iter().cloned())));
     }
@@ -165,14 +173,20 @@ fn remark(Search { dir, status, .. }: &Search) -> Option<String> {
     let Status { state, reason, misfit, open_regions, .. } = status;
     let reason = reason.as_ref()?;
     Some(match (state, misfit) {
-        (_, Some(misfit)) => format!(
-            "error: {reason}\nThe answers are kept. Correct the connector, of which {} is a copy, \
-             and go on with `skycrawl resume {dir} --connector FILE`. If the site made a passing \
-             mistake, use `skycrawl resume {dir} --discard {}`.",
-            dir.join(CONNECTOR_FILE).display(),
-            misfit.query,
-            dir = shell_word(dir),
-        ),
+        (_, Some(misfit)) => {
+            let (copy, dir, query) = (dir.join(CONNECTOR_FILE), shell_word(dir), misfit.query);
+            let mut remark = format!(
+                "error: {reason}\nThe answers are kept. Correct the connector, of which {} is a \
+                 copy, and go on with `skycrawl resume {dir} --connector FILE`.",
+                copy.display(),
+            );
+            if status.may_discard {
+                remark += &format!(
+                    " If the site made a passing mistake, use `skycrawl resume {dir} --discard {query}`."
+                );
+            }
+            remark
+        }
         (State::Failed, _) => format!("error: {reason}"),
         (State::Unproven, _) => {
             let regions = list(open_regions.iter().map(|terms| region(terms)));

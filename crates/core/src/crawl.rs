@@ -1,6 +1,7 @@
 //! A crawl as a state machine: it offers queries, takes answers, and says what is proven.
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
 use crate::auto::Auto;
 use crate::knowledge::Knowledge;
@@ -12,6 +13,9 @@ use crate::{
     Row, Schema, Tally, Tariff, Term, Top, Unseen, paper,
 };
 
+/// How often the planner may start afresh in one run, so that a restless stock cannot keep it going.
+const FRESH_STARTS: usize = 3;
+
 /// The search for one skyline. It does no I/O: the caller sends the queries.
 ///
 /// To resume, make a new one and [`learn`](Self::learn) the stored answers in their order. The
@@ -22,6 +26,10 @@ pub struct Crawl {
     guide: Option<Guide>,
     /// Goes on where the guide ends, with what the paper leaves aside: ties, paging, failures.
     auto: Auto,
+    /// How often the proof had been drawn again, each time that the planner started afresh.
+    fresh_starts: Vec<usize>,
+    /// The paper's algorithms make none, so that they cost what the paper says.
+    makes_audits: bool,
     in_flight: Vec<Query>,
     failed: Vec<Query>,
 }
@@ -54,7 +62,25 @@ impl Crawl {
         });
         let auto = Auto::new(&space.whole);
         let knowledge = Knowledge::new(space);
-        Ok(Self { knowledge, guide, auto, in_flight: Vec::new(), failed: Vec::new() })
+        let makes_audits = guide.is_none();
+        Ok(Self {
+            knowledge,
+            guide,
+            auto,
+            fresh_starts: Vec::new(),
+            makes_audits,
+            in_flight: Vec::new(),
+            failed: Vec::new(),
+        })
+    }
+
+    /// The same crawl, in which the rows with these ids are not listed and beat nothing.
+    ///
+    /// It holds for the answers that are learnt from now on, so call it first.
+    #[must_use]
+    pub fn excluding(mut self, ids: impl IntoIterator<Item = String>) -> Self {
+        self.knowledge.space.excluded.extend(ids);
+        self
     }
 
     /// The site's interface.
@@ -71,15 +97,47 @@ impl Crawl {
     ///
     /// Call again to have several in flight. `None` with none in flight is the end of the crawl.
     pub fn next_query(&mut self) -> Option<Query> {
-        let is_new =
-            |query: &Query| !self.in_flight.contains(query) && !self.failed.contains(query);
-        let check = self.knowledge.checks().find(is_new);
-        let query = check.or_else(|| self.next_guided()).or_else(|| {
-            let turn = self.guide.is_none();
-            turn.then(|| self.auto.next(&self.knowledge, &self.in_flight, &self.failed))?
-        })?;
+        let query = match self.knowledge.experiment() {
+            Some(query) => Some(query.clone()).filter(|query| !self.in_flight.contains(query)),
+            None => {
+                self.next_check().or_else(|| self.next_guided()).or_else(|| self.next_planned())
+            }
+        }?;
         self.in_flight.push(query.clone());
         Some(query)
+    }
+
+    /// A query that the proof itself needs, whatever the planner.
+    fn next_check(&self) -> Option<Query> {
+        let beyond = self.knowledge.beyond().filter(|query| !self.failed.contains(query));
+        self.audit()
+            .cloned()
+            .into_iter()
+            .chain(beyond)
+            .find(|query| !self.in_flight.contains(query))
+    }
+
+    fn audit(&self) -> Option<&Query> {
+        self.knowledge.audit().filter(|_| self.makes_audits)
+    }
+
+    fn next_planned(&mut self) -> Option<Query> {
+        if self.guide.is_some() {
+            return None;
+        }
+        self.auto.next(&self.knowledge, &self.in_flight, &self.failed).or_else(|| {
+            // What the planner gave up on may be within reach, if the proof was drawn again since.
+            let restarts = self.knowledge.restarts();
+            let has_hope = self.in_flight.is_empty()
+                && !self.knowledge.is_complete()
+                && self.fresh_starts.len() < FRESH_STARTS
+                && self.fresh_starts.last().unwrap_or(&0) != &restarts;
+            has_hope.then(|| {
+                self.fresh_starts.push(restarts);
+                self.auto = Auto::new(&self.knowledge.space.whole);
+                self.auto.next(&self.knowledge, &self.in_flight, &self.failed)
+            })?
+        })
     }
 
     /// Runs the guide on the answers that are known, up to a query that must be sent.
@@ -87,6 +145,8 @@ impl Crawl {
         let knowledge = &self.knowledge;
         // Once started, a guide runs to its own end, so that its cost is the paper's.
         self.guide.take_if(|guide| !guide.started && knowledge.is_complete());
+        // It splits the space exactly, which it cannot do with a filter that is not exact.
+        self.guide.take_if(|_| knowledge.space.has_slack());
         let guide = self.guide.as_mut()?;
         guide.started = true;
 
@@ -112,7 +172,7 @@ impl Crawl {
 
     /// Takes the answer to a query. `number` names it in results, and grows from call to call.
     ///
-    /// On an error, nothing is learnt from the answer.
+    /// On an error the crawl must stop. Whatever rested on the site's false claim is withdrawn.
     pub fn learn(&mut self, number: u64, query: &Query, answer: Answer) -> Result<(), Departure> {
         self.learn_with(number, query, answer, Remarks::default())
     }
@@ -147,6 +207,12 @@ impl Crawl {
     pub fn give_up(&mut self, query: &Query) {
         self.in_flight.retain(|sent| sent != query);
         self.failed.push(query.clone());
+        self.knowledge.give_up(query);
+    }
+
+    /// Notes a break between two answers, during which the stock may have moved.
+    pub fn pause(&mut self, length: Duration) {
+        self.knowledge.pause(length);
     }
 
     /// How the confirmed rows have changed since the last call.
@@ -176,7 +242,7 @@ impl Crawl {
 
     /// How little a row that was not seen can cost. Only a crawl for a top bounds that.
     pub fn unseen(&self) -> Unseen {
-        self.knowledge.unseen()
+        if self.is_in_doubt() { Unseen::Unbounded } else { self.knowledge.unseen() }
     }
 
     /// The other rows that were seen and that take part.
@@ -186,7 +252,34 @@ impl Crawl {
 
     /// Whether the confirmed rows are proven to be all, apart from any ties cut short.
     pub fn is_complete(&self) -> bool {
-        self.knowledge.is_complete()
+        self.is_proven() && self.audit().is_none()
+    }
+
+    /// The same, but for any audits that are still to be made.
+    pub fn is_proven(&self) -> bool {
+        self.knowledge.is_complete() && !self.is_in_doubt()
+    }
+
+    fn is_in_doubt(&self) -> bool {
+        self.knowledge.experiment().is_some() || self.knowledge.unexplained().is_some()
+    }
+
+    /// Why there is no proof and what would give one, for a crawl with nothing left to ask.
+    pub fn obstacle(&self) -> String {
+        if let Some(contradiction) = self.knowledge.unexplained() {
+            return contradiction.to_string();
+        }
+        let mut obstacle = "the site's interface allows no proof".to_owned();
+        let remedies = self.knowledge.remedies();
+        if !remedies.is_empty() {
+            obstacle += &format!(". To get one, {}", remedies.join("; or "));
+        }
+        obstacle
+    }
+
+    /// The ranges outside which the proof assumes that no row lies, as the site cannot be asked.
+    pub fn assumptions(&self) -> Vec<Term> {
+        self.knowledge.assumptions()
     }
 
     /// The crawl in figures.
@@ -196,7 +289,10 @@ impl Crawl {
 
     /// Where rows may still be missing: every such row lies in one of these regions.
     pub fn open_regions(&self) -> Vec<Vec<Term>> {
-        let regions = self.knowledge.open_regions();
+        let regions = match self.is_in_doubt() {
+            true => vec![self.knowledge.space.whole.clone()],
+            false => self.knowledge.open_regions(),
+        };
         regions.iter().map(|region| self.knowledge.space.terms(region)).collect()
     }
 

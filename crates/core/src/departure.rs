@@ -1,9 +1,6 @@
 //! The ways in which a site can depart from what it declares.
 
-use std::fmt;
-
-use crate::space::Space;
-use crate::{Answer, Query, Term, Value};
+use crate::{Answer, Query, Schema, Term, Value};
 
 /// An answer that no proof can be built on. The crawl must stop until the site's description is
 /// corrected.
@@ -22,18 +19,43 @@ pub enum Departure {
          row apart"
     )]
     SharedId { query: u64, id: String },
+    #[error(
+        "{} is not filtered by the value that is read for it: row {id:?} has {value}, yet a query \
+         for {term} does not show it, nor does a much wider one. Check the attribute's field and \
+         parameters, that both use the same unit, and that no rule reads an error as `empty`",
+        term.attribute
+    )]
+    Misread { query: u64, id: String, term: Box<Term>, value: Value },
+    #[error(
+        "ids change from answer to answer: a query that was asked again gave the same values under \
+         new ids, such as {now:?} for {before:?}. Choose an id that stays the same, or cut off the \
+         part that changes"
+    )]
+    UnstableIds { query: u64, before: String, now: String },
+    #[error(
+        "the site has stopped showing rows, even for a query that had many. Remove any rule that \
+         reads an error as `empty`. If every row is really gone, start a new crawl"
+    )]
+    NoRows { query: u64 },
     #[error("query {query} or one of its rows does not have exactly one entry for each attribute")]
     Shape { query: u64 },
 }
 
-/// Checks what can be checked of an answer on its own.
+impl Departure {
+    /// Whether further queries have borne it out, so that it is no passing mistake of the site's.
+    pub fn is_confirmed(&self) -> bool {
+        matches!(self, Self::Misread { .. } | Self::UnstableIds { .. })
+    }
+}
+
+/// Checks that an answer has the right shape, and that its ids tell its rows apart.
 pub(crate) fn check(
-    space: &Space,
+    schema: &Schema,
     number: u64,
     query: &Query,
     answer: &Answer,
 ) -> Result<(), Departure> {
-    let attributes = space.schema.attributes();
+    let attributes = schema.attributes();
     let mut widths = answer.rows.iter().map(|row| row.levels.len()).chain([query.bounds.len()]);
     if widths.any(|width| width != attributes.len()) {
         return Err(Departure::Shape { query: number });
@@ -43,51 +65,6 @@ pub(crate) fn check(
         if by_id.insert(&row.id, &row.levels).is_some_and(|levels| *levels != row.levels) {
             return Err(Departure::SharedId { query: number, id: row.id.clone() });
         }
-        for (at, (attribute, bounds)) in attributes.iter().zip(&query.bounds).enumerate() {
-            let is_stray = |&level: &_| !space.bounding[at].tolerates(*bounds, level);
-            if let Some(level) = row.levels[at].filter(is_stray) {
-                return Err(Departure::OutsideQuery {
-                    query: number,
-                    id: row.id.clone(),
-                    term: Box::new(Term::new(attribute, *bounds)),
-                    value: attribute.scale.value(level),
-                });
-            }
-        }
     }
     Ok(())
-}
-
-/// Two things that a site said which cannot both hold. The crawl goes on from the safer one.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Contradiction {
-    pub(crate) query: u64,
-    pub(crate) id: String,
-    pub(crate) kind: Kind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Changed,
-    Appeared,
-    Omitted,
-    Gone,
-    BreaksOrder,
-    BreaksCount,
-}
-
-impl fmt::Display for Contradiction {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let what = match self.kind {
-            Kind::Changed => "has changed; its newest values are kept",
-            Kind::Appeared => "has appeared where earlier answers showed none; it is kept",
-            Kind::Omitted => "was expected and not shown; that answer proves nothing",
-            Kind::Gone => "was twice expected and not shown; it is withdrawn",
-            Kind::BreaksOrder => {
-                "does not fit the declared order; what rested on the order is withdrawn"
-            }
-            Kind::BreaksCount => "does not fit the match count; what rested on counts is withdrawn",
-        };
-        write!(f, "query {}: row {:?} {what}", self.query, self.id)
-    }
 }

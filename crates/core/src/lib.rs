@@ -34,6 +34,7 @@
 
 mod auto;
 mod bounding;
+mod contradiction;
 mod crawl;
 mod departure;
 mod division;
@@ -43,8 +44,10 @@ mod inexact;
 mod knowledge;
 mod paper;
 mod planner;
+mod probes;
 mod query;
 mod region;
+mod remedy;
 mod result;
 mod scale;
 mod schema;
@@ -55,12 +58,13 @@ mod top;
 mod typed;
 mod value;
 
+pub use contradiction::Contradiction;
 pub use crawl::Crawl;
-pub use departure::{Contradiction, Departure};
+pub use departure::Departure;
 pub use goal::{Algorithm, Condition, Goal, GoalError, Ties};
 pub use inexact::{Slack, Stops};
 pub use query::{Answer, Bounds, Part, Query, Remarks, Row};
-pub use result::{Changes, Found, Tally};
+pub use result::{Changes, Found, StockChanges, Tally};
 pub use rust_decimal::Decimal;
 pub use scale::{Level, Notation, Prefer, Scale, ScaleError, ValueError};
 pub use schema::{

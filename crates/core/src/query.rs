@@ -19,6 +19,12 @@ impl Bounds {
         self.best.is_none_or(|best| best <= level) && self.worst.is_none_or(|worst| level <= worst)
     }
 
+    /// The bounds on the levels that lie within both.
+    pub(crate) fn within(self, other: Self) -> Self {
+        let worst = self.worst.into_iter().chain(other.worst).min();
+        Self { best: self.best.max(other.best), worst }
+    }
+
     /// Whether neither bound is sent. Only then do rows that lack the value match.
     pub fn is_free(&self) -> bool {
         self.best.is_none() && self.worst.is_none()
@@ -64,6 +70,8 @@ pub struct Remarks {
     pub has_next: Option<bool>,
     /// How many items of its list are no rows and were left out, such as advertisements.
     pub left_out: usize,
+    /// Whether it was stored by skycrawl 0.1.0, which made no audits. Its proofs stand without any.
+    pub is_unaudited: bool,
 }
 
 /// What a site said to a query.

@@ -23,7 +23,7 @@ pub struct Found {
 pub enum Changes {
     /// These were added, and the earlier ones stand.
     Added(Vec<Found>),
-    /// The site contradicted itself. Read them all again.
+    /// The stock moved, or the site contradicted itself. Read them all again.
     Replaced,
 }
 
@@ -41,4 +41,18 @@ pub struct Tally {
     pub missing_values: usize,
     /// The groups of tied rows that fill a page and that the site offers no way to list.
     pub ties_cut_short: usize,
+    /// How the stock was seen to change during the crawl.
+    pub stock: StockChanges,
+}
+
+/// The rows that were seen to change during a crawl. Others may have changed unseen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StockChanges {
+    /// The rows that the site no longer shows where they were.
+    pub gone: usize,
+    /// The rows that have turned up where earlier answers showed none.
+    pub new: usize,
+    /// The rows that have other values than at first.
+    pub changed: usize,
 }

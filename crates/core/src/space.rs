@@ -5,6 +5,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use rustc_hash::FxHashSet;
+
 use crate::bounding::{Bounding, needed};
 use crate::region::{Point, Region};
 use crate::{
@@ -28,6 +30,8 @@ pub(crate) struct Space {
     pub tariff: Option<Tariff>,
     /// For each attribute of the schema, the levels that its conditions allow, if it has any.
     pub allowed: Vec<Option<RangeInclusive<Level>>>,
+    /// The ids of the rows that the user has set aside.
+    pub excluded: FxHashSet<String>,
     /// For each attribute of the schema, how its bounds are sent. Answers teach more about that.
     pub bounding: Vec<Bounding>,
 }
@@ -70,6 +74,7 @@ impl Space {
             ranked,
             allowed,
             bounding,
+            excluded: FxHashSet::default(),
         })
     }
 
@@ -86,6 +91,24 @@ impl Space {
         self.ranked.iter().position(|&at| at == position)
     }
 
+    /// The positions of the attributes that rank or have a condition.
+    pub fn relevant(&self) -> impl Iterator<Item = usize> {
+        (0..self.allowed.len()).filter(|&at| self.axis(at).is_some() || self.allowed[at].is_some())
+    }
+
+    /// Whether the site may sort or filter any attribute by another value than it shows.
+    pub fn has_slack(&self) -> bool {
+        self.bounding.iter().any(Bounding::has_slack)
+    }
+
+    /// Whether every filter that a query uses is still trusted.
+    pub fn can_believe(&self, query: &Query) -> bool {
+        self.bounding
+            .iter()
+            .zip(&query.bounds)
+            .all(|(it, bounds)| !it.is_distrusted || bounds.is_free())
+    }
+
     /// Where a row lies, with [`MISSING`] for the values that it lacks.
     pub fn point(&self, row: &Row) -> Point {
         self.ranked.iter().map(|&at| row.levels[at].unwrap_or(MISSING)).collect()
@@ -95,12 +118,15 @@ impl Space {
         self.ranked.iter().any(|&at| row.levels[at].is_none())
     }
 
-    /// Whether a row takes part: it has every ranking value and meets every condition.
+    /// Whether a row takes part: it has every ranking value, meets every condition, and is not
+    /// excluded.
     pub fn admits(&self, row: &Row) -> bool {
         let meets = |(allowed, level): (&Option<RangeInclusive<Level>>, &Option<Level>)| {
             allowed.as_ref().is_none_or(|allowed| level.is_some_and(|at| allowed.contains(&at)))
         };
-        !self.lacks_a_value(row) && self.allowed.iter().zip(&row.levels).all(meets)
+        !self.lacks_a_value(row)
+            && !self.excluded.contains(&row.id)
+            && self.allowed.iter().zip(&row.levels).all(meets)
     }
 
     /// The narrowest query that the site offers for a region.
@@ -116,14 +142,6 @@ impl Space {
             self.bounding[at].bounds(levels, shut)
         });
         Query { bounds: bounds.collect(), part: None, offset: 0, limit: self.schema.page_size() }
-    }
-
-    /// The query for the rows that a bound which only shuts out missing values would leave out.
-    pub fn beyond(&self, axis: usize) -> Option<Query> {
-        let (at, mut query) = (self.ranked[axis], self.query(&self.whole, &[]));
-        let is_wanted = query.bounds[at].is_free();
-        query.bounds[at] = self.bounding[at].beyond().filter(|_| is_wanted)?;
-        Some(query)
     }
 
     /// Notes the levels of a row, and says whether bounds that were sent now mean less.

@@ -53,7 +53,8 @@ impl Coverage {
         let settled = Vec::from_iter(settled).join(", or with ");
         let settled = (!settled.is_empty()).then(|| format!("no row is missing with {settled}"));
         let ranges = extents.map(|(attribute, Extent { confirmed, .. })| {
-            let [best, worst] = [confirmed.start(), confirmed.end()].map(|it| value(attribute, *it));
+            let [best, worst] =
+                [confirmed.start(), confirmed.end()].map(|it| value(attribute, *it));
             let name = &attribute.name;
             match attribute.scale.prefer() {
                 _ if best == worst => format!("{name} {best}"),

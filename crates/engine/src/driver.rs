@@ -41,7 +41,12 @@ struct Failure {
 impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
     pub fn new(crawler: Crawler<S>, gate: &Gate, observe: F) -> Self {
         Self {
-            flights: Flights::new(Arc::clone(&crawler.site), gate, Arc::clone(&crawler.journal)),
+            flights: Flights::new(
+                Arc::clone(&crawler.site),
+                gate,
+                Arc::clone(&crawler.journal),
+                crawler.facts.queries,
+            ),
             crawler,
             gate: gate.clone(),
             observe,
@@ -76,7 +81,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
 
     fn begin(&mut self) -> Result<(), Error> {
         lock(&self.crawler.journal).set_ending(&Ending::new(State::Running))?;
-        self.crawler.facts.crawl.take_changes();
+        self.crawler.facts.begin_run();
         output::replace(&self.crawler.folder, &self.crawler.facts, &mut self.observe)?;
         self.report_progress();
         Ok(())
@@ -192,6 +197,9 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         let (search, query) = (stored.search.clone(), stored.query.clone());
         let Crawler { facts, site, .. } = &mut self.crawler;
         facts.learn(stored, &**site)?;
+        if facts.unread.is_telling() && self.stop.is_none() {
+            self.stop = facts.unread(&**site).map(|why| Ending::because(State::Failed, why));
+        }
         let goes_on = facts.trails.is_in_gap(&search) && facts.misfit.is_none();
         if let Some(query) = query.filter(|_| goes_on && !self.halt().is_cancelled()) {
             self.send(query, Purpose::FirstTry);
@@ -277,11 +285,6 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
 
     fn report_progress(&mut self) {
         let facts = &self.crawler.facts;
-        if facts.queries.is_power_of_two()
-            && let Some(unread) = facts.unread(&*self.crawler.site)
-        {
-            tracing::warn!("{unread}");
-        }
         (self.observe)(Event::Progress { queries: facts.queries, tally: facts.crawl.tally() });
     }
 
@@ -294,10 +297,10 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             return Ending::because(State::Failed, misfit);
         }
         if facts.crawl.is_complete() {
-            return Ending {
-                reason: facts.unread(&*self.crawler.site),
-                ..Ending::new(State::Complete)
-            };
+            let reason = facts.unread(&*self.crawler.site);
+            let is_misread = reason.is_some() && facts.unread.has_many_rows();
+            let state = if is_misread { State::Failed } else { State::Complete };
+            return Ending { reason, ..Ending::new(state) };
         }
         if let Some(stop) = self.stop.take() {
             return stop;
@@ -306,7 +309,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             return Ending::because(State::Paused, SearchError::interrupted());
         }
         match self.given_up.as_slice() {
-            [] => Ending::because(State::Unproven, "the site's interface allows no proof"),
+            [] => Ending::because(State::Unproven, facts.crawl.obstacle()),
             // With no answer at all, nothing shows that the site works.
             [first, ..] if facts.queries == 0 => Ending {
                 site_down: !first.was_rejected,

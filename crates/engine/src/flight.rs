@@ -56,13 +56,15 @@ struct Shared<S> {
     client: Client<S>,
     gate: Gate,
     journal: Arc<Mutex<Journal>>,
+    /// How many answers there were when the run began.
+    run: u64,
 }
 
 impl<S: Site> Flights<S> {
-    pub fn new(site: Arc<S>, gate: &Gate, journal: Arc<Mutex<Journal>>) -> Self {
+    pub fn new(site: Arc<S>, gate: &Gate, journal: Arc<Mutex<Journal>>, run: u64) -> Self {
         let (sender, landings) = mpsc::channel();
         let client = Client::new(Arc::clone(&site), gate);
-        let shared = Shared { site, client, gate: gate.clone(), journal };
+        let shared = Shared { site, client, gate: gate.clone(), journal, run };
         Self { shared: Arc::new(shared), runtime: Handle::current(), sender, landings, count: 0 }
     }
 
@@ -123,13 +125,14 @@ impl<S: Site> Shared<S> {
         };
         blocking(move || {
             let (at, request) = (Timestamp::now(), self.site.describe(&search));
-            let entry = Entry { at, search, request, body: answered.body };
+            let run = Some(self.run);
+            let entry = Entry { at, search, request, body: answered.body, run };
             // Held until it has landed, which keeps the landings in order.
             let journal = lock(&self.journal);
             runway.land(journal.append(&entry).map_or_else(Landing::NotStored, |number| {
                 let (search, query) = (entry.search, Some(ticket.query));
                 let page = answered.page.map(|page| (page, answered.extras));
-                Landing::Answered(Stored { number, at, search, query, page })
+                Landing::Answered(Stored { number, at, run, search, query, page })
             }));
         })
         .await;

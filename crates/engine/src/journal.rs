@@ -32,6 +32,8 @@ pub(crate) struct Entry {
     /// What [`Site::describe`](crate::Site::describe) said when it was sent.
     pub request: String,
     pub body: String,
+    /// How many answers there were when its run began. skycrawl 0.1.0 did not store that.
+    pub run: Option<u64>,
 }
 
 /// How a run ended, or that it has begun.
@@ -82,7 +84,8 @@ impl Journal {
 
     /// Commits an answer and gives its number.
     pub fn append(&self, entry: &Entry) -> Result<u64, Error> {
-        let search = serde_json::to_string(&StoredSearch::from(&entry.search)).at(&self.path)?;
+        let search = StoredSearch { run: entry.run, ..StoredSearch::from(&entry.search) };
+        let search = serde_json::to_string(&search).at(&self.path)?;
         let checksum = checksum([&search, &entry.request, &entry.body]);
         let sql = "INSERT INTO answers VALUES (NULL, ?1, ?2, ?3, ?4, ?5)";
         let row = (entry.at.to_string(), search, &entry.request, checksum, &entry.body);
@@ -108,9 +111,9 @@ impl Journal {
         if sum != checksum([&search, &request, &body]) {
             return Err(damaged("fails its checksum"));
         }
-        let search = serde_json::from_str::<StoredSearch>(&search).at(&self.path)?.into();
+        let search: StoredSearch = serde_json::from_str(&search).at(&self.path)?;
         let at = at.parse().map_err(|_| damaged("has no time"))?;
-        Ok(Some(Entry { at, search, request, body }))
+        Ok(Some(Entry { at, run: search.run, search: search.into(), request, body }))
     }
 
     /// Marks an answer as one to learn nothing from. It stays in the file.
@@ -159,6 +162,8 @@ struct StoredSearch {
     part: Option<(String, String)>,
     offset: usize,
     limit: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    run: Option<u64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -190,7 +195,7 @@ impl From<&Search> for StoredSearch {
             at_most: term.at_most.as_ref().map(value),
         });
         let part = search.part.clone().map(|part| (part.parameter, part.value));
-        Self { terms: terms.collect(), part, offset: search.offset, limit: search.limit }
+        Self { terms: terms.collect(), part, offset: search.offset, limit: search.limit, run: None }
     }
 }
 

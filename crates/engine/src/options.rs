@@ -12,6 +12,8 @@ pub struct Options {
     pub goal: Goal,
     /// Only the rows that cost least, in place of the goal's skyline.
     pub top: Option<Top>,
+    /// The ids of rows that are not listed and beat nothing, such as wrong listings.
+    pub exclude: Vec<String>,
     /// The planner.
     pub algorithm: Algorithm,
     /// The most queries in flight.
@@ -29,6 +31,7 @@ impl Options {
         Self {
             goal: goal.clone(),
             top: None,
+            exclude: Vec::new(),
             algorithm: Algorithm::Auto,
             concurrency: NonZeroUsize::MIN,
         }
@@ -36,10 +39,11 @@ impl Options {
 
     /// A crawl of this site that knows nothing yet, or why the options do not fit the site.
     pub fn crawl(&self, schema: &Schema) -> Result<Crawl, GoalError> {
-        match (&self.top, self.algorithm) {
+        let crawl = match (&self.top, self.algorithm) {
             (None, algorithm) => Crawl::new(schema.clone(), &self.goal, algorithm),
             (Some(top), Algorithm::Auto) => Crawl::for_top(schema.clone(), &self.goal, top),
             (Some(_), algorithm) => Err(GoalError::TopWithAlgorithm(algorithm)),
-        }
+        };
+        Ok(crawl?.excluding(self.exclude.clone()))
     }
 }

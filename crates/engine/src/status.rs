@@ -53,6 +53,8 @@ pub struct Status {
     pub resume_at: Option<Timestamp>,
     /// The stored answer that keeps the crawl from going on, if there is one.
     pub misfit: Option<Misfit>,
+    /// Whether that answer may be a passing mistake, so that discarding it would lead out.
+    pub may_discard: bool,
     /// Whether it failed in a way that other crawls of the site would too, such as an outage.
     pub site_down: bool,
     /// How many queries were answered.
@@ -73,8 +75,10 @@ pub struct Status {
     pub open_regions: Vec<Vec<Term>>,
     /// Which part of the stock it has covered, unless it is complete.
     pub coverage: Coverage,
-    /// Where the site's answers disagreed with each other or with its declared order.
+    /// Where the site's answers disagreed with each other or with its description.
     pub contradictions: Vec<String>,
+    /// The ranges outside which the proof assumes that no row lies, as the site cannot be asked.
+    pub assumptions: Vec<Term>,
 }
 
 impl Status {
@@ -101,6 +105,7 @@ impl Status {
             reason: ending.reason,
             resume_at: ending.resume_at,
             misfit: facts.misfit.clone(),
+            may_discard: facts.may_discard,
             site_down: ending.site_down,
             queries: facts.queries,
             tally: facts.crawl.tally(),
@@ -111,6 +116,7 @@ impl Status {
             last_answer_at: facts.last_answer_at,
             coverage: Coverage::of(&facts.crawl, &open_regions),
             open_regions,
+            assumptions: facts.crawl.assumptions(),
             contradictions: facts.crawl.contradictions().iter().map(ToString::to_string).collect(),
         }
     }
@@ -139,7 +145,9 @@ pub(crate) fn read(
         (Some(ending), _) => match ending.state {
             State::Running => paused("its process was killed"),
             // "Complete" is never taken on trust.
-            State::Complete if !facts.crawl.is_complete() => paused("its settings have changed"),
+            State::Complete if !facts.crawl.is_proven() => {
+                paused("its settings have changed, or its answers contradict each other")
+            }
             _ => ending,
         },
     };

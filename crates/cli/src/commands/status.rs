@@ -70,6 +70,8 @@ fn of_search(search: &Search) -> Value {
         "open_region_count": status.open_regions.len(),
         "open_regions": Vec::from_iter(regions),
         "contradictions": status.contradictions,
+        "stock": { "gone": tally.stock.gone, "new": tally.stock.new, "changed": tally.stock.changed },
+        "assumptions": Vec::from_iter(status.assumptions.iter().map(ToString::to_string)),
     });
     for (name, value) in Best::of(search).into_iter().flat_map(|best| best.json()) {
         fields[name] = value;

@@ -46,6 +46,13 @@ impl Slack {
         Self { amount: self.amount.max(other.amount), percent: self.percent.max(other.percent) }
     }
 
+    /// A slack that is at least as large as two on top of each other.
+    pub(crate) fn plus(self, other: Self) -> Self {
+        let (amount, percent) =
+            (self.amount.saturating_add(other.amount), self.percent + other.percent);
+        Self { amount, percent }
+    }
+
     /// Whether there is no slack at all.
     pub fn is_none(&self) -> bool {
         self.amount.is_zero() && self.percent.is_zero()
@@ -78,6 +85,11 @@ impl Slack {
         }
         let outer = side.opposite().level_within(scale, self.around(scale, side, level));
         outer.clamp(scale.best(), scale.worst())
+    }
+
+    /// The best and the worst level that lie within this slack of a level, or just outside it.
+    pub(crate) fn range(&self, scale: &Scale, level: Level) -> (Level, Level) {
+        (self.widen(scale, Side::Better, level), self.widen(scale, Side::Worse, level))
     }
 
     /// The outermost level at which every row, with this slack, lies within a bound.

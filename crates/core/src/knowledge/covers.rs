@@ -1,6 +1,6 @@
-//! The regions whose rows are all known, with what each rests on.
+//! The regions whose rows are all known, each with the listing that says so.
 
-use super::listings::Basis;
+use super::listings::ListingId;
 use crate::Level;
 use crate::index::Index;
 use crate::region::Region;
@@ -8,7 +8,6 @@ use crate::region::Region;
 #[derive(Clone)]
 pub(crate) struct Cover {
     pub region: Region,
-    pub basis: Basis,
     /// Whether the region's worst point is left out: a row there may have unknown ties.
     pub open_top: bool,
 }
@@ -22,15 +21,14 @@ impl Cover {
 pub(crate) struct Covers {
     axes: usize,
     all: Vec<Cover>,
-    /// The covers that can be withdrawn, each as one point: its best levels, then its worst.
-    refutable: Index,
-    /// Their places in `all`.
-    places: Vec<usize>,
+    /// Each cover as one point: its best levels, then its worst.
+    boxes: Index,
+    listings: Vec<ListingId>,
 }
 
 impl Covers {
     pub fn new(axes: usize) -> Self {
-        Self { axes, all: Vec::new(), refutable: Index::new(2 * axes), places: Vec::new() }
+        Self { axes, all: Vec::new(), boxes: Index::new(2 * axes), listings: Vec::new() }
     }
 
     /// Oldest first.
@@ -38,25 +36,19 @@ impl Covers {
         &self.all
     }
 
-    pub fn push(&mut self, cover: Cover) {
-        if cover.basis != Basis::Length {
-            self.refutable.push(&[&cover.region.best[..], &cover.region.worst].concat());
-            self.places.push(self.all.len());
-        }
+    pub fn push(&mut self, cover: Cover, listing: ListingId) {
+        self.boxes.push(&[&cover.region.best[..], &cover.region.worst].concat());
+        self.listings.push(listing);
         self.all.push(cover);
     }
 
-    pub fn withdraw(&mut self, basis: Basis) {
-        let before = std::mem::replace(self, Self::new(self.axes)).all;
-        before.into_iter().filter(|cover| cover.basis != basis).for_each(|cover| self.push(cover));
-    }
-
-    /// The claims of the site by which a point is covered.
-    pub fn claims_on(&self, point: &[Level]) -> Vec<Basis> {
+    /// The listings that cover a point.
+    pub fn listings_at(&self, point: &[Level]) -> impl Iterator<Item = ListingId> {
         let best = [&vec![Level::MIN; self.axes], point].concat();
         let worst = [point, &vec![Level::MAX; self.axes]].concat();
-        let around = self.refutable.within(&best, &worst).into_iter();
-        let covers = around.map(|number| &self.all[self.places[number]]);
-        covers.filter(|cover| cover.contains(point)).map(|cover| cover.basis).collect()
+        let around = self.boxes.within(&best, &worst).into_iter();
+        around
+            .filter(|&number| self.all[number].contains(point))
+            .map(|number| self.listings[number])
     }
 }

@@ -1,17 +1,22 @@
-//! What the answers show: rows, and covered regions with what each rests on.
+//! What the answers show: rows, listings, and the regions that those cover.
 //!
-//! This is the only place where a region becomes covered. Each answer is also held against the
-//! earlier ones, and a claim of the site that is caught out once is never believed again.
+//! An answer is taken in here. [`claims`](super::claims) turns its listing into covers, and holds
+//! them against the known rows. Where the two disagree, an [`experiment`](super::experiment) decides.
+//! All of it follows from the answers and their order, so a replay arrives at the same state.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
-use super::covers::{Cover, Covers};
-use super::listings::{Basis, Listings, Page};
-use super::rows::{News, Rows, Standing, Version};
-use crate::departure::{Contradiction, Kind};
-use crate::region::{Region, dominates};
+use super::audits::Audits;
+use super::bare::Bareness;
+use super::covers::Covers;
+use super::experiment::Experiment;
+use super::listing::{Listing, Page, Stock};
+use super::listings::{ListingId, Listings};
+use super::rows::{News, Rows, Version};
+use super::spot_checks::SpotChecks;
+use crate::contradiction::{Contradiction, Kind};
 use crate::space::Space;
-use crate::{Answer, Level, Query, Remarks, Row};
+use crate::{Answer, Departure, Query, Remarks, Row};
 
 /// What one answer changed.
 #[derive(Default)]
@@ -22,6 +27,8 @@ pub(crate) struct Update {
     pub outdated: Vec<Version>,
     /// How many covers were there before. `None` if some were withdrawn.
     pub covers_kept: Option<usize>,
+    /// Why the crawl cannot go on.
+    pub departure: Option<Departure>,
 }
 
 pub(crate) struct Evidence {
@@ -32,8 +39,17 @@ pub(crate) struct Evidence {
     pub order_refuted: bool,
     /// The axes on which missing values have taken room from a full answer, in that order.
     pub shut: Vec<usize>,
-    /// The rows that lack a ranking value.
-    pub missing_values: usize,
+    /// The listings whose covers are still to be held against the known rows.
+    pub unjudged: BTreeSet<ListingId>,
+    /// Whether less is believed than before, so that every cover must be drawn again.
+    pub is_shaken: bool,
+    pub experiment: Option<Experiment>,
+    pub audits: Audits,
+    pub spot_checks: SpotChecks,
+    pub bareness: Bareness,
+    /// The rows that came under new ids when their query was asked again.
+    pub renamed: usize,
+    pub update: Update,
 }
 
 impl Evidence {
@@ -45,254 +61,185 @@ impl Evidence {
             contradictions: Vec::new(),
             order_refuted: false,
             shut: Vec::new(),
-            missing_values: 0,
+            unjudged: BTreeSet::new(),
+            is_shaken: false,
+            experiment: None,
+            audits: Audits::new(space),
+            spot_checks: SpotChecks::default(),
+            bareness: Bareness::new(space),
+            renamed: 0,
+            update: Update::default(),
         }
     }
 
-    /// Records rows that came with no usable query.
-    pub fn record_rows(&mut self, space: &Space, number: u64, rows: Vec<Row>) -> Update {
-        let mut update = self.begin(number);
-        self.show(space, rows, &mut update);
-        update
+    /// Does some work for the answer with a number, judges what is due, and says what changed.
+    pub fn step(
+        &mut self,
+        space: &mut Space,
+        number: u64,
+        work: impl FnOnce(&mut Self, &mut Space) -> Result<(), Departure>,
+    ) -> Update {
+        let covers_kept = Some(self.covers.all().len());
+        self.update = Update { number, covers_kept, ..Update::default() };
+        self.update.departure = work(self, space).err();
+        self.judge_all(space);
+        if !self.update.outdated.is_empty() {
+            self.note_stale_listings(space);
+        }
+        std::mem::take(&mut self.update)
     }
 
     pub fn record(
         &mut self,
-        space: &Space,
-        number: u64,
+        space: &mut Space,
         query: &Query,
-        answer: Answer,
+        mut answer: Answer,
         remarks: Remarks,
-    ) -> Update {
-        let mut update = self.begin(number);
-        let rows = self.show(space, answer.rows, &mut update);
-        self.hold_against_covers(&mut update);
-
-        for earlier in self.listings.measure(rows.len()) {
-            self.cover_if_short(space, &earlier, Check::Never, &mut update);
-        }
-        // No rows at all, beside a count of some, is no answer to build on.
-        let hollow = rows.is_empty() && query.offset == 0 && answer.total.is_some_and(|n| n > 0);
-        let page = Page {
-            rows,
-            total: answer.total,
-            sound: !answer.incomplete && !hollow,
-            has_next: remarks.has_next,
+    ) -> Result<(), Departure> {
+        let is_test = self.audits.is_due(query)
+            || self.experiment.as_ref().is_some_and(|experiment| experiment.asks == *query);
+        self.listings.count_answer(query, !is_test);
+        self.check_ids(space, query, &answer)?;
+        let strays = self.check_strays(space, query, &answer)?;
+        let Some(bare) = self.check_bareness(space, query, &mut answer, remarks) else {
+            self.audits.hear(query, false);
+            self.hear_nothing(query);
+            return Ok(());
         };
-        if let Some(first) = self.listings.add(query, page) {
-            self.check_order(space, &first, &mut update);
-            if self.cover_if_short(space, &first, Check::Omissions, &mut update)
-                != Some(Basis::Length)
-            {
-                self.cover_by_order(space, &first, &mut update);
-                self.shut_out_missing(space, &first);
-            }
+        self.audits.note_passes(space, query, &answer.rows, &self.rows);
+        let Remarks { has_next, left_out, .. } = remarks;
+        let (offset, length, total) = (query.offset, answer.rows.len(), answer.total);
+        let page = Page { offset, length, left_out, total, has_next };
+        let rows = self.show(space, answer.rows, !bare.is_empty());
+
+        self.audits.hear(query, !answer.incomplete);
+        let trust = self.listings.trust.clone();
+        self.listings.trust.measure(&page);
+        if self.listings.trust != trust {
+            self.reconsider(space);
         }
-        update
+        let listing = if answer.incomplete { None } else { self.list(space, query, page, &rows) };
+        let Some(id) = listing else {
+            self.hear_nothing(query);
+            return Ok(());
+        };
+        rows.iter().for_each(|&row| self.rows.set_witness(row, id));
+        if !remarks.is_unaudited && self.can_ask_for_values(space, query, &bare) {
+            self.listings.all[id].void();
+        }
+        self.listings.all[id].bare.extend(bare);
+        self.listings.all[id].is_unaudited |= remarks.is_unaudited;
+        self.unjudged.insert(id);
+        self.hear(space, query, id)?;
+        self.question(space, id, strays);
+        Ok(())
     }
 
-    fn begin(&self, number: u64) -> Update {
-        Update { number, covers_kept: Some(self.covers.all().len()), ..Update::default() }
-    }
-
-    fn show(&mut self, space: &Space, rows: Vec<Row>, update: &mut Update) -> Vec<Version> {
+    /// Records rows, and queues the listings that say that no such row is there.
+    pub fn show(&mut self, space: &mut Space, rows: Vec<Row>, is_bare: bool) -> Vec<Version> {
         let mut versions = Vec::with_capacity(rows.len());
         for row in rows {
-            let lacks_a_value = space.lacks_a_value(&row);
-            let (version, news) = self.rows.show(row, update.number, space);
+            self.is_shaken |= space.note_shown(&row);
+            let (version, news) = self.rows.show(row, self.update.number, is_bare, space);
             versions.push(version);
             match news {
                 News::Nothing => continue,
-                News::NewRow => {}
-                News::Replaces(old) => {
-                    self.missing_values -=
-                        usize::from(space.lacks_a_value(&self.rows.get(old).row));
-                    self.note(Kind::Changed, version, update);
-                    update.outdated.push(old);
+                News::Unexpected => {}
+                News::Completes(old) => {
+                    self.note_completed(space, old, version);
+                    self.update.outdated.push(old);
+                }
+                News::Changes(old) => {
+                    self.listings.stock_moves = true;
+                    self.update.outdated.push(old);
                 }
             }
-            self.missing_values += usize::from(lacks_a_value);
-            update.added.push(version);
+            self.update.added.push(version);
+            if self.rows.get(version).takes_part && !matches!(news, News::Changes(_)) {
+                self.unjudged.extend(self.covers.listings_at(self.rows.point(version)));
+            }
         }
         versions
     }
 
-    pub fn note(&mut self, kind: Kind, version: Version, update: &Update) {
-        let id = self.rows.get(version).row.id.clone();
-        self.contradictions.push(Contradiction { query: update.number, id, kind });
+    /// Notes what has come out about a row, or about the answer as a whole.
+    pub fn note(&mut self, kind: Kind, row: Option<Version>) {
+        let id = row.map(|row| self.rows.get(row).row.id.clone());
+        self.contradictions.push(Contradiction { query: self.update.number, id, kind });
     }
 
-    /// Stops believing the order or the counts, on the evidence of one row.
-    fn refute(&mut self, basis: Basis, version: Version, update: &mut Update) {
-        let (refuted, kind) = match basis {
-            Basis::Length => return,
-            Basis::Count => (&mut self.listings.counts_refuted, Kind::BreaksCount),
-            Basis::Order => (&mut self.order_refuted, Kind::BreaksOrder),
-        };
-        if !std::mem::replace(refuted, true) {
-            self.note(kind, version, update);
-            self.covers.withdraw(basis);
-            update.covers_kept = None;
-        }
+    pub fn note_id(&mut self, kind: Kind, id: &str) {
+        let (query, id) = (self.update.number, Some(id.to_owned()));
+        self.contradictions.push(Contradiction { query, id, kind });
     }
 
-    /// A row that was never seen, where the order or a count said that none was left, may be new
-    /// stock. It may as well show that they were wrong, and nothing tells the two apart.
-    fn hold_against_covers(&mut self, update: &mut Update) {
-        for version in update.added.clone() {
-            let sighting = self.rows.get(version);
-            if sighting.takes_part && sighting.first_shown == update.number {
-                for basis in self.covers.claims_on(self.rows.point(version)) {
-                    self.refute(basis, version, update);
-                }
-            }
-        }
-    }
-
-    fn check_order(&mut self, space: &Space, query: &Query, update: &mut Update) {
-        let Some(listing) = self.listings.get(query).filter(|_| !self.order_refuted) else {
-            return;
-        };
-        let levels = |version: Version| &self.rows.get(version).row.levels;
-        let unsorted = space.schema.order_by().and_then(|at| {
-            let valued: Vec<_> =
-                listing.rows.iter().filter(|&&v| levels(v)[at].is_some()).collect();
-            valued
-                .windows(2)
-                .find(|w| {
-                    levels(*w[0])[at].map(|level| space.bounding[at].sorted_after(level))
-                        > levels(*w[1])[at]
-                })
-                .map(|w| *w[0])
-        });
-        let inconsistent = || {
-            let whole = |&v: &Version| Some((v, levels(v).iter().copied().collect::<Option<_>>()?));
-            let rows: Vec<(Version, Vec<Level>)> = listing.rows.iter().filter_map(whole).collect();
-            let early = |&n: &usize| rows[n..].iter().any(|later| dominates(&later.1, &rows[n].1));
-            (0..rows.len()).find(early).map(|n| rows[n].0)
-        };
-        let culprit = unsorted.or_else(|| space.schema.is_consistent().then(inconsistent)?);
-        if let Some(version) = culprit {
-            self.refute(Basis::Order, version, update);
-        }
-    }
-
-    /// Covers a query's region if its listing is short, or those of all its parts are.
-    fn cover_if_short(
+    /// Joins a page to its listing, or begins one. `None` if the page does not fit on.
+    fn list(
         &mut self,
         space: &Space,
         query: &Query,
-        check: Check,
-        update: &mut Update,
-    ) -> Option<Basis> {
-        let whole = space.undivided(query);
-        let is_part = whole != *query;
-        let queries = match is_part {
-            true => space.divisions(&whole).find(|parts| parts.contains(query))?,
-            false => vec![whole.clone()],
-        };
-        let bases = queries.iter().map(|query| self.listings.short(query, &space.schema));
-        let basis = bases.collect::<Option<Vec<_>>>()?.into_iter().max()?;
-        let cover = Cover { region: space.reach(&whole.bounds)?, basis, open_top: false };
-
-        let omitted = self.omitted(&cover, &queries);
-        if let Some(&first) = omitted.first() {
-            // Parts that miss a known row do not divide the rows, whatever was declared.
-            if check == Check::Never || is_part {
-                return None;
-            }
-            if basis != Basis::Length {
-                self.refute(basis, first, update);
-                return None;
-            }
-            if !self.accept_omissions(&omitted, update) {
-                self.listings.doubt(query);
-                return None;
-            }
+        page: Page,
+        rows: &[Version],
+    ) -> Option<ListingId> {
+        let (listings, schema) = (&mut self.listings, &space.schema);
+        let known = listings.find(&Query { offset: 0, ..query.clone() });
+        let known = known.filter(|&id| listings.all[id].sound);
+        if let Some(id) = known.filter(|&id| listings.all[id].seam == Some(page.offset)) {
+            listings.all[id].mend(page.offset, rows);
+            listings.all[id].turn = listings.turn;
+            return Some(id);
         }
-        self.covers.push(cover);
-        Some(basis)
-    }
-
-    /// The known rows in a cover that these queries' listings lack.
-    fn omitted(&self, cover: &Cover, queries: &[Query]) -> Vec<Version> {
-        let listings = queries.iter().filter_map(|query| self.listings.get(query));
-        let shown: FxHashSet<&Version> = listings.flat_map(|listing| &listing.rows).collect();
-        let mut known = self.rows.within(&cover.region);
-        known.retain(|row| {
-            !shown.contains(row)
-                && self.rows.get(*row).takes_part
-                && cover.contains(self.rows.point(*row))
-        });
+        if page.offset == 0 {
+            let id = listings.begin(Listing::new(query, self.update.number, page, rows.to_vec()));
+            self.check_order(space, &[], rows);
+            return Some(id);
+        }
+        let listing = &listings.all[known?];
+        let is_next =
+            (listing.last.offset + 1..=listings.end(listing, schema)).contains(&page.offset);
+        // A page past a whole listing is an audit. Its rows must contradict the listing, not join it.
+        if !is_next || listing.is_whole || listing.seam.is_some() {
+            return None;
+        }
+        let (stock, earlier) = (listings.stock_since(listing, &page), listing.rows.len());
+        let listing = &mut listings.all[known?];
+        listing.turn = listings.turn;
+        if !listing.extend(page, rows, stock, !schema.has_linked_pages()) {
+            if !self.contradictions.iter().any(|known| known.kind == Kind::PagesShift) {
+                self.note(Kind::PagesShift, None);
+            }
+            return None;
+        }
+        let all = listing.rows.clone();
+        let (before, added) = all.split_at(earlier);
+        let is_still = stock == Stock::Still && !self.listings.stock_moves;
+        self.check_order(space, if is_still { before } else { &[] }, added);
         known
     }
 
-    /// A row that a short answer omits was sold, or the site slipped. A second answer decides.
-    fn accept_omissions(&mut self, omitted: &[Version], update: &mut Update) -> bool {
-        let mut all_gone = true;
-        for &version in omitted {
-            let (standing, kind) = if self.rows.get(version).standing == Standing::Doubted {
-                update.outdated.push(version);
-                (Standing::Outdated, Kind::Gone)
-            } else {
-                all_gone = false;
-                (Standing::Doubted, Kind::Omitted)
-            };
-            self.rows.set_standing(version, standing);
-            self.note(kind, version, update);
-        }
-        all_gone
+    /// Queues the listings that have turned out to be whole.
+    pub fn reconsider(&mut self, space: &Space) {
+        let Listings { all, trust, .. } = &self.listings;
+        let is_due = |it: &Listing| !it.is_whole && !trust.ends(it, &space.schema).is_empty();
+        self.unjudged.extend((0..all.len()).filter(|&id| is_due(&all[id])));
     }
 
-    /// Covers what the declared order puts before a row that was shown.
-    fn cover_by_order(&mut self, space: &Space, query: &Query, update: &mut Update) {
-        let usable = !self.order_refuted && query.part.is_none();
-        let listing = self.listings.get(query).filter(|listing| usable && listing.sound);
-        let (Some(listing), Some(reach)) = (listing, space.reach(&query.bounds)) else { return };
-        let cover = |region, open_top| Cover { region, basis: Basis::Order, open_top };
-
-        let mut covers = Vec::new();
-        if let Some(at) = space.schema.order_by()
-            && let Some(axis) = space.axis(at)
-            && let Some(last) =
-                listing.rows.iter().rev().find_map(|&v| self.rows.get(v).row.levels[at])
-        {
-            covers.push(cover(reach.up_to(axis, space.bounding[at].sorted_after(last) - 1), false));
-        }
-        // With fewer attributes ranking, a row may come after one that it dominates on those.
-        if space.schema.is_consistent() && space.ranked.len() == query.bounds.len() {
-            let rows = listing.rows.iter().filter(|&&v| self.rows.get(v).takes_part);
-            covers.extend(rows.map(|&version| {
-                cover(
-                    Region { best: reach.best.clone(), worst: self.rows.point(version).into() },
-                    true,
-                )
-            }));
-        }
-        covers.retain(|cover| !cover.region.is_empty());
-
-        let queries = std::slice::from_ref(query);
-        match covers.iter().find_map(|cover| self.omitted(cover, queries).pop()) {
-            Some(version) => self.refute(Basis::Order, version, update),
-            None => covers.into_iter().for_each(|cover| self.covers.push(cover)),
+    /// A listing that was stuck on rows which have since gone is worth asking for again.
+    fn note_stale_listings(&mut self, space: &Space) {
+        for id in 0..self.listings.all.len() {
+            let listing = &self.listings.all[id];
+            let is_stale = listing.sound
+                && !listing.is_whole
+                && listing.rows.iter().any(|&row| !self.rows.is_live(row))
+                && self.listings.next_page(&listing.query, &space.schema).is_none();
+            self.listings.all[id].sound &= !is_stale;
         }
     }
 
-    fn shut_out_missing(&mut self, space: &Space, query: &Query) {
-        let rows = self.listings.get(query).map_or(&[][..], |listing| &listing.rows);
-        for axis in space.axes() {
-            let lacks = |&v: &Version| self.rows.get(v).row.levels[space.ranked[axis]].is_none();
-            if !self.shut.contains(&axis) && rows.iter().any(lacks) {
-                self.shut.push(axis);
-            }
+    /// Bounds an axis from now on, so that rows which lack its value take no room.
+    pub fn shut_out(&mut self, axis: usize) {
+        if !self.shut.contains(&axis) {
+            self.shut.push(axis);
         }
     }
-}
-
-/// Whether a known row that a short answer lacks is held against the site.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Check {
-    Omissions,
-    /// The answer is an old one, and the row may be newer.
-    Never,
 }

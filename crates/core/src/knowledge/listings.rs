@@ -1,155 +1,149 @@
-//! The answers to each query, with its pages joined, and whether they hold every match.
+//! Every listing, whether it holds all that matches, and how to take it further.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::time::Duration;
 
-use super::rows::Version;
+use rustc_hash::FxHashMap;
+
+use super::listing::{Listing, Page, Stock};
+use super::trust::{Basis, Trust};
 use crate::space::Space;
 use crate::{Query, Schema};
 
-/// What a conclusion rests on. The later ones can be caught out, and are then withdrawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Basis {
-    /// The answer had fewer rows than the site is known to give.
-    Length,
-    /// The site's match count.
-    Count,
-    /// The site's declared order.
-    Order,
-}
+/// Pages of this many rows always overlap, as one row of each is then a small price.
+const ALWAYS_OVERLAP: usize = 40;
+/// Pages of this many rows overlap if no count would give a sale away.
+const OVERLAP_UNCOUNTED: usize = 5;
+/// After this long, sales and new rows may have left a count just as it was.
+const LONG_PAUSE: Duration = Duration::from_secs(60);
 
-/// One answer, without its rows' values.
-pub(crate) struct Page {
-    pub rows: Vec<Version>,
-    pub total: Option<u64>,
-    /// Whether it can be taken at its word.
-    pub sound: bool,
-    pub has_next: Option<bool>,
-}
-
-/// The pages of one query, from the first on.
-pub(crate) struct Listing {
-    /// In the site's order.
-    pub rows: Vec<Version>,
-    pub sound: bool,
-    last_page: usize,
-    pub total: Option<u64>,
-    /// A further page came and did not fit on.
-    ended: bool,
-    has_next: Option<bool>,
-}
+/// A listing's place among all of them.
+pub(crate) type ListingId = usize;
 
 #[derive(Default)]
 pub(crate) struct Listings {
-    /// By the query of the first page.
-    by_query: FxHashMap<Query, Listing>,
-    /// The most rows in one answer. Until it reaches the page size, it may be the site's real cap.
-    longest: usize,
-    /// Listings that will turn out short if a longer answer comes.
-    maybe_capped: Vec<Query>,
-    gives_counts: bool,
-    /// Whether a page has led to another. Until then, the lack of a link may be a misspelt path.
-    gives_links: bool,
-    pub counts_refuted: bool,
+    /// Oldest first. A query that is asked again gets a further one.
+    pub all: Vec<Listing>,
+    /// The newest listing of each first-page query.
+    by_query: FxHashMap<Query, ListingId>,
+    pub trust: Trust,
+    /// Whether rows are known to come, go or change.
+    pub stock_moves: bool,
+    /// How many answers there had been at the latest pause, and at the latest long one.
+    paused_at: usize,
+    long_pause_at: usize,
     /// How many answers there have been.
+    pub turn: usize,
+    /// How many of them a planner asked for. Audits and experiments must not sway its choices.
     pub answers: usize,
-    /// The first-page query of the latest answer.
+    /// The first-page query of the latest of those.
     pub latest: Option<Query>,
 }
 
 impl Listings {
-    pub fn get(&self, query: &Query) -> Option<&Listing> {
-        self.by_query.get(query)
+    pub fn find(&self, query: &Query) -> Option<ListingId> {
+        self.by_query.get(query).copied()
     }
 
+    pub fn get(&self, query: &Query) -> Option<&Listing> {
+        self.find(query).map(|id| &self.all[id])
+    }
+
+    /// The fewest rows of a page that may have more behind it, or zero before any row was shown.
     pub fn longest(&self) -> usize {
-        self.longest
+        self.trust.capacity()
     }
 
     pub fn gives_counts(&self) -> bool {
-        self.gives_counts && !self.counts_refuted
+        self.trust.gives_counts()
     }
 
-    /// Takes back the word of a query's answers, so that it is worth asking again.
-    pub fn doubt(&mut self, query: &Query) {
-        if let Some(listing) = self.by_query.get_mut(query) {
-            listing.sound = false;
+    pub fn count_answer(&mut self, query: &Query, is_planned: bool) {
+        self.turn += 1;
+        if is_planned {
+            self.answers += 1;
+            self.latest = Some(Query { offset: 0, ..query.clone() });
         }
     }
 
-    /// Adds an answer. Gives the first-page query of the listing that it started or extended.
-    pub fn add(&mut self, query: &Query, page: Page) -> Option<Query> {
-        let first = Query { offset: 0, ..query.clone() };
-        let last_page = page.rows.len();
-        self.answers += 1;
-        self.latest = Some(first.clone());
-        self.gives_counts |= page.total.is_some();
-        self.gives_links |= page.has_next == Some(true);
-        if query.offset == 0 {
-            let Page { rows, total, sound, has_next } = page;
-            self.by_query.insert(
-                first.clone(),
-                Listing { rows, sound, last_page, total, ended: false, has_next },
-            );
-        } else {
-            let listing = self.by_query.get_mut(&first)?;
-            // Ties may fall differently on each page. Only if no row comes twice was none skipped.
-            let earlier: FxHashSet<&Version> = listing.rows.iter().collect();
-            let repeats = page.rows.iter().any(|row| earlier.contains(row));
-            if repeats || !page.sound || query.offset != listing.rows.len() {
-                listing.ended = true;
-                return None;
-            }
-            listing.rows.extend(page.rows);
-            listing.has_next = page.has_next;
-            (listing.last_page, listing.total) = (last_page, page.total.or(listing.total));
+    pub fn pause(&mut self, length: Duration) {
+        self.paused_at = self.turn;
+        if length >= LONG_PAUSE {
+            self.long_pause_at = self.turn;
         }
-        if (self.longest..query.limit).contains(&last_page) {
-            self.maybe_capped.push(first.clone());
-        }
-        Some(first)
     }
 
-    /// Notes an answer's length. Gives the queries whose listings it shows not to be capped.
-    pub fn measure(&mut self, length: usize) -> Vec<Query> {
-        if length <= self.longest {
-            return Vec::new();
+    /// Makes a query worth asking again from its first page. What it has covered stands.
+    pub fn restart(&mut self, query: &Query) {
+        if let Some(id) = self.find(&Query { offset: 0, ..query.clone() }) {
+            self.all[id].sound = false;
         }
-        self.longest = length;
-        std::mem::take(&mut self.maybe_capped)
+    }
+
+    /// Adds the listing that a first page begins.
+    pub fn begin(&mut self, mut listing: Listing) -> ListingId {
+        self.by_query.insert(listing.query.clone(), self.all.len());
+        listing.turn = self.turn;
+        self.all.push(listing);
+        self.all.len() - 1
+    }
+
+    /// Whether the stock has moved since a listing's last page, given the count on its next one.
+    pub fn stock_since(&self, listing: &Listing, page: &Page) -> Stock {
+        let counts = listing.total.zip(page.total).filter(|_| self.trust.has_tested_counts());
+        match counts {
+            Some((before, now)) if before != now => Stock::Moved,
+            _ if self.long_pause_at >= listing.turn => Stock::Unknown,
+            None if self.may_have_moved(listing) => Stock::Unknown,
+            _ => Stock::Still,
+        }
+    }
+
+    fn may_have_moved(&self, listing: &Listing) -> bool {
+        self.stock_moves || self.paused_at >= listing.turn
     }
 
     /// Why a query's listing holds every match, if it does.
     pub fn short(&self, query: &Query, schema: &Schema) -> Option<Basis> {
-        let listing = self.get(query).filter(|listing| listing.sound)?;
-        let shown = listing.rows.len();
-        // A count below the rows that came with it is no count of matches.
-        let total = listing.total.filter(|&total| total >= shown as u64);
-        let cap = schema.paging().and_then(|paging| paging.max_rows).unwrap_or(usize::MAX);
-        let goes_on = listing.has_next == Some(true) && listing.last_page > 0;
-        if goes_on || total.is_some_and(|total| total > shown as u64) {
-            None
-        } else if listing.has_next == Some(false) && self.gives_links && shown < cap {
-            Some(Basis::Length)
-        } else if listing.last_page < query.limit.min(self.longest.max(1)) && shown < cap {
-            Some(Basis::Length)
-        } else {
-            (total.is_some() && !self.counts_refuted).then_some(Basis::Count)
-        }
+        self.trust.ends(self.get(query)?, schema).first().copied()
     }
 
-    /// The request that takes a query's listing further: the query itself, or its next page.
+    /// The offset at which a listing's next page begins, unless it overlaps.
+    pub fn end(&self, listing: &Listing, schema: &Schema) -> usize {
+        let (last, limit) = (&listing.last, listing.query.limit);
+        let is_numbered = schema.paging().is_some_and(|paging| paging.whole_pages);
+        let is_cut_late = self.trust.drops_rows() || last.length + last.left_out >= limit;
+        last.offset
+            + match (is_numbered, is_cut_late) {
+                _ if schema.has_linked_pages() => last.length,
+                (true, true) => limit,
+                (false, true) if last.left_out == 0 => self.trust.longest().min(limit),
+                _ => last.length,
+            }
+    }
+
+    /// The request that takes a query's listing further: the query itself, or one of its pages.
     pub fn next_page(&self, query: &Query, schema: &Schema) -> Option<Query> {
         let Some(listing) = self.get(query).filter(|listing| listing.sound) else {
             return Some(query.clone());
         };
-        let (paging, offset) = (schema.paging()?, listing.rows.len());
-        let goes_on = !listing.ended
-            && listing.last_page > 0
-            && listing.has_next != Some(false)
+        if let Some(offset) = listing.seam {
+            return Some(Query { offset, ..query.clone() });
+        }
+        let (paging, end) = (schema.paging()?, self.end(listing, schema));
+        let goes_on = !listing.has_ended
+            && listing.last.length > 0
+            && listing.last.has_next != Some(false)
             && self.short(query, schema).is_none()
-            && (!paging.whole_pages || offset.is_multiple_of(query.limit))
-            && paging.max_rows.is_none_or(|cap| offset.saturating_add(query.limit) <= cap);
-        goes_on.then(|| Query { offset, ..query.clone() })
+            && (!paging.whole_pages || end.is_multiple_of(query.limit))
+            && paging.max_rows.is_none_or(|cap| end.saturating_add(query.limit) <= cap);
+        let can_overlap = !paging.whole_pages
+            && !schema.has_linked_pages()
+            && paging.max_rows.is_none()
+            && listing.last.length > 1
+            && end == listing.last.offset + listing.last.length;
+        let least = if self.trust.has_tested_counts() { ALWAYS_OVERLAP } else { OVERLAP_UNCOUNTED };
+        let overlaps = can_overlap && (query.limit >= least || self.may_have_moved(listing));
+        goes_on.then(|| Query { offset: end - usize::from(overlaps), ..query.clone() })
     }
 
     /// The next request towards every match of a query: by its pages, and then part by part.

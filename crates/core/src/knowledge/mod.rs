@@ -3,27 +3,39 @@
 //! [`evidence`] turns answers into rows and covered regions, and [`proof`] draws the conclusions.
 //! When evidence is withdrawn, the proof is drawn again from the start.
 
+mod audits;
+mod bare;
 mod candidates;
 mod cheapest;
+mod checks;
+mod claims;
 mod covers;
 mod evidence;
+mod experiment;
 mod frontier;
+mod listing;
 mod listings;
+mod misfits;
 mod outcome;
 mod proof;
 mod rows;
+mod spot_checks;
+mod trust;
 mod view;
+
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
 use self::evidence::{Evidence, Update};
 use self::proof::Proof;
 use self::rows::Version;
-use crate::departure::{self, Kind};
+use crate::departure;
 use crate::space::Space;
 use crate::{Answer, Departure, Query, Remarks, Row};
 
 pub(crate) use self::frontier::Frontier;
+pub(crate) use self::trust::Basis;
 pub(crate) use self::view::Bookmark;
 
 pub(crate) struct Knowledge {
@@ -36,12 +48,22 @@ pub(crate) struct Knowledge {
     reported: Option<usize>,
     /// How often the proof was drawn again.
     restarts: usize,
+    /// The number of the latest answer.
+    latest_number: u64,
 }
 
 impl Knowledge {
     pub fn new(space: Space) -> Self {
         let (evidence, proof) = (Evidence::new(&space), Proof::new(&space));
-        Self { space, evidence, proof, confirmed: Vec::new(), reported: Some(0), restarts: 0 }
+        Self {
+            space,
+            evidence,
+            proof,
+            confirmed: Vec::new(),
+            reported: Some(0),
+            restarts: 0,
+            latest_number: 0,
+        }
     }
 
     pub fn learn(
@@ -51,29 +73,51 @@ impl Knowledge {
         answer: Answer,
         remarks: Remarks,
     ) -> Result<(), Departure> {
-        departure::check(&self.space, number, query, &answer)?;
-        for row in &answer.rows {
-            self.space.note_shown(row);
-        }
-        let update = self.evidence.record(&self.space, number, query, answer, remarks);
-        self.conclude(&update);
-        Ok(())
+        departure::check(&self.space.schema, number, query, &answer)?;
+        self.step(number, |evidence, space| evidence.record(space, query, answer, remarks))
     }
 
-    /// The queries that the proof itself needs, whatever the planner.
-    pub fn checks(&self) -> impl Iterator<Item = Query> {
-        let beyond = self.evidence.shut.iter().filter_map(|&axis| self.space.beyond(axis));
-        beyond.filter(|query| !self.is_complete() && self.evidence.listings.get(query).is_none())
+    /// Records rows that came with no usable query.
+    pub fn learn_rows(&mut self, number: u64, mut rows: Vec<Row>) {
+        rows.retain(|row| row.levels.len() == self.space.schema.attributes().len());
+        let _ = self.step(number, |evidence, space| {
+            evidence.show(space, rows, false);
+            Ok(())
+        });
+    }
+
+    /// Notes that a query gets no answer, in case an audit or an experiment waits for it.
+    pub fn give_up(&mut self, query: &Query) {
+        let _ = self.step(self.latest_number, |evidence, _| {
+            evidence.audits.hear(query, true);
+            evidence.abandon(query);
+            Ok(())
+        });
     }
 
     pub fn restart(&mut self, query: &Query) {
-        self.evidence.listings.doubt(&Query { offset: 0, ..query.clone() });
+        self.evidence.listings.restart(query);
+        if let Some(experiment) = self.evidence.experiment.as_mut().filter(|it| it.asks == *query) {
+            experiment.asks.offset = 0;
+        }
     }
 
-    pub fn learn_rows(&mut self, number: u64, mut rows: Vec<Row>) {
-        rows.retain(|row| row.levels.len() == self.space.schema.attributes().len());
-        let update = self.evidence.record_rows(&self.space, number, rows);
+    pub fn pause(&mut self, length: Duration) {
+        self.evidence.listings.pause(length);
+    }
+
+    fn step(
+        &mut self,
+        number: u64,
+        work: impl FnOnce(&mut Evidence, &mut Space) -> Result<(), Departure>,
+    ) -> Result<(), Departure> {
+        self.latest_number = number;
+        let update = self.evidence.step(&mut self.space, number, work);
         self.conclude(&update);
+        let is_proven = self.is_complete();
+        let Evidence { audits, listings, rows, .. } = &mut self.evidence;
+        audits.plan(&self.space, listings, rows, is_proven);
+        update.departure.map_or(Ok(()), Err)
     }
 
     fn conclude(&mut self, update: &Update) {
@@ -86,11 +130,6 @@ impl Knowledge {
         let mut added = update.added.clone();
         added.retain(|&row| rows.is_live(row) && rows.get(row).takes_part);
         let progress = self.proof.advance(rows, &added, &self.evidence.covers.all()[kept..]);
-        for row in progress.unexpected {
-            if self.evidence.rows.get(row).first_shown == update.number {
-                self.evidence.note(Kind::Appeared, row, update);
-            }
-        }
         if progress.upset {
             return self.start_over(update.number);
         }

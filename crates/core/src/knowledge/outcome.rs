@@ -89,7 +89,8 @@ impl Knowledge {
             seen: self.evidence.rows.seen(),
             confirmed: self.confirmed.len(),
             candidates: self.proof.candidates.len() - self.confirmed.len(),
-            missing_values: self.evidence.missing_values,
+            missing_values: self.evidence.rows.missing_values,
+            stock: self.evidence.rows.changes,
             ties_cut_short: self.unlisted().filter(|&number| self.is_cut_short(number)).count(),
         }
     }

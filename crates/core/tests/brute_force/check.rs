@@ -95,8 +95,15 @@ pub fn check(case: &Case, algorithm: Algorithm, in_flight: usize, journal: &mut 
 
     assert_eq!(written, Vec::from_iter(crawl.confirmed().into_iter().map(settled)), "{context}");
     assert_eq!(crawl.contradictions(), [], "{context}");
-    let asked: std::collections::HashSet<&Query> = journal.iter().map(|(query, _)| query).collect();
-    assert_eq!(asked.len(), journal.len(), "a query was asked twice: {context}");
+    // Only an answer in which no row has some value is worth an audit that repeats it.
+    let is_bare = |Answer { rows, .. }: &Answer| {
+        rows.len() > 3
+            && (0..rows[0].levels.len()).any(|at| rows.iter().all(|it| it.levels[at].is_none()))
+    };
+    let asked =
+        Vec::from_iter(journal.iter().filter(|(_, answer)| !is_bare(answer)).map(|it| &it.0));
+    let distinct: std::collections::HashSet<_> = asked.iter().collect();
+    assert_eq!(distinct.len(), asked.len(), "a query was asked twice: {context}");
     assert_result(case, &crawl, &context);
     crawl
 }

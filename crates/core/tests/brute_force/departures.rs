@@ -198,7 +198,7 @@ fn a_sold_row_is_withdrawn_and_the_row_that_it_hid_is_found() {
         case.rows.retain(|row| row.id != "1");
         Some(answer)
     });
-    assert!(said(&crawl, "row \"1\" was twice expected"));
+    assert_eq!((crawl.tally().stock.gone, crawl.contradictions()), (1, &[][..]));
     assert_exact(&case, Algorithm::Auto, &crawl);
 }
 
@@ -218,14 +218,14 @@ fn one_false_empty_answer_over_a_known_row_loses_nothing() {
 }
 
 #[test]
-fn a_row_outside_the_query_names_the_attribute_and_the_query() {
+fn a_page_of_rows_outside_the_query_names_the_attribute_and_the_query() {
     let case = staircase();
     let mut crawl = case.crawl(Algorithm::Auto);
     let mut query = crawl.next_query().unwrap();
     let answer = case.answer(&query);
-    query.bounds[1].worst = Some(8);
+    query.bounds[1].worst = Some(-1);
     let departure = crawl.learn(4, &query, answer).unwrap_err().to_string();
-    assert!(departure.contains("query 4 asked for a1<=8 and got row \"1\" with 9"), "{departure}");
+    assert!(departure.contains("query 4 asked for a1<=-1 and got row \"0\" with 5"), "{departure}");
     assert_eq!(crawl.tally(), Tally::default());
 }
 

@@ -3,28 +3,25 @@
 //! The attribute's own slack and stops are part of every [`Query`](crate::Query). What a crawl
 //! learns on the way is not, so it is added here and taken off again when a proof reads the bounds.
 
+mod horizon;
+mod tolerance;
+
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
+use self::horizon::horizon;
 use crate::inexact::{Side, outermost};
-use crate::{Attribute, Bounds, Filter, Level, Notation, Scale, Slack, Value};
-
-/// The first horizon of a number. It fits a 32-bit integer, with room for some slack.
-const HORIZON: f64 = 2e9;
-/// A horizon that a row has passed moves this many times further out.
-const HORIZON_GROWTH: f64 = 100.0;
-/// The horizons of a timestamp.
-const EARLIEST: &str = "1900-01-01T00:00:00Z";
-const LATEST: &str = "2200-01-01T00:00:00Z";
+use crate::{Attribute, Bounds, Filter, Level, Slack};
 
 pub(crate) struct Bounding {
     attribute: Attribute,
     /// The slack that answers have shown, on top of the declared one.
     pub learnt: Slack,
+    /// Whether the filter is so far off that nothing may rest on it.
+    pub is_distrusted: bool,
     /// On a dense scale, the only levels that are sent: those shown by the site or given by the user.
     marks: BTreeSet<Level>,
-    /// What to send where a bound must be sent and none is wanted: the scale's better and worse
-    /// end. Where an end is unknown, a *horizon* stands in, which lies past every row seen.
+    /// The scale's better and worse end, or the [`horizon`](mod@horizon) that stands in for it.
     ends: [Level; 2],
 }
 
@@ -33,7 +30,7 @@ impl Bounding {
         let scale = &attribute.scale;
         let ends = [Side::Better, Side::Worse].map(|side| horizon(scale, side, None));
         let (learnt, marks) = (Slack::default(), BTreeSet::new());
-        Self { attribute: attribute.clone(), learnt, marks, ends }
+        Self { attribute: attribute.clone(), learnt, is_distrusted: false, marks, ends }
     }
 
     /// Whether any range can be asked for just as it is.
@@ -145,46 +142,6 @@ impl Bounding {
         })
     }
 
-    /// Whether the slack lets a row that shows this level match these bounds.
-    pub fn tolerates(&self, bounds: Bounds, level: Level) -> bool {
-        let (attribute, scale) = (&self.attribute, &self.attribute.scale);
-        let is_within = |side: Side, bound: Option<Level>| {
-            let Some(sent) = bound.and_then(|bound| attribute.sent(side, bound)) else {
-                return true;
-            };
-            let nearer = self.learnt.widen(scale, side.opposite(), level);
-            let nearest = attribute.slack.around(scale, side.opposite(), nearer);
-            if side.is_up(scale) { nearest <= sent } else { nearest >= sent }
-        };
-        bounds.contains(level)
-            || (attribute.takes_a_range()
-                && is_within(Side::Better, bounds.best)
-                && is_within(Side::Worse, bounds.worst))
-    }
-
-    /// The best level that a row may show, if the site sorts it after a row at this level.
-    pub fn sorted_after(&self, level: Level) -> Level {
-        let (scale, declared) = (&self.attribute.scale, &self.attribute.slack);
-        if declared.is_none() && self.learnt.is_none() {
-            return level;
-        }
-        // Either row may be off by the slack, and a row's own value decides how large that is.
-        let hidden =
-            declared.around(scale, Side::Better, self.learnt.widen(scale, Side::Better, level));
-        let before = declared.sure(scale, Side::Worse, hidden).min(level);
-        self.inwards(Side::Worse, before)
-    }
-
-    /// The bounds that ask what lies past the horizon at which missing values are shut out.
-    pub fn beyond(&self) -> Option<Bounds> {
-        let (side, scale) = (self.shutting_side(), &self.attribute.scale);
-        let (last, back) = (self.inwards(side, self.end_bound(side)?), side.opposite());
-        let mut bounds = Bounds::default();
-        *bound(&mut bounds, back) = self.taken(back, self.learnt.widen(scale, back, last));
-        let can_ask = self.attribute.takes_a_range() && !self.is_assumed(side);
-        (can_ask && self.has_horizon(side)).then_some(bounds)
-    }
-
     /// The bound that lets in every row up to a level: the scale's end, if no other does.
     fn outwards(&self, side: Side, level: Level) -> Level {
         let (scale, end) = (&self.attribute.scale, side.end(&self.attribute.scale));
@@ -215,35 +172,6 @@ impl Bounding {
             false => self.attribute.sent(side, level).map(|sent| self.attribute.sure(side, sent)),
         }
     }
-
-    fn end(&self, side: Side) -> Level {
-        self.ends[side as usize]
-    }
-
-    fn end_bound(&self, side: Side) -> Option<Level> {
-        self.taken(side, self.end(side))
-    }
-
-    fn has_horizon(&self, side: Side) -> bool {
-        self.end(side) != side.end(&self.attribute.scale)
-    }
-
-    /// Whether the site cannot be asked what lies past a horizon.
-    fn is_assumed(&self, side: Side) -> bool {
-        let Attribute { filter, always_bounded, paired_bounds, .. } = self.attribute;
-        self.has_horizon(side) && (filter == Filter::OneEnded || always_bounded || paired_bounds)
-    }
-
-    /// A site is likeliest to accept a declared end, or else a positive number, near to zero.
-    fn shutting_side(&self) -> Side {
-        let scale = &self.attribute.scale;
-        let demerits = |&side: &Side| {
-            let is_negative = self.has_horizon(side) && !side.is_up(scale);
-            (self.has_horizon(side), is_negative, self.end(side).abs())
-        };
-        let likeliest = [Side::Worse, Side::Better].into_iter().min_by_key(demerits);
-        likeliest.filter(|_| self.attribute.filter == Filter::TwoEnded).unwrap_or(Side::Worse)
-    }
 }
 
 /// Both bounds, less those that lie at the end of the scale.
@@ -266,21 +194,4 @@ fn each(bounds: Bounds, change: impl Fn(Side, Level) -> Level) -> Bounds {
         best: bounds.best.map(|level| change(Side::Better, level)),
         worst: bounds.worst.map(|level| change(Side::Worse, level)),
     }
-}
-
-/// A scale's end, or the first horizon at or past a level if that end is unknown.
-fn horizon(scale: &Scale, side: Side, past: Option<Level>) -> Level {
-    let (end, is_up) = (side.end(scale), side.is_up(scale));
-    let values: Vec<Value> = match scale.notation() {
-        _ if !scale.is_unknown_end(end) => return end,
-        Notation::Timestamp => vec![if is_up { LATEST } else { EARLIEST }.into()],
-        _ => std::iter::successors(Some(HORIZON), |far| Some(far * HORIZON_GROWTH))
-            .take_while(|far| far.is_finite())
-            .map(|far| Value::from_double(if is_up { far } else { -far }))
-            .collect(),
-    };
-    let amounts = values.iter().filter_map(|value| scale.amount(value).ok());
-    let past = past.unwrap_or(side.opposite().end(scale));
-    let mut levels = amounts.map(|amount| side.level_within(scale, amount));
-    levels.find(|&level| side.is_past(level, past)).unwrap_or(end)
 }

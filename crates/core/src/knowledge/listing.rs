@@ -1,0 +1,142 @@
+//! The pages of one query, joined so that no row can have slipped between them.
+//!
+//! One sale shifts every later page by a row. So a page either overlaps the one before it, or the
+//! *seam* is read again whenever the stock may have moved in between.
+
+use rustc_hash::FxHashSet;
+
+use super::rows::Version;
+use crate::Query;
+
+/// One answer, without its rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Page {
+    pub offset: usize,
+    pub length: usize,
+    /// The items of its list that are no rows.
+    pub left_out: usize,
+    pub total: Option<u64>,
+    pub has_next: Option<bool>,
+}
+
+/// Whether the stock has moved since a listing's last page.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stock {
+    Still,
+    /// Nothing says that it has, and nothing would.
+    Unknown,
+    Moved,
+}
+
+pub(crate) struct Listing {
+    /// The query of the first page.
+    pub query: Query,
+    /// The number of the first page's answer.
+    pub begun: u64,
+    /// How many answers there had been with its last page.
+    pub turn: usize,
+    /// In the site's order.
+    pub rows: Vec<Version>,
+    /// How many of the rows follow each other with no gap.
+    joined: usize,
+    pub last: Page,
+    /// The latest count.
+    pub total: Option<u64>,
+    /// The items that were no rows, over all pages.
+    pub left_out: usize,
+    /// The offset of a page that must be read again before the pages after it count.
+    pub seam: Option<usize>,
+    /// A further page came and did not fit on.
+    pub has_ended: bool,
+    /// Whether asking again would show the same.
+    pub sound: bool,
+    /// Whether its word is taken back, so that it covers nothing.
+    pub is_void: bool,
+    /// Whether it has covered all of its query.
+    pub is_whole: bool,
+    /// Whether an experiment has shown that the rows which it lacks come from a change of stock.
+    pub is_cleared: bool,
+    /// Whether it answers an experiment on its count.
+    pub is_repeat: bool,
+    /// Whether it was stored by a version that made no audits, and so is taken at its word.
+    pub is_unaudited: bool,
+    /// The attributes that all rows of one of its pages lack, which may be a slip of the site's.
+    pub bare: Vec<usize>,
+}
+
+impl Listing {
+    pub fn new(query: &Query, number: u64, page: Page, rows: Vec<Version>) -> Self {
+        Self {
+            query: query.clone(),
+            begun: number,
+            turn: 0,
+            joined: rows.len(),
+            rows,
+            last: page,
+            total: page.total,
+            left_out: page.left_out,
+            seam: None,
+            has_ended: false,
+            sound: true,
+            is_void: false,
+            is_whole: false,
+            is_cleared: false,
+            is_repeat: false,
+            is_unaudited: false,
+            bare: Vec::new(),
+        }
+    }
+
+    /// The rows before which, in the site's order, the listing has left none out.
+    pub fn joined(&self) -> &[Version] {
+        &self.rows[..self.joined]
+    }
+
+    pub fn is_one_page(&self) -> bool {
+        self.last.offset == 0
+    }
+
+    pub fn void(&mut self) {
+        (self.sound, self.is_void) = (false, true);
+    }
+
+    /// Adds the next page, and says whether it fits on.
+    ///
+    /// Ties may fall differently on each page. Only if no row comes twice was none skipped, apart
+    /// from an overlap and from rows that new stock has pushed down.
+    pub fn extend(&mut self, page: Page, rows: &[Version], stock: Stock, can_reread: bool) -> bool {
+        let (before, limit) = (self.last, self.query.limit);
+        let known: FxHashSet<Version> = self.rows.iter().copied().collect();
+        let repeats = rows.iter().filter(|row| known.contains(row)).count();
+        let overlap = (before.offset + before.length).saturating_sub(page.offset);
+        // Rows that were dropped from the page before took room there, or else they did not.
+        let slipped = (before.offset + limit).saturating_sub(page.offset).max(before.left_out);
+        let is_pushed = stock != Stock::Still && rows[..repeats].iter().all(|r| known.contains(r));
+        let is_stuck = repeats == rows.len() && repeats >= before.length.max(1);
+        if is_stuck || (repeats > overlap.max(slipped) && !is_pushed) {
+            self.has_ended = true;
+            return false;
+        }
+        self.rows.extend(rows.iter().filter(|row| !known.contains(row)));
+        self.left_out += page.left_out;
+        (self.last, self.total) = (page, page.total.or(self.total));
+        let may_have_gap = repeats == 0 && (overlap > 0 || stock != Stock::Still);
+        match may_have_gap && can_reread {
+            true => self.seam = Some(before.offset + overlap),
+            false => self.joined = self.rows.len(),
+        }
+        true
+    }
+
+    /// Adds a page that was read again. If even that begins past the gap, the one before is next.
+    pub fn mend(&mut self, offset: usize, rows: &[Version]) {
+        let is_closed = offset == 0 || rows.first().is_some_and(|row| self.joined().contains(row));
+        let known: FxHashSet<Version> = self.rows.iter().copied().collect();
+        let slipped = rows.iter().copied().filter(|row| !known.contains(row));
+        self.rows.splice(self.joined..self.joined, slipped);
+        self.seam = (!is_closed).then(|| offset.saturating_sub(self.query.limit));
+        if is_closed {
+            self.joined = self.rows.len();
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Rows that do not fit their query, and ids that do not last.
+
+use rustc_hash::FxHashSet;
+
+use super::evidence::Evidence;
+use super::experiment::Experiment;
+use super::listings::ListingId;
+use crate::contradiction::Kind;
+use crate::space::Space;
+use crate::{Answer, Departure, Level, Query, Row, Slack, Term};
+
+/// This many rows of one answer are a pattern, where fewer may be a chance.
+const MANY: usize = 3;
+
+/// A row that lies outside its query, further than the slack allows.
+pub(super) struct Stray {
+    pub id: String,
+    /// The position of the attribute.
+    pub at: usize,
+}
+
+impl Evidence {
+    /// Learns the slack that rounding explains, and gives a stray row that needs an experiment.
+    pub(super) fn check_strays(
+        &mut self,
+        space: &mut Space,
+        query: &Query,
+        answer: &Answer,
+    ) -> Result<Option<Stray>, Departure> {
+        let mut open = None;
+        for (at, &bounds) in query.bounds.iter().enumerate() {
+            let bounding = &space.bounding[at];
+            let levels = answer.rows.iter().filter(|row| !space.excluded.contains(&row.id));
+            let levels = levels.filter_map(|row| Some((row, row.levels[at]?)));
+            let strays: Vec<(&Row, Level)> =
+                levels.filter(|&(_, level)| !bounding.tolerates(bounds, level)).collect();
+            let Some(&(row, level)) = strays.first() else { continue };
+            let rungs = strays.iter().map(|&(_, level)| bounding.explain(bounds, level));
+            let rungs: Option<Vec<_>> = rungs.collect();
+            let is_rounding = rungs.as_ref().is_some_and(|all| all.iter().all(|it| it.is_rounding));
+            let are_many = strays.len() == query.limit
+                || (strays.len() >= MANY && MANY * strays.len() >= answer.rows.len());
+            if let Some(rungs) = rungs.filter(|_| is_rounding) {
+                let slack = rungs.iter().fold(Slack::default(), |all, rung| all.max(rung.slack));
+                self.learn_slack(space, at, slack, &row.id);
+            } else if are_many {
+                let attribute = &space.schema.attributes()[at];
+                let (term, value) = (Term::new(attribute, bounds), attribute.scale.value(level));
+                let (query, id) = (self.update.number, row.id.clone());
+                self.distrust(space, at);
+                return Err(Departure::OutsideQuery { query, id, term: Box::new(term), value });
+            } else if !self.is_unexplained(space, at) {
+                open = open.or(Some(Stray { id: row.id.clone(), at }));
+            }
+        }
+        Ok(open)
+    }
+
+    /// Starts the experiment that a new listing calls for by itself, or else thinks of an audit.
+    pub(super) fn question(&mut self, space: &Space, id: ListingId, stray: Option<Stray>) {
+        let (listing, trust) = (&self.listings.all[id], &self.listings.trust);
+        let shown = (listing.last.length + listing.left_out) as u64;
+        let is_overcounted = listing.is_one_page()
+            && !trust.counts_hidden_rows
+            && !listing.is_repeat
+            && trust.fits(listing)
+            && listing.total > Some(shown);
+        if listing.is_unaudited && stray.is_none() {
+            return;
+        }
+        match stray {
+            Some(stray) if self.experiment.is_none() => {
+                self.experiment = Some(Experiment::on_stray(self, stray, id));
+            }
+            // It cannot be tested now, so the query is to be asked again if it is needed.
+            Some(_) => self.listings.all[id].void(),
+            None if is_overcounted && self.experiment.is_none() => {
+                self.experiment = Some(Experiment::on_count(self, id));
+            }
+            None => self.audits.consider(space, &self.listings, &self.rows, id),
+        }
+    }
+
+    pub(super) fn learn_slack(&mut self, space: &mut Space, at: usize, slack: Slack, id: &str) {
+        let (attribute, bounding) = (&space.schema.attributes()[at], &mut space.bounding[at]);
+        bounding.learnt = bounding.learnt.max(slack);
+        let (name, slack) = (attribute.name.clone(), attribute.slack.plus(bounding.learnt));
+        self.contradictions.retain(|it| !matches!(&it.kind, Kind::Slack(old, _) if *old == name));
+        self.note_id(Kind::Slack(name, slack), id);
+        self.audits.retest(at);
+        self.is_shaken = true;
+    }
+
+    /// Withdraws all that rests on an attribute's filter.
+    pub(super) fn distrust(&mut self, space: &mut Space, at: usize) {
+        space.bounding[at].is_distrusted = true;
+        self.is_shaken = true;
+    }
+
+    /// Whether an attribute's filter has already done something that nothing explains.
+    pub(super) fn is_unexplained(&self, space: &Space, at: usize) -> bool {
+        let name = &space.schema.attributes()[at].name;
+        self.contradictions.iter().any(|it| matches!(&it.kind, Kind::Far(known) if known == name))
+    }
+
+    /// Stops the crawl if a query that is asked again shows the same values under all new ids.
+    pub(super) fn check_ids(
+        &mut self,
+        space: &Space,
+        query: &Query,
+        answer: &Answer,
+    ) -> Result<(), Departure> {
+        let Some(before) = self.listings.get(query) else { return Ok(()) };
+        let old = before.rows.iter().take(query.limit).map(|&row| &self.rows.get(row).row);
+        let points: FxHashSet<_> = old.clone().map(|row| &row.levels).collect();
+        let alike = answer.rows.iter().filter(|row| points.contains(&row.levels)).count();
+        // Where many rows tie, a full page may show others of them each time.
+        let is_telling =
+            points.len() >= MANY || self.listings.short(query, &space.schema).is_some();
+        let are_new = answer.rows.iter().all(|row| self.rows.by_id(&row.id).is_none());
+        if !is_telling || !are_new || 2 * alike <= answer.rows.len().max(old.len()) {
+            return Ok(());
+        }
+        self.renamed += alike;
+        let pair = old.clone().find_map(|old| {
+            let new = answer.rows.iter().find(|new| new.levels == old.levels)?;
+            Some((old.id.clone(), new.id.clone()))
+        });
+        let is_pattern = alike >= MANY || (self.renamed >= MANY && !self.rows.has_met_again);
+        let Some((before, now)) = pair.filter(|_| is_pattern) else { return Ok(()) };
+        self.listings.all.iter_mut().for_each(|listing| listing.void());
+        self.is_shaken = true;
+        Err(Departure::UnstableIds { query: self.update.number, before, now })
+    }
+}

@@ -1,0 +1,213 @@
+//! Sites that round, drop rows or miscount, with a connector that does not say so.
+
+use std::collections::BTreeMap;
+
+use skycrawl_core::*;
+
+use crate::quirks::{QUIRKS, Quirk, Untidy};
+use crate::shop::{Outcome, Shop};
+
+/// How many runs ended in each way.
+#[derive(Debug, Default)]
+struct Score {
+    runs: usize,
+    exact: usize,
+    /// Complete and wrong, though no two answers contradict each other.
+    traceless: usize,
+    queries: usize,
+}
+
+/// Whether the answers could all have come from a site that is what it declares.
+///
+/// It is worked out from the answers alone: such a site shows each row that was ever shown
+/// wherever it matches and has a place.
+fn are_consistent(shop: &Shop, log: &[(Search, Answer)]) -> bool {
+    let rows = log.iter().flat_map(|(_, answer)| &answer.rows);
+    let rows: BTreeMap<&String, &Row> =
+        rows.filter(|it| !it.levels.contains(&None)).map(|it| (&it.id, it)).collect();
+    let (schema, longest) = (shop.schema(), log.iter().map(|(_, it)| it.rows.len()).max().unwrap());
+    let has_slack = shop.attributes.iter().any(|attribute| !attribute.slack.is_none());
+    log.iter().filter(|(search, _)| search.offset == 0).all(|(search, answer)| {
+        let bounds = schema.query(search).unwrap().bounds;
+        let matches = |row: &Row| {
+            bounds.iter().zip(&row.levels).all(|(it, at)| at.is_none_or(|at| it.contains(at)))
+        };
+        let is_short =
+            answer.rows.len() < longest && answer.total <= Some(answer.rows.len() as u64);
+        let last = answer.rows.last().and_then(|row| row.levels[0]).filter(|_| shop.is_sorted);
+        let is_due = |row: &Row| matches(row) && (is_short || row.levels[0] < last);
+        let is_shown = |id: &String| answer.rows.iter().any(|row| row.id == *id);
+        (has_slack || answer.rows.iter().all(matches))
+            && rows.values().all(|row| !is_due(row) || is_shown(&row.id))
+    })
+}
+
+fn score(seeds: std::ops::Range<u64>, quirks: &[Quirk], is_declared: bool) -> Score {
+    let mut score = Score::default();
+    for seed in seeds {
+        let (mut site, mut log) = (Untidy::new(seed, quirks), Vec::new());
+        if is_declared {
+            site.declare_slack();
+        }
+        let outcome = Outcome::of(site.shop.schema(), &Goal::default(), |search| {
+            log.push((search.clone(), site.answer(search)));
+            log[log.len() - 1].1.clone()
+        });
+        let context = format!("seed {seed}, {quirks:?}: {:?}", outcome.crawl.contradictions());
+        assert_eq!(outcome.departure, None, "{context}");
+        assert_eq!(outcome.crawl.tally().stock, StockChanges::default(), "{context}");
+        let is_right = outcome.ids() == site.skyline();
+        let is_wrong = outcome.is_complete() && !is_right;
+        // What the crawl has rightly put down to slack is no contradiction any more.
+        if context.contains("Slack") {
+            site.declare_slack();
+        }
+        assert!(!is_wrong || are_consistent(&site.shop, &log), "{context}");
+        score.runs += 1;
+        score.exact += usize::from(outcome.is_complete() && is_right);
+        score.traceless += usize::from(is_wrong);
+        score.queries += log.len();
+    }
+    println!("{quirks:?}: {score:?}");
+    score
+}
+
+fn pairs() -> impl Iterator<Item = [Quirk; 2]> {
+    (0..QUIRKS.len()).flat_map(|a| (0..a).map(move |b| [QUIRKS[b], QUIRKS[a]]))
+}
+
+/// More seeds give the figures of docs/guarantees.md.
+fn seeds(usually: u64) -> std::ops::Range<u64> {
+    0..std::env::var("SEEDS").map_or(usually, |seeds| seeds.parse().unwrap())
+}
+
+#[test]
+fn one_quirk_is_made_up_for() {
+    for quirk in QUIRKS {
+        let score = score(seeds(100), &[quirk], false);
+        assert!(100 * score.traceless <= 3 * score.runs, "{quirk:?}: {score:?}");
+        assert!(100 * score.exact >= 95 * score.runs, "{quirk:?}: {score:?}");
+    }
+}
+
+#[test]
+fn two_quirks_never_end_complete_over_a_contradiction() {
+    let scores = pairs().map(|pair| score(seeds(20), &pair, false));
+    let (runs, exact) = scores.fold((0, 0), |(runs, exact), it| (runs + it.runs, exact + it.exact));
+    assert!(100 * exact >= 90 * runs, "{exact} of {runs}");
+}
+
+#[test]
+fn with_slack_declared_no_run_is_wrong() {
+    let blurs = [Quirk::Rounds, Quirk::Stores32Bits, Quirk::Lags];
+    let others = [Quirk::CountsThePage, Quirk::CapsTheCount, Quirk::GoesBare];
+    for blur in blurs {
+        for other in others {
+            assert_eq!(score(seeds(20), &[blur, other], true).traceless, 0);
+        }
+    }
+}
+
+#[test]
+fn an_honest_shop_pays_at_most_three_audits() {
+    for seed in 0..200 {
+        let shop = Shop::random(seed);
+        let (mut crawl, schema) =
+            (Crawl::new(shop.schema(), &Goal::default(), Algorithm::Auto).unwrap(), shop.schema());
+        let audited = Outcome::of(shop.schema(), &Goal::default(), |search| shop.answer(search));
+        let (mut remarks, mut queries) = (Remarks::default(), 0);
+        remarks.is_unaudited = true;
+        while let Some(query) = crawl.next_query() {
+            queries += 1;
+            crawl
+                .learn_with(queries, &query, shop.answer(&schema.search(&query)), remarks)
+                .unwrap();
+        }
+        assert_eq!(audited.crawl.contradictions(), [], "seed {seed}");
+        // An audit's rows also change the plan, for better or for worse.
+        let most = queries as usize * 11 / 10 + 4;
+        assert!(
+            audited.searches.len() <= most,
+            "seed {seed}: {} for {queries}",
+            audited.searches.len()
+        );
+    }
+}
+
+/// Crawls shops that depart further than any slack, and gives what each crawl said.
+fn stops(depart: impl Fn(&Shop, &Search, usize) -> Answer) -> Vec<String> {
+    let shops = (0..40).map(Shop::random).filter(|shop| shop.items.len() > 100);
+    let said = shops.map(|shop| {
+        let mut asked = 0;
+        let outcome = Outcome::of(shop.schema(), &Goal::default(), |search| {
+            asked += 1;
+            depart(&shop, search, asked)
+        });
+        let context = format!("seed {}: {:?}", shop.seed, outcome.departure);
+        assert!(!outcome.is_complete() && asked <= 45, "{asked} queries, {context}");
+        let listed = outcome.ids().into_iter().map(|id| id.split('?').next().unwrap().to_owned());
+        assert!(listed.into_iter().all(|id| shop.skyline().contains(&id)), "{context}");
+        outcome.departure.map_or_else(|| outcome.crawl.obstacle(), |it| it.to_string())
+    });
+    said.collect()
+}
+
+#[test]
+fn ids_that_change_stop_the_crawl() {
+    let said = stops(|shop, search, asked| {
+        let mut answer = shop.answer(search);
+        answer.rows.iter_mut().for_each(|row| row.id += &format!("?t={asked}"));
+        answer
+    });
+    assert!(said.iter().all(|it| it.starts_with("ids change")), "{said:?}");
+}
+
+#[test]
+fn a_filter_in_other_units_stops_the_crawl_and_is_named() {
+    for factor in [100.0, 1.25] {
+        let said = stops(|shop, search, _| {
+            let mut shop = shop.clone();
+            shop.items.iter_mut().for_each(|it| it.hidden[1] = it.shown[1].map(|v| v / factor));
+            shop.answer(search)
+        });
+        assert!(said.iter().all(|it| it.contains("area")), "{said:?}");
+    }
+}
+
+#[test]
+fn errors_that_are_read_as_empty_answers_stop_the_crawl() {
+    let fails = [|search: &Search, _| search.term("area").is_some(), |_: &Search, asked| asked > 1];
+    for fails in fails {
+        let said = stops(|shop, search, asked| match fails(search, asked) {
+            true => Answer::default(),
+            false => shop.answer(search),
+        });
+        assert!(said.iter().all(|it| it.contains("an error as `empty`")), "{said:?}");
+    }
+}
+
+#[test]
+fn one_row_far_outside_its_query_leaves_the_crawl_unproven_until_it_is_excluded() {
+    let mut unproven = 0;
+    for mut shop in (0..60).map(Shop::random) {
+        let id = shop.skyline().pop_last().unwrap();
+        let item = shop.items.iter_mut().find(|item| item.id == id).unwrap();
+        item.hidden[1] = Some(500.0);
+        let outcome = Outcome::of(shop.schema(), &Goal::default(), |search| shop.answer(search));
+        if outcome.crawl.contradictions().iter().all(Contradiction::is_explained) {
+            continue;
+        }
+        unproven += 1;
+        assert!(!outcome.is_complete() && outcome.crawl.obstacle().contains("`slack` for area"));
+
+        let mut crawl =
+            Crawl::new(shop.schema(), &Goal::default(), Algorithm::Auto).unwrap().excluding([id]);
+        for (number, search) in (1..).zip(&outcome.searches) {
+            crawl
+                .learn(number, &shop.schema().query(search).unwrap(), shop.answer(search))
+                .unwrap();
+        }
+        assert!(crawl.contradictions().iter().all(Contradiction::is_explained));
+    }
+    assert!(unproven > 10, "{unproven}");
+}
