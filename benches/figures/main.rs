@@ -3,6 +3,7 @@
 //! Queries are counted in memory by `skycrawl bench`. Time and memory are those of the real
 //! binary, crawling servers that this program runs on loopback.
 
+mod moving;
 mod results;
 mod usage;
 
@@ -44,6 +45,7 @@ fn main() -> Result<()> {
     count("workloads/benchmarks.toml", flags)?;
     count("workloads/top.toml --beside-band --out bench-results/top", &[])?;
     count("workloads/downloads.toml --out bench-results/downloads", &[])?;
+    moving::print(Path::new(data))?;
     time_and_memory(&Sheet::read(Path::new(data).join("bluenile.csv.gz"))?)?;
     results::large_results()
 }

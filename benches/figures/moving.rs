@@ -51,7 +51,8 @@ fn from_day_to_day(data: &Path) -> Result<Vec<Change>> {
     let (all, days) = (stones(&sheet)?, sheet.cells(sheet.column("day")?));
     let stock = |day: &str| {
         let lines = sheet.cells(0).zip(all.rows()).zip(days.clone()).filter(|(_, it)| *it == day);
-        let rows = lines.map(|((id, row), _)| Row { id: id.to_owned(), levels: row.levels.clone() });
+        let rows =
+            lines.map(|((id, row), _)| Row { id: id.to_owned(), levels: row.levels.clone() });
         Table::new(all.attributes().to_vec(), rows.collect())
     };
     let distinct = Vec::from_iter(BTreeSet::from_iter(days.clone()));
@@ -112,8 +113,9 @@ impl Change {
     fn check_promises(&self, crawl: &Crawl) -> Result<()> {
         let scale = &self.before.attributes()[0].scale;
         let prices = self.goal.conditions.first().map(|it| it.levels(scale)).transpose()?;
-        let takes_part =
-            |row: &&Row| prices.as_ref().is_none_or(|it| row.levels[0].is_some_and(|at| it.contains(&at)));
+        let takes_part = |row: &&Row| {
+            prices.as_ref().is_none_or(|it| row.levels[0].is_some_and(|at| it.contains(&at)))
+        };
         let key = |row: &Row| format!("{} {:?}", row.id, row.levels);
         // Each version of a row is a row of its own here.
         let unbeaten = |rows: Vec<&Row>| {
@@ -121,14 +123,16 @@ impl Change {
             let rows = BTreeSet::from_iter(rows).into_iter().map(|(id, levels)| Row { id, levels });
             Table::new(self.before.attributes().to_vec(), rows.collect()).band(1)
         };
-        let [before, after] = [&self.before, &self.after].map(|it| it.rows().iter().filter(takes_part));
+        let [before, after] =
+            [&self.before, &self.after].map(|it| it.rows().iter().filter(takes_part));
         let later: HashSet<String> = after.clone().map(key).collect();
         let unchanged = Vec::from_iter(before.clone().filter(|row| later.contains(&key(row))));
         let listed = Vec::from_iter(crawl.confirmed().into_iter().map(|found| found.row));
         let keys: HashSet<String> = listed.iter().map(key).collect();
 
         let never_beaten = unbeaten(before.chain(after).collect());
-        let mut due = unchanged.iter().map(|row| key(row)).filter(|it| never_beaten.contains_key(it));
+        let mut due =
+            unchanged.iter().map(|row| key(row)).filter(|it| never_beaten.contains_key(it));
         ensure!(due.all(|it| keys.contains(&it)), "{}: an unchanged row is missing", self.name);
         let standing = unbeaten(unchanged.into_iter().chain(&listed).collect());
         ensure!(keys.iter().all(|it| standing.contains_key(it)), "{}: a row is beaten", self.name);

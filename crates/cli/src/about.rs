@@ -32,6 +32,14 @@ fn with_unit(condition: &Condition, schema: &Schema) -> String {
     }
 }
 
+pub fn exclusions(Search { options, status, .. }: &Search) -> Option<String> {
+    let ids = options.exclude.iter().map(|id| match status.excluded_unseen.contains(id) {
+        true => format!("{id} (no answer has shown this id)"),
+        false => id.clone(),
+    });
+    Some(format!("excluded: {}", joined(ids)?))
+}
+
 /// When the answers of some searches came, and how long ago that is.
 pub fn period<'a>(statuses: impl Iterator<Item = &'a Status> + Clone) -> Option<String> {
     let first = statuses.clone().filter_map(|status| status.first_answer_at).min()?;

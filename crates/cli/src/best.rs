@@ -1,12 +1,12 @@
 //! The best rows of a crawl for a top: as a table, and as JSON.
 
-use comfy_table::{CellAlignment, Table, presets};
-use jiff::tz::TimeZone;
 use serde_json::{Map, Value, json};
-use skycrawl_core::{Cost, Found, Schema, Tariff, Top, Unseen};
+use skycrawl_core::{Cost, Schema, Tariff, Top, Unseen};
 use skycrawl_engine::{Listing, Status};
 use skycrawl_jobs::{Search, shell_word};
 use skycrawl_results::Readable;
+
+use crate::text::{self, Column};
 
 /// The most rows that the table shows.
 const SHOWN: usize = 50;
@@ -17,7 +17,7 @@ pub struct Best<'a> {
     schema: &'a Schema,
     tariff: Tariff,
     /// Cheapest first.
-    rows: Vec<(&'a Found, Cost)>,
+    rows: Vec<(&'a Listing, Cost)>,
 }
 
 impl<'a> Best<'a> {
@@ -26,14 +26,14 @@ impl<'a> Best<'a> {
         let Status { top, best, .. } = &search.status;
         let (top, schema) = (top.as_ref()?, &*search.schema);
         let tariff = Tariff::new(schema, &top.worths).ok()?;
-        let rows = best.iter().filter_map(|found| Some((found, tariff.cost(&found.row.levels)?)));
+        let rows = best.iter().filter_map(|row| Some((row, row.cost.clone()?)));
         Some(Self { search, top, schema, rows: rows.collect(), tariff })
     }
 
     /// The table, and what an unseen row could change. There is none before the first row.
     pub fn text(&self) -> Option<String> {
         let (Top { count, worths, .. }, (_, first)) = (self.top, self.rows.first()?);
-        let is_final = self.rows.iter().all(|(found, _)| found.confirmed_at.is_some())
+        let is_final = self.rows.iter().all(|(row, _)| row.confirmed_at.is_some())
             && self.search.status.open_regions.is_empty();
         let mut lines = vec![
             format!(
@@ -53,32 +53,30 @@ impl<'a> Best<'a> {
     }
 
     fn table(&self, first: &Cost, is_final: bool) -> String {
-        let (readable, attributes) = (Readable::new(TimeZone::system()), self.schema.attributes());
-        let names = self.tariff.positions().map(|at| attributes[at].name.as_str());
-        let header = ["#", "id"].into_iter().chain(names).chain(["cost", "behind"]);
-        let mut table = Table::new();
-        table
-            .load_style(presets::NOTHING)
-            .set_header(header.chain((!is_final).then_some("proven")));
-        for (place, (Found { row, confirmed_at, .. }, cost)) in
-            (1..).zip(self.rows.iter().take(SHOWN))
-        {
-            let values = self.tariff.positions().map(|at| {
+        let (readable, attributes) = (text::readable(), self.schema.attributes());
+        let rows = || self.rows.iter().take(SHOWN).map(|(row, _)| row);
+        let costs = || self.rows.iter().take(SHOWN).map(|(_, cost)| cost);
+        let mut columns = vec![
+            Column::new("#", (1..).zip(rows()).map(|(place, _)| place)).right(),
+            Column::new("id", rows().map(|row| &row.id)),
+            Column::new("title", rows().map(|row| text::short(row.title.as_deref()))),
+        ];
+        for at in self.tariff.positions() {
+            let cells = rows().map(|row| {
                 let share = row.levels[at].map(|level| self.tariff.share(at, level));
                 let value = readable.value(&attributes[at], row.levels[at]);
                 format!("{value} ({})", amount(&share.unwrap_or_default()))
             });
-            let proven = if confirmed_at.is_some() { "yes" } else { "no" };
-            let ends = [amount(cost), amount(&(cost - first))].into_iter();
-            let cells = [place.to_string(), row.id.clone()].into_iter().chain(values).chain(ends);
-            table.add_row(
-                cells
-                    .chain((!is_final).then(|| proven.to_owned()))
-                    .map(|cell| cell.replace(['\n', '\t'], " ")),
-            );
+            columns.push(Column::new(&attributes[at].name, cells).right());
         }
-        table.column_iter_mut().for_each(|column| column.set_cell_alignment(CellAlignment::Right));
-        table.trim_fmt()
+        columns.push(Column::new("cost", costs().map(amount)).right());
+        columns.push(Column::new("behind", costs().map(|cost| amount(&(cost - first)))).right());
+        if !is_final {
+            let proven = rows().map(|row| if row.confirmed_at.is_some() { "yes" } else { "no" });
+            columns.push(Column::new("proven", proven));
+        }
+        columns.push(Column::new("link", rows().map(|row| row.link.as_deref().unwrap_or(""))));
+        text::table(columns)
     }
 
     fn outlook(&self, first: &Cost) -> String {
@@ -104,22 +102,18 @@ impl<'a> Best<'a> {
         }
     }
 
-    fn row_json(
-        &self,
-        Found { row, confirmed_at, .. }: &Found,
-        cost: &Cost,
-        first: &Cost,
-    ) -> Value {
+    fn row_json(&self, row: &Listing, cost: &Cost, first: &Cost) -> Value {
         let shares = self.tariff.positions().filter_map(|at| {
             let share = self.tariff.share(at, row.levels[at]?);
             Some((self.schema.attributes()[at].name.clone(), number(share)))
         });
         json!({
             "id": row.id,
-            "proven": confirmed_at.is_some(),
+            "title": row.title,
+            "proven": row.confirmed_at.is_some(),
             "cost": number(cost),
             "behind": number(cost - first),
-            "values": Listing::new(self.schema, "", row.levels.clone()).values,
+            "values": row.values,
             "adds": Map::from_iter(shares),
         })
     }
@@ -128,7 +122,7 @@ impl<'a> Best<'a> {
     pub fn json(&self) -> Map<String, Value> {
         let (unseen, first) = (&self.search.status.unseen, self.rows.first().map(|(_, cost)| cost));
         let rows =
-            self.rows.iter().filter_map(|(found, cost)| Some(self.row_json(found, cost, first?)));
+            self.rows.iter().filter_map(|(row, cost)| Some(self.row_json(row, cost, first?)));
         let saving = first.and_then(|first| match unseen.may_beat(first) {
             true => Some(first - unseen.bound()?),
             false => Some(Cost::default()),

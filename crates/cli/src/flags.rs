@@ -86,10 +86,29 @@ pub struct LimitFlags {
     pub longest_wait: Option<Setting>,
 }
 
-/// The flags of `crawl` and `resume`.
+/// How many rows to find, if not the skyline.
+#[derive(Clone, Debug, Default, clap::Args, Serialize)]
+#[command(next_help_heading = "Goal")]
+pub struct SizeFlags {
+    /// Find only the N best rows by --worth, which takes far fewer queries. `off` is the skyline
+    #[arg(long, value_name = "N")]
+    pub top: Option<Setting>,
+    /// What one unit of each attribute is worth to you, such as price=1,carat=4000
+    #[arg(long, value_name = "NAME=WORTH,...")]
+    pub worth: Option<Setting>,
+    /// Find every row that fewer than K rows beat, which holds the best K for any worths
+    /// [default: 1]
+    #[arg(long, value_name = "K")]
+    pub band: Option<Setting>,
+}
+
+/// The flags of `crawl`, `resume` and `refresh`.
 #[derive(Clone, Debug, Default, clap::Args, Serialize)]
 #[command(next_help_heading = "Goal")]
 pub struct CrawlFlags {
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub size: SizeFlags,
     /// Keep to the rows that meet a condition, such as 'price<=5000'. May repeat
     #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
     #[serde(rename = "where", skip_serializing_if = "Vec::is_empty")]
@@ -98,9 +117,10 @@ pub struct CrawlFlags {
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub only: Vec<String>,
-    /// Find the rows that fewer than K rows dominate [default: 1]
-    #[arg(long, value_name = "K")]
-    pub band: Option<Setting>,
+    /// Set a wrong listing aside, so that it is not listed and beats nothing. May repeat
+    #[arg(long, value_name = "ID", allow_hyphen_values = true)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub exclude: Vec<String>,
     /// List all rows that tie on every attribute, or one of each group [default: all]
     #[arg(long, value_name = "all|one")]
     pub ties: Option<Setting>,

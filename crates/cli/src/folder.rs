@@ -2,18 +2,27 @@
 
 use std::path::Path;
 
-use skycrawl_engine::Snapshot;
+use skycrawl_engine::{Allowance, Snapshot};
 use skycrawl_jobs::{Host, Searches, Standing};
 
 use crate::assets::Assets;
-use crate::{progress, runtime};
-
-/// A folder with this file is the demo's own, and its site is gone once the demo has ended.
-pub const DEMO_MARK: &str = ".demo";
+use crate::flags::SiteFlags;
+use crate::{environment, progress, runtime};
 
 /// Reads a crawl folder: one snapshot, or one for each search of an `--each` crawl.
 pub fn open(dir: &Path, assets: &Assets) -> anyhow::Result<Vec<Snapshot>> {
     Ok(Searches::open(dir, &assets.built_in())?.snapshots()?)
+}
+
+/// What is left of the quotas that a resume of a folder would draw on, as far as that can be told.
+pub fn budget(dir: &Path, assets: &Assets) -> Vec<Allowance> {
+    let read = || -> anyhow::Result<_> {
+        let overrides = environment::overrides(None, &SiteFlags::default())?;
+        let searches = Searches::open(dir, &assets.built_in())?;
+        let searches = searches.with_settings(&environment::base(assets)?, &overrides)?;
+        Ok(searches.allowances(&environment::host()?))
+    };
+    read().unwrap_or_default()
 }
 
 /// Runs the searches of a folder, and shows their progress, until they end or pause.

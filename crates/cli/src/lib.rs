@@ -9,6 +9,7 @@ mod best;
 mod clock;
 mod commands;
 mod connector;
+mod diamonds;
 mod environment;
 mod exit;
 mod flags;
@@ -16,11 +17,13 @@ mod folder;
 mod lab;
 mod number;
 mod progress;
+mod ranking;
 mod results;
 mod runtime;
 mod summary;
 mod target;
 mod terminal;
+mod text;
 
 use std::process::ExitCode;
 

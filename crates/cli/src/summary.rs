@@ -148,6 +148,7 @@ fn details(search @ Search { dir, connector, status, .. }: &Search) -> Vec<Strin
     if let Some(period) = about::period(std::iter::once(status)) {
         lines.push(format!("answers: {} rows of {}, {period}", tally.seen, connector.name()));
     }
+    lines.extend(about::exclusions(search));
     lines.extend(about::coverage(search));
     if tally.missing_values > 0 {
         lines.push(format!("rows left out for a missing value: {}", tally.missing_values));

@@ -24,7 +24,7 @@ impl Allowance {
 
     /// Asks a ledger, and charges nothing. While the site holds all requests back, this is what
     /// will be left when its rest ends.
-    pub fn read(ledger: &impl Ledger, quota: Quota, now: Timestamp) -> Result<Self, Error> {
+    pub(crate) fn read(ledger: &dyn Ledger, quota: Quota, now: Timestamp) -> Result<Self, Error> {
         let check = |time| ledger.check(std::slice::from_ref(&quota), time);
         let verdict = match check(now)? {
             Verdict::Held { until } => check(until)?,

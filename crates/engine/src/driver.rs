@@ -76,7 +76,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         let ending = self.ending();
         let saved = lock(&self.crawler.journal).set_ending(&ending);
         self.error.take().map_or(saved, Err)?;
-        Ok(Status::new(&self.crawler.facts, ending))
+        Status::new(&self.crawler.facts, ending)
     }
 
     fn begin(&mut self) -> Result<(), Error> {

@@ -10,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::budget::Budget;
 use crate::pace::Pace;
-use crate::{Error, Ledger, Limits, Quota, SearchError, Verdict, blocking, lock};
+use crate::{Allowance, Error, Ledger, Limits, Quota, SearchError, Verdict, blocking, lock};
 
 /// A site that names a later time is asked again after this long. No quota lasts longer.
 const LONGEST_HOLD: SignedDuration = SignedDuration::from_hours(32 * 24);
@@ -76,6 +76,14 @@ impl Gate {
     /// How many requests the tightest quota still allowed when the ledger was last asked.
     pub fn budget_left(&self) -> Option<u64> {
         self.budget.as_ref().and_then(|budget| *lock(&budget.left))
+    }
+
+    /// Asks the ledger what is left of each quota. It charges nothing, and blocks.
+    pub fn allowances(&self) -> Result<Vec<Allowance>, Error> {
+        let Some(budget) = &self.budget else { return Ok(Vec::new()) };
+        let read =
+            |quota: &Quota| Allowance::read(&*budget.ledger, quota.clone(), Timestamp::now());
+        budget.quotas.iter().map(read).collect()
     }
 
     pub(crate) fn limits(&self) -> &Limits {

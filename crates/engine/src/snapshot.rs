@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 use serde::{Serialize, Serializer};
-use skycrawl_core::{Cost, Found, Goal, Level, Schema, Term, Top, Unseen, Value};
+use skycrawl_core::{Cost, Goal, Level, Schema, Term, Top, Unseen, Value};
 
 use crate::shelf::Shelf;
 use crate::{Allowance, Coverage, Error, Options, Site, State, status};
@@ -31,6 +31,8 @@ pub struct Snapshot {
     pub goal: Goal,
     /// The top that it looks for in place of the goal's skyline, if it looks for one.
     pub top: Option<Top>,
+    /// The ids of the rows that were set aside, which are not listed and beat nothing.
+    pub excluded: Vec<String>,
     /// How little a row that was not seen can cost, by the worths of the top.
     pub unseen: Unseen,
     /// The positions in the schema of the attributes that rank.
@@ -85,6 +87,7 @@ impl Snapshot {
             schema,
             goal: Goal::default(),
             top: None,
+            excluded: Vec::new(),
             unseen: Unseen::Unbounded,
             state: State::Paused,
             reason: None,
@@ -122,15 +125,13 @@ impl Snapshot {
         options: &Options,
     ) -> Result<Self, Error> {
         let (facts, status) = status::read(folder, site, options, Some(Shelf::new()?))?;
-        let listings = |rows: Vec<Found>| -> Result<Vec<Listing>, Error> {
-            rows.into_iter().map(|found| facts.listing(found)).collect()
-        };
         let others = facts.crawl.dominated().into_iter().map(|row| (row.id, row.levels));
         let (dominated_ids, dominated) = others.unzip();
         Ok(Self {
             folder: folder.to_owned(),
             goal: options.goal.clone(),
             top: status.top,
+            excluded: options.exclude.clone(),
             unseen: status.unseen,
             ranked: facts.crawl.ranked().to_vec(),
             state: status.state,
@@ -142,8 +143,8 @@ impl Snapshot {
             ties_cut_short: status.tally.ties_cut_short,
             first_answer_at: status.first_answer_at,
             last_answer_at: status.last_answer_at,
-            confirmed: listings(facts.crawl.confirmed())?,
-            candidates: listings(facts.crawl.candidates())?,
+            confirmed: facts.listings(facts.crawl.confirmed())?,
+            candidates: facts.listings(facts.crawl.candidates())?,
             dominated,
             dominated_ids,
             open_regions: status.open_regions,

@@ -5,13 +5,13 @@ use std::path::Path;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use skycrawl_core::{Algorithm, Found, Goal, Tally, Term, Top, Unseen};
+use skycrawl_core::{Algorithm, Goal, Tally, Term, Top, Unseen};
 
 use crate::facts::Facts;
 use crate::folder::read_journal;
 use crate::journal::Ending;
 use crate::shelf::Shelf;
-use crate::{Coverage, Error, Folder, Misfit, Options, Site};
+use crate::{Coverage, Error, Folder, Listing, Misfit, Options, Site};
 
 /// Where a crawl stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,7 +64,7 @@ pub struct Status {
     /// The top that the crawl looks for, if it looks for one.
     pub top: Option<Top>,
     /// The best rows so far of a top, confirmed or not, cheapest first.
-    pub best: Vec<Found>,
+    pub best: Vec<Listing>,
     /// How little a row that was not seen can cost, by the worths of the top.
     pub unseen: Unseen,
     /// When the first answer came.
@@ -79,6 +79,8 @@ pub struct Status {
     pub contradictions: Vec<String>,
     /// The ranges outside which the proof assumes that no row lies, as the site cannot be asked.
     pub assumptions: Vec<Term>,
+    /// The excluded ids that no answer has shown, and that may be mistyped.
+    pub excluded_unseen: Vec<String>,
 }
 
 impl Status {
@@ -90,17 +92,19 @@ impl Status {
     /// Like [`read`](Self::read), for all that options can ask for. They need not be those that
     /// the folder was crawled with. The algorithm and the concurrency play no part.
     pub fn read_with(folder: &Path, site: &impl Site, options: &Options) -> Result<Self, Error> {
-        read(folder, site, options, None).map(|(_, status)| status)
+        // The few rows of a top are shown with their titles.
+        let shelf = options.top.is_some().then(Shelf::new).transpose()?;
+        read(folder, site, options, shelf).map(|(_, status)| status)
     }
 
     /// How a crawl stands that has no folder yet.
     pub fn before_start(site: &impl Site, options: &Options) -> Result<Self, Error> {
-        Ok(Self::new(&Facts::new(site, options, None)?, Ending::new(State::Paused)))
+        Self::new(&Facts::new(site, options, None)?, Ending::new(State::Paused))
     }
 
-    pub(crate) fn new(facts: &Facts, ending: Ending) -> Self {
+    pub(crate) fn new(facts: &Facts, ending: Ending) -> Result<Self, Error> {
         let open_regions = facts.crawl.open_regions();
-        Self {
+        Ok(Self {
             state: ending.state,
             reason: ending.reason,
             resume_at: ending.resume_at,
@@ -110,7 +114,7 @@ impl Status {
             queries: facts.queries,
             tally: facts.crawl.tally(),
             top: facts.top.clone(),
-            best: facts.crawl.best(),
+            best: facts.listings(facts.crawl.best())?,
             unseen: facts.crawl.unseen(),
             first_answer_at: facts.first_answer_at,
             last_answer_at: facts.last_answer_at,
@@ -118,7 +122,8 @@ impl Status {
             open_regions,
             assumptions: facts.crawl.assumptions(),
             contradictions: facts.crawl.contradictions().iter().map(ToString::to_string).collect(),
-        }
+            excluded_unseen: facts.excluded_unseen.iter().cloned().collect(),
+        })
     }
 }
 
@@ -151,6 +156,6 @@ pub(crate) fn read(
             _ => ending,
         },
     };
-    let status = Status::new(&facts, ending);
+    let status = Status::new(&facts, ending)?;
     Ok((facts, status))
 }

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use skycrawl_engine::{BillingDay, FileLedger, Gate, PostgresAddress, PostgresLedger, Quota};
+use skycrawl_engine::{
+    Allowance, BillingDay, FileLedger, Gate, PostgresAddress, PostgresLedger, Quota,
+};
 use skycrawl_http::HttpSite;
 
 use crate::error::Error;
@@ -56,6 +58,22 @@ impl Host {
     pub fn connect(&self, job: &Job) -> Result<(Arc<HttpSite>, Gate), Error> {
         let (site, budget) = self.site(job)?;
         Ok((site, self.gate(&job.gate(), &budget)?))
+    }
+
+    /// What is left of a job's quotas. That is unknown without its key, or without its ledger.
+    pub(crate) fn allowances(&self, job: &Job) -> Vec<Allowance> {
+        let quotas = job.settings.quotas(job.connector.quotas());
+        if quotas.is_empty() {
+            return Vec::new();
+        }
+        let has_file = self.ledger_file.as_ref().is_some_and(|file| file.exists());
+        let read = || {
+            // Reading must not create a ledger.
+            let (_, budget) = self.site(job).ok()?;
+            let budget = Some(budget).filter(|it| has_file || it.database.is_some())?;
+            self.gate(&job.gate(), &budget).ok()?.allowances().ok()
+        };
+        read().unwrap_or_else(|| quotas.into_iter().map(Allowance::unknown).collect())
     }
 
     /// A job's site with its secrets, and its budget. Every error is one of usage.

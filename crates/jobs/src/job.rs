@@ -105,6 +105,9 @@ fn check_options(
             None => layers.blame(key, error),
         })
     };
+    if let Some((key, advice)) = settings.fault_of_top(schema) {
+        return Err(layers.blame(key, advice));
+    }
     let (wanted, mut so_far) = (settings.options(connector), Options::default());
     so_far.goal.only = wanted.goal.only.clone();
     check("only", &so_far)?;
@@ -113,6 +116,8 @@ fn check_options(
         let advice = wanted.goal.conditions.iter().find_map(|it| as_param(it, schema, connector));
         advice.map_or(error, |advice| layers.blame("where", advice))
     })?;
+    so_far.top = wanted.top.clone();
+    check("worth", &so_far)?;
     check("algorithm", &wanted)
 }
 

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use skycrawl_engine::{Folder, Snapshot, State};
+use skycrawl_engine::{Allowance, Folder, Snapshot, State};
 use skycrawl_http::Connector;
 
 use crate::built_in::BuiltIn;
 use crate::error::Error;
+use crate::host::Host;
 use crate::job::Job;
 use crate::list::{self, Entry, List};
 use crate::recipe::Recipe;
@@ -155,6 +156,17 @@ impl Searches {
         };
         let standing = Standing::new(self.dir.clone(), searches, Vec::new());
         Ok(if is_running { Standing { state: State::Running, ..standing } } else { standing })
+    }
+
+    /// What is left of each quota that the searches draw on. It sends the site nothing.
+    pub fn allowances(&self, host: &Host) -> Vec<Allowance> {
+        let job = match &self.content {
+            Content::One(recipe) => recipe.job(self.dir.clone()).ok(),
+            Content::List(list) => {
+                list.entries.first().and_then(|first| self.job(list, first).ok())
+            }
+        };
+        job.map(|job| host.allowances(&job)).unwrap_or_default()
     }
 
     /// The rows of each search. It needs no key, and sends nothing.

@@ -192,6 +192,7 @@ impl Serialize for Difference<'_> {
         let mut line =
             json!({ "id": listing.id, "change": self.change, "values": now, "changes": moves });
         if self.change == Change::Dropped {
+            line["excluded"] = crawl.excluded.contains(&listing.id).into();
             line["seen_again"] = self.seen_again.into();
             line["beaten_by"] = self.beaten_by.iter().map(|row| row.id.as_str()).collect::<Value>();
         }

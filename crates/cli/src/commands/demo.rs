@@ -5,30 +5,23 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use anyhow::{Context, anyhow};
-use comfy_table::{Table as Grid, presets};
 use skycrawl_engine::{Folder, Snapshot, State};
-use skycrawl_input::{Sheet, Source};
+use skycrawl_input::Source;
 use skycrawl_jobs::{Host, Job, Searches, shell_word};
 use skycrawl_results::Merged;
-use skycrawl_sim::{Caption, Ranking, Server, Settings, Site, Table};
 
 use crate::assets::{Assets, CONNECTOR_FILE};
 use crate::best::Best;
+use crate::diamonds::{self, PAGE_SIZE};
 use crate::exit::{self, Exit};
 use crate::flags::SizeFlags;
-use crate::folder::{self, DEMO_MARK};
-use crate::{summary, terminal};
+use crate::{folder, ranking, summary, terminal};
 
-const ATTRIBUTES: [&str; 5] = [
-    "price:low",
-    "carat:high",
-    "cut:Ideal,Premium,Very Good,Good,Fair",
-    "color:D,E,F,G,H,I,J",
-    "clarity:IF,VVS1,VVS2,VS1,VS2,SI1,SI2,I1",
-];
-const TITLE: &str = "{carat} ct {cut} diamond, {color} {clarity}";
-const PAGE_SIZE: usize = 50;
-const WEIGHTS: &str = "price=3,carat=4,cut=1,color=1,clarity=1";
+/// The site gets another port each time, and all of its crawls are still of one search.
+const SETTINGS: &str = "rate = 'off'\noriginal_url = 'demo'";
+/// The trade-offs and the conditions of a buyer who is looking for a ring.
+const WORTHS: &str = "price=1,carat=7000,cut=150,color=250,clarity=300";
+const CONDITIONS: [&str; 2] = ["price<=5000", "clarity>=SI1"];
 const SHOWN: usize = 10;
 
 #[derive(clap::Args)]
@@ -44,10 +37,10 @@ pub struct Args {
 }
 
 pub fn run(Args { out, goal }: Args, assets: &Assets) -> anyhow::Result<Exit> {
-    let server = serve(assets)?;
+    let server = diamonds::serve(assets)?;
     let name = out.join(CONNECTOR_FILE).display().to_string();
     let connector = assets.built_in().parse(&Source::new(name, server.connector("diamonds")))?;
-    let layers = assets.default_settings()?.with_source(Source::new("demo", "rate = 'off'"))?;
+    let layers = assets.default_settings()?.with_source(Source::new("demo", SETTINGS))?;
     let layers = layers.with_values(&goal)?;
     // A wrong flag must leave the last demo's folder as it is.
     Job::new(out.clone(), connector.clone(), &layers)?;
@@ -57,18 +50,12 @@ pub fn run(Args { out, goal }: Args, assets: &Assets) -> anyhow::Result<Exit> {
     terminal::say(format!("Serving {rows} diamonds at {}, {PAGE_SIZE} to a page.", server.url()));
     let standing = folder::run(Searches::new(&out, connector, layers)?, &Host::without_ledger())?;
 
-    match standing.state {
-        State::Complete => {
-            for crawl in folder::open(&out, assets)? {
-                let best = standing.only().and_then(Best::of).and_then(|best| best.text());
-                terminal::print(ending(&crawl, best, rows, &out)?)?;
-            }
-        }
-        State::Paused => {
-            terminal::say("The demo's site stops with it: start again with `skycrawl demo`.");
-            return Ok(Exit::Paused);
-        }
-        _ => return Ok(summary::conclude(&standing)),
+    if standing.state != State::Complete {
+        return Ok(summary::conclude(&standing));
+    }
+    for crawl in folder::open(&out, assets)? {
+        let best = standing.only().and_then(Best::of).and_then(|best| best.text());
+        terminal::print(ending(&crawl, best, rows, &out)?)?;
     }
     Ok(Exit::Done)
 }
@@ -76,12 +63,12 @@ pub fn run(Args { out, goal }: Args, assets: &Assets) -> anyhow::Result<Exit> {
 /// Takes a folder that is new, empty or the demo's own. Only the crawl's files are removed.
 fn clear(dir: &Path) -> anyhow::Result<()> {
     let is_empty = || fs::read_dir(dir).is_ok_and(|mut entries| entries.next().is_none());
-    if dir.exists() && !dir.join(DEMO_MARK).exists() && !is_empty() {
+    if dir.exists() && !diamonds::is_marked(dir) && !is_empty() {
         let dir = dir.display();
         return Err(exit::usage(anyhow!("{dir} is not the demo's own: choose another --out")));
     }
     let folder = Folder::lock(dir)?;
-    folder.write(DEMO_MARK, "`skycrawl demo` may start this folder afresh.\n")?;
+    diamonds::mark(&folder)?;
     let journal = ["-wal", "-shm", ""].map(|suffix| format!("{}{suffix}", Folder::JOURNAL));
     let others = [Folder::SKYLINE, "settings.toml", CONNECTOR_FILE];
     for name in others.into_iter().chain(journal.iter().map(String::as_str)) {
@@ -95,15 +82,6 @@ fn clear(dir: &Path) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn serve(assets: &Assets) -> anyhow::Result<Server> {
-    let attributes = ATTRIBUTES.iter().map(|text| text.parse()).collect::<Result<Vec<_>, _>>()?;
-    let table = Table::from_sheet(&Sheet::parse("diamonds.csv.gz", assets.diamonds)?, &attributes)?;
-    let table = table.with_unit("price", "USD")?.with_caption(Caption::Title, TITLE)?;
-    let schema = table.schema(PAGE_SIZE.try_into()?)?.with_order_by("price")?;
-    let site = Site::new(table, schema, &Ranking::By("price".into()), 1)?;
-    Server::start(site, Settings::default()).context("cannot listen on 127.0.0.1")
-}
-
 /// `top` is the table of a crawl for a top.
 fn ending(
     crawl: &Snapshot,
@@ -112,35 +90,42 @@ fn ending(
     dir: &Path,
 ) -> anyhow::Result<String> {
     let (found, band) = (crawl.confirmed.len(), crawl.goal.band.get());
-    let (claim, weights) = match (&top, band) {
-        (Some(_), _) => (format!("no other costs as little as these {found}"), ""),
-        (None, 1) => (format!("no other beats these {found}"), " --weights price=2,carat=1"),
-        (None, _) => {
-            (format!("fewer than {band} beat each of these {found}"), " --weights price=2,carat=1")
+    let claim = match (&top, band) {
+        (Some(_), _) => format!("no other costs as little as these {found}"),
+        (None, 1) => format!("{found} are on the skyline: no other beats them on every attribute"),
+        (None, _) => format!("{found} are beaten by fewer than {band} others"),
+    };
+    let (file, dir) = (dir.join(Folder::SKYLINE), shell_word(dir));
+    let next = match top {
+        Some(_) => format!("skycrawl resume {dir} --where 'price<=5000'"),
+        None => {
+            let conditions = String::from_iter(CONDITIONS.map(|it| format!(" --where '{it}'")));
+            format!("skycrawl rank {dir} --worth {WORTHS}{conditions}")
         }
     };
     Ok(format!(
         "{best}\n\n\
-         Of {rows} diamonds, {claim}, and none is missing.\n\
-         That took {queries} queries. Downloading every row takes at least {download}.\n\n\
+         Of {rows} diamonds, {claim}.\n\
+         The proof that none is missing took {queries} queries. \
+         Downloading every row takes at least {download}.\n\n\
          The rows are in {file}. Try:\n  \
-         skycrawl rank {dir}{weights}\n  \
+         {next}\n  \
          skycrawl report {dir}",
-        best = top.map_or_else(|| by_weights(crawl), Ok)?,
+        best = top.map_or_else(|| for_a_buyer(crawl), Ok)?,
         queries = crawl.queries,
         download = rows.div_ceil(PAGE_SIZE),
-        file = dir.join(Folder::SKYLINE).display(),
-        dir = shell_word(dir),
+        file = file.display(),
     ))
 }
 
-fn by_weights(crawl: &Snapshot) -> anyhow::Result<String> {
+fn for_a_buyer(crawl: &Snapshot) -> anyhow::Result<String> {
     let merged = Merged::new(std::slice::from_ref(crawl))?;
-    let mut best = Grid::new();
-    best.load_style(presets::NOTHING).set_header(["id"].into_iter().chain(merged.attributes()));
-    for row in merged.rank(&WEIGHTS.parse()?, &[], NonZeroUsize::new(SHOWN))?.rows {
-        let values = merged.attributes().map(|name| row.value(name));
-        best.add_row([row.listing.id.clone()].into_iter().chain(values));
-    }
-    Ok(format!("The best {SHOWN} by the weights {WEIGHTS}:\n\n{}", best.trim_fmt()))
+    let conditions = CONDITIONS.into_iter().map(str::parse).collect::<Result<Vec<_>, _>>()?;
+    let best = merged.rank_by_worth(&WORTHS.parse()?, &conditions, NonZeroUsize::new(SHOWN))?;
+    Ok(format!(
+        "Say that you can spend 5,000 USD on a stone of clarity SI1 or better. You would pay 700 more\n\
+         for each tenth of a carat, and 150, 250 and 300 for each grade of cut, color and clarity.\n\
+         Of the rows found, these are then the best deals:\n\n{}",
+        ranking::table(&merged, &best)
+    ))
 }

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::anyhow;
+use skycrawl_engine::Folder;
 use skycrawl_jobs::Searches;
 
 use crate::assets::Assets;
-use crate::exit::{self, Exit};
+use crate::exit::Exit;
 use crate::flags::CrawlFlags;
-use crate::{environment, folder, summary};
+use crate::{diamonds, environment, folder, summary};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  skycrawl refresh gems --out gems-later")]
@@ -24,12 +24,12 @@ pub struct Args {
 
 pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
     let overrides = environment::overrides(args.flags.site.config.as_deref(), &args.flags)?;
-    if args.old.join(folder::DEMO_MARK).exists() && !overrides.sets("base_url") {
-        return Err(exit::usage(anyhow!(
-            "the demo's site stopped with the demo: run `skycrawl demo --out DIR` for a new crawl"
-        )));
-    }
+    let (overrides, demo_site) = diamonds::serve_again(&args.old, overrides, assets)?;
     let old = Searches::open(&args.old, &assets.built_in())?;
-    let new = old.again(args.out)?.with_settings(&environment::base(assets)?, &overrides)?;
-    Ok(summary::conclude(&folder::run(new, &environment::host()?)?))
+    let new = old.again(&args.out)?.with_settings(&environment::base(assets)?, &overrides)?;
+    let standing = folder::run(new, &environment::host()?)?;
+    if demo_site.is_some() {
+        diamonds::mark(&Folder::lock(&args.out)?)?;
+    }
+    Ok(summary::conclude(&standing))
 }

@@ -2,14 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::anyhow;
-use skycrawl_engine::State;
 use skycrawl_jobs::Searches;
 
 use crate::assets::Assets;
-use crate::exit::{self, Exit};
+use crate::exit::Exit;
 use crate::flags::CrawlFlags;
-use crate::{environment, folder, summary};
+use crate::{diamonds, environment, folder, summary};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -31,16 +29,10 @@ pub struct Args {
 pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
     let (base, built_in) = (environment::base(assets)?, assets.built_in());
     let overrides = environment::overrides(args.flags.site.config.as_deref(), &args.flags)?;
+    let (overrides, _demo_site) = diamonds::serve_again(&args.dir, overrides, assets)?;
     let mut searches = Searches::open(&args.dir, &built_in)?.with_settings(&base, &overrides)?;
     if let Some(file) = &args.connector {
         searches = searches.with_connector(&built_in.load(file)?);
-    }
-    let has_no_site = args.dir.join(folder::DEMO_MARK).exists() && !overrides.sets("base_url");
-    if has_no_site && searches.standing()?.state != State::Complete {
-        return Err(exit::usage(anyhow!(
-            "the demo's site stopped with the demo, so its crawl cannot go on: to try other \
-             settings, put a table behind `skycrawl serve` and crawl that"
-        )));
     }
     if let Some(query) = args.discard {
         searches.discard(query)?;

@@ -10,7 +10,7 @@ use crate::assets::Assets;
 use crate::best::Best;
 use crate::exit::Exit;
 use crate::summary::{self, sum};
-use crate::terminal;
+use crate::{folder, terminal};
 
 /// How many open regions of a search the JSON spells out.
 const LISTED: usize = 100;
@@ -26,11 +26,11 @@ pub struct Args {
 }
 
 pub fn run(Args { dir, json }: Args, assets: &Assets) -> anyhow::Result<Exit> {
-    let standing = Searches::open(dir, &assets.built_in())?.standing()?;
+    let standing = Searches::open(&dir, &assets.built_in())?.standing()?;
     if json {
         terminal::print_json(&standing.only().map_or_else(|| of_list(&standing), of_search))?;
     } else {
-        terminal::print(summary::text(&standing, &[]))?;
+        terminal::print(summary::text(&standing, &folder::budget(&dir, assets)))?;
     }
     Ok(Exit::Done)
 }
@@ -71,6 +71,7 @@ fn of_search(search: &Search) -> Value {
         "open_regions": Vec::from_iter(regions),
         "contradictions": status.contradictions,
         "stock": { "gone": tally.stock.gone, "new": tally.stock.new, "changed": tally.stock.changed },
+        "excluded": search.options.exclude,
         "assumptions": Vec::from_iter(status.assumptions.iter().map(ToString::to_string)),
     });
     for (name, value) in Best::of(search).into_iter().flat_map(|best| best.json()) {

@@ -8,7 +8,7 @@ use crate::{Assets, Exit};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    Serve(serve::Serve),
+    Serve(Box<serve::Serve>),
     Bench(Box<bench::Args>),
 }
 

@@ -9,7 +9,7 @@ use skycrawl_results::{Change, Difference, Format, Move, Readable};
 
 use super::folders::Folders;
 use super::output;
-use super::text::{self, Column};
+use crate::text::{self, Column};
 use crate::{Assets, exit, terminal};
 
 /// How many of the rows that beat a dropped one a table names.
@@ -107,6 +107,9 @@ fn table(differences: &[Difference], has_searches: bool) -> String {
 }
 
 fn story(row: &Difference, readable: &Readable) -> String {
+    if row.crawl.excluded.contains(&row.listing.id) {
+        return "set aside with --exclude".to_owned();
+    }
     let mut parts = Vec::from_iter(row.moves.iter().map(|moved| movement(moved, readable)));
     if !row.beaten_by.is_empty() {
         let name = |row: &&Listing| match text::short(row.title.as_deref()).as_str() {

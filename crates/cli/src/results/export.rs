@@ -6,7 +6,8 @@ use skycrawl_core::Condition;
 use skycrawl_results::{Export, Format};
 
 use super::folders::Folders;
-use super::{output, text};
+use super::output;
+use crate::text;
 use crate::{Assets, exit, terminal};
 
 #[derive(clap::Args)]

@@ -6,7 +6,6 @@ mod folders;
 mod output;
 mod rank;
 mod report;
-mod text;
 
 use crate::{Assets, Exit};
 

@@ -6,16 +6,14 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::anyhow;
-use skycrawl_core::{Condition, Cost, Notation, Worths};
+use skycrawl_core::{Condition, Worths};
 use skycrawl_jobs::shell_word;
-use skycrawl_results::{Format, Merged, Ranked, Ranking, Readable, Weights};
+use skycrawl_results::{Format, Merged, Ranking, Weights};
 
 use super::folders::Folders;
 use super::output;
-use super::text::{self, Column};
-use crate::folder::DEMO_MARK;
 use crate::number::above_zero;
-use crate::{Assets, exit, terminal};
+use crate::{Assets, exit, ranking, terminal, text};
 
 /// How many rows a table shows unless `--top` or the crawl says.
 const TABLE_ROWS: usize = 10;
@@ -83,7 +81,7 @@ pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<()> {
     }
     let shown = match ranking.rows[..] {
         [] => notes,
-        _ => format!("{}\n\n{notes}", table(&merged, &ranking)),
+        _ => format!("{}\n\n{notes}", ranking::table(&merged, &ranking)),
     };
     output::rows(path, Format::Csv, |data| writeln!(data, "{}", terminal::printable(&shown)))
 }
@@ -107,39 +105,6 @@ fn rank<'a>(args: &Args, merged: &Merged<'a>, is_table: bool) -> anyhow::Result<
             ));
         }
     })
-}
-
-fn table(merged: &Merged, ranking: &Ranking) -> String {
-    let (rows, readable) = (|| ranking.rows.iter(), text::readable());
-    let mut columns = vec![Column::new("#", rows().map(|row| row.rank)).right()];
-    match rows().find_map(|row| row.cost.as_ref()) {
-        None => columns
-            .push(Column::new("score", rows().map(|row| format!("{:.2}", row.score))).right()),
-        Some(first) => {
-            let show = |cost: &Cost| Readable::amount(cost.to_f64(), ranking.currency.as_deref());
-            let costs = || rows().filter_map(|row| row.cost.as_ref());
-            columns.push(Column::new("cost", costs().map(show)).right());
-            columns.push(Column::new("behind", costs().map(|cost| show(&(cost - first)))).right());
-        }
-    }
-    columns.push(Column::new("id", rows().map(|row| &row.listing.id)));
-    columns.push(Column::new("title", rows().map(|row| text::short(row.listing.title.as_deref()))));
-    for name in merged.attributes() {
-        let find = |row: &Ranked| row.crawl.schema.position(name).unwrap_or_default();
-        let value = |row: &Ranked| {
-            readable.value(&row.crawl.schema.attributes()[find(row)], row.listing.levels[find(row)])
-        };
-        let is_grade = |row: &Ranked| {
-            matches!(row.crawl.schema.attributes()[find(row)].scale.notation(), Notation::Grades(_))
-        };
-        let column = Column::new(name, rows().map(value));
-        columns.push(if rows().any(is_grade) { column } else { column.right() });
-    }
-    let state = |row: &Ranked| if row.confirmed { "" } else { "candidate" };
-    columns.push(Column::new("state", rows().map(state)));
-    columns.push(Column::new("source", rows().map(|row| row.source)));
-    columns.push(Column::new("link", rows().map(|row| row.listing.link.as_deref().unwrap_or(""))));
-    text::table(columns)
 }
 
 /// How old the rows are, how their order came about, and what is guaranteed.
@@ -180,23 +145,16 @@ fn advice(folders: &Folders, ranking: &Ranking) -> Vec<String> {
             *flags = &remedy.flags;
         }
     }
-    let commands = Vec::from_iter(needs.into_iter().filter_map(|(dir, flags)| command(dir, flags)));
+    let commands = Vec::from_iter(needs.into_iter().map(|(dir, flags)| command(dir, flags)));
     let heading = commands.first().map(|_| "To prove more, run:".to_owned());
     let more = commands.len().checked_sub(ADVISED).filter(|&more| more > 0);
     let more = more.map(|more| format!("  and the same for {more} more"));
     heading.into_iter().chain(commands.into_iter().take(ADVISED)).chain(more).collect()
 }
 
-/// The demo's site stops with it, so its folder cannot be resumed, only made again.
-fn command(dir: &Path, flags: &[String]) -> Option<String> {
-    let demo_takes = |pair: &[String]| ["--top", "--worth", "--band"].contains(&pair[0].as_str());
-    let start = match dir.join(DEMO_MARK).exists() {
-        false => "resume",
-        true if !flags.is_empty() && flags.chunks(2).all(demo_takes) => "demo --out",
-        true => return None,
-    };
+fn command(dir: &Path, flags: &[String]) -> String {
     let words = flags.iter().map(|word| format!(" {}", quoted(word)));
-    Some(format!("  skycrawl {start} {}{}", shell_word(dir), String::from_iter(words)))
+    format!("  skycrawl resume {}{}", shell_word(dir), String::from_iter(words))
 }
 
 /// A word as it can be pasted into a shell. Worths need no quotes.

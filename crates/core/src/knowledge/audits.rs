@@ -18,7 +18,7 @@ use crate::{Bounds, Filter, Level, Notation, Query, Row};
 /// The audits that any crawl may spend.
 const ALLOWANCE: usize = 3;
 /// A long crawl may audit one more short answer for this many answers.
-const ANSWERS_AN_AUDIT: usize = 60;
+const ANSWERS_AN_AUDIT: usize = 150;
 /// An answer with fewer rows than this is not worth an audit.
 const FEWEST_ROWS: usize = 4;
 /// A short answer is audited at once if it has this share of the rows of the longest page.

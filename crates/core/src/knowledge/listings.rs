@@ -49,7 +49,7 @@ impl Listings {
     }
 
     /// The fewest rows of a page that may have more behind it, or zero before any row was shown.
-    pub fn longest(&self) -> usize {
+    pub fn capacity(&self) -> usize {
         self.trust.capacity()
     }
 

@@ -31,8 +31,6 @@ pub(crate) struct Progress {
     pub confirmed: Vec<Version>,
     /// Whether a confirmed row got a further dominator, which only a changing site can cause.
     pub upset: bool,
-    /// Candidates that turned up in a covered region.
-    pub unexpected: Vec<Version>,
 }
 
 impl Proof {
@@ -67,13 +65,9 @@ impl Proof {
             self.pivots.extend((inserted.is_some() || self.tariff.is_some()).then_some(row));
             let Some(number) = inserted else { continue };
             let group = self.candidates.group(number);
-            let founded = group.rows.len() == 1;
-            if founded {
+            if group.rows.len() == 1 {
                 self.waiting.push((number, 0));
                 self.unlisted.push(number);
-            }
-            if group.listed || (founded && !self.frontier.is_open(point)) {
-                progress.unexpected.push(row);
             }
             if group.confirmed {
                 progress.confirmed.push(row);

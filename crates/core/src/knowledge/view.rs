@@ -63,7 +63,7 @@ impl Knowledge {
 
     /// The most rows that an answer can be expected to hold.
     pub fn capacity(&self) -> usize {
-        match self.evidence.listings.longest() {
+        match self.evidence.listings.capacity() {
             0 => self.space.schema.page_size(),
             longest => longest.min(self.space.schema.page_size()),
         }

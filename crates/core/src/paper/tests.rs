@@ -81,7 +81,7 @@ impl Site {
             let region = in_flight.swap_remove(rng.usize(..in_flight.len()));
             let query = knowledge.query(&region);
             if !knowledge.is_answered(&query) {
-                knowledge.learn(number, &query, self.answer(&query)).unwrap();
+                knowledge.learn(number, &query, self.answer(&query), Default::default()).unwrap();
             }
             planner.handle(&region, &knowledge.shown(&region).unwrap(), &knowledge);
         }

@@ -2,6 +2,7 @@
 
 mod unread;
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use jiff::Timestamp;
@@ -26,6 +27,8 @@ pub(crate) struct Facts {
     pub queries: u64,
     pub unread: Unread,
     excluded: Vec<String>,
+    /// Those of the excluded ids that no answer has shown.
+    pub excluded_unseen: BTreeSet<String>,
     /// The run of the latest answer.
     run: Option<u64>,
     /// Whether an answer was discarded, which has then not been enough.
@@ -63,6 +66,7 @@ impl Facts {
             unread: Unread::new(crawl.ranked()),
             crawl,
             excluded: options.exclude.clone(),
+            excluded_unseen: options.exclude.iter().cloned().collect(),
             run: None,
             has_discarded: false,
             last_query: None,
@@ -127,6 +131,7 @@ impl Facts {
             }
         };
         self.unread.note(&rows);
+        self.excluded_unseen.retain(|id| rows.iter().all(|row| row.id != *id));
         if let Some(shelf) = &mut self.shelf {
             shelf.put(&page.records, &extras.captions)?;
         }
@@ -167,6 +172,10 @@ impl Facts {
                 names.join(" or ")
             )
         })
+    }
+
+    pub fn listings(&self, rows: Vec<Found>) -> Result<Vec<Listing>, Error> {
+        rows.into_iter().map(|found| self.listing(found)).collect()
     }
 
     pub fn listing(&self, found: Found) -> Result<Listing, Error> {

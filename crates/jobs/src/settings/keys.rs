@@ -8,6 +8,7 @@ use skycrawl_engine::{BillingDay, Limits, Options, Period, PostgresAddress, Quot
 use skycrawl_http::Connector;
 
 use super::scalar::{Ceiling, Count, Shard, Span, Text};
+use super::top::{Size, Worth};
 use crate::error::Error;
 
 /// The values of a connector's parameters, by name.
@@ -29,6 +30,9 @@ pub struct Settings {
     pub conditions: Option<Vec<Text<Condition>>>,
     pub only: Option<Vec<String>>,
     pub band: Option<Text<Count<1>>>,
+    pub top: Option<Text<Size>>,
+    pub worth: Option<Worth>,
+    pub exclude: Option<Vec<Text<String>>>,
     pub ties: Option<Text<Ties>>,
     pub algorithm: Option<Text<Algorithm>>,
     pub hourly_budget: Option<Text<Ceiling>>,
@@ -63,6 +67,9 @@ impl Settings {
         "where",
         "only",
         "band",
+        "top",
+        "worth",
+        "exclude",
         "ties",
         "algorithm",
         "hourly_budget",
@@ -136,6 +143,8 @@ impl Settings {
     pub fn options(&self, connector: &Connector) -> Options {
         let mut options = Options::default();
         options.goal = self.goal();
+        options.top = self.wanted_top();
+        options.exclude = self.exclude.iter().flatten().map(|id| id.0.clone()).collect();
         options.algorithm = self.algorithm.map(|algorithm| algorithm.0).unwrap_or_default();
         let concurrency = self.concurrency.map(Text::get).or(connector.concurrency());
         options.concurrency = concurrency.unwrap_or(options.concurrency);

@@ -120,7 +120,8 @@ impl Layers {
         self.with_values(&BTreeMap::from([("params", params)]))
     }
 
-    /// Later layers win. A list is replaced whole, and parameters merge by name.
+    /// Later layers win. A list is replaced whole, but exclusions add up, and parameters merge by
+    /// name.
     pub(crate) fn merged(&self) -> Result<Settings, Error> {
         let mut merged = Table::new();
         let are_variables = |a: &Arc<Layer>, b: &Arc<Layer>| {
@@ -132,6 +133,10 @@ impl Layers {
             for (key, value) in later {
                 match (merged.get_mut(&key), value) {
                     (Some(Value::Table(earlier)), Value::Table(later)) if key == "params" => {
+                        earlier.extend(later);
+                    }
+                    (Some(Value::Array(earlier)), Value::Array(mut later)) if key == "exclude" => {
+                        later.retain(|id| !earlier.contains(id));
                         earlier.extend(later);
                     }
                     (_, value) => drop(merged.insert(key, value)),
@@ -155,6 +160,7 @@ impl Layers {
 fn one_setting(key: &str, text: &str) -> Result<Settings, String> {
     let value = match (key, text) {
         ("where" | "only", _) => text.split(',').collect::<Vec<_>>().into(),
+        ("exclude", _) => text.split(',').map(str::trim).collect::<Vec<_>>().into(),
         ("wait", "true" | "1") => true.into(),
         ("wait", "false" | "0") => false.into(),
         ("wait", _) => return Err(format!("{text:?} is not a choice: use true or false")),

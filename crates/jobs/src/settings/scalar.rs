@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 /// A value that is read from its text, even where TOML has it as a number.
 ///
-/// So 2.6 is refused as a count, where `config` would round it.
+/// So 2.6 is refused as a count, and is never rounded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Text<T>(pub T);
 
