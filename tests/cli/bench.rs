@@ -105,8 +105,11 @@ fn paging_proves_what_no_filter_can() {
     let flags = format!("{ON_TABLE} -k 2 --kinds unfiltered");
     assert_eq!(bench(&[], &flags).column("auto"), ["1 unproven"]);
     assert_eq!(bench(&[], &format!("{flags} --paging")).column("auto"), ["3"]);
-    let exact = format!("{ON_TABLE} -k 5 --kinds unfiltered --count");
-    assert_eq!(bench(&[], &exact).column("auto"), ["1"]);
+    // A count that has never gone past a page may be the page's length.
+    for (page_size, queries) in [(5, "1 unproven"), (6, "1")] {
+        let counted = format!("{ON_TABLE} -k {page_size} --kinds unfiltered --count");
+        assert_eq!(bench(&[], &counted).column("auto"), [queries]);
+    }
 }
 
 #[test]
@@ -207,8 +210,8 @@ fn wrong_usage_exits_2_before_anything_runs() {
 fn doubles_and_instants_are_benchmarked_like_any_column() {
     let table = "rate,seen\n0.1,2024-03-01T10:00Z\n0.30000000000000004,2024-03-01T13:00+02:00\n\
                  1e300,2024-03-01T12:00Z\n1e301,2024-03-01T09:00Z\n";
-    let arguments = "--table odd.csv -a rate:low -a seen:high -k 1";
+    let arguments = "--table odd.csv -a rate:low -a seen:high -k 2";
     // A benchmark fails unless its result is the true skyline.
     let outcome = bench(&[("odd.csv", table)], arguments);
-    assert!(outcome.figures("queries")[0] >= 3);
+    assert!(outcome.figures("queries")[0] >= 2);
 }

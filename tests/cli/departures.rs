@@ -103,14 +103,16 @@ fn a_value_that_does_not_fit_names_its_row_and_the_line_to_change() {
 }
 
 #[test]
-fn a_field_that_no_row_has_is_named_at_once_and_at_the_end() {
+fn a_field_that_no_row_has_stops_the_crawl_early_and_its_advice_leads_out() {
     let user = User::new();
-    let _server = serve(&user, gems());
+    let server = serve(&user, gems());
     user.write("site.toml", user.read("site.toml").replace("$.carat", "$.karat"));
     let warning = "no row so far has a value for carat (see site.toml:";
-    user.run("crawl site.toml --out first --max-queries 1").exits(75).says(warning);
-    user.run("crawl site.toml --out out");
-    assert!(user.status("out")["reason"].as_str().unwrap().contains(warning));
+    user.run("crawl site.toml --out out").exits(1).says(warning);
+    assert!(server.requests().len() <= 5);
+    user.write("site.toml", user.read("site.toml").replace("$.karat", "$.carat"));
+    user.run("resume out --connector site.toml").exits(0);
+    assert_eq!(user.ids("out"), skyline(&gems()));
 }
 
 #[test]
@@ -142,7 +144,8 @@ fn a_row_that_changes_is_kept_as_it_is_now_and_what_it_beats_is_withdrawn() {
 
     assert_eq!(user.ids("out"), skyline(&after));
     assert_eq!(user.rows("out")[0]["values"], serde_json::json!({"a1": 0, "a2": 0, "a3": 0}));
-    assert!(ran.stdout.contains(&format!("{bargain:?} has changed")), "{}", ran.stdout);
+    assert!(ran.stdout.contains("the stock moved: 0 gone, 0 new, 1 changed"), "{}", ran.stdout);
+    assert_eq!(user.status("out")["contradictions"], serde_json::json!([]));
     let time = |name: &str| user.status("out")[name].as_str().unwrap().parse::<jiff::Timestamp>();
     assert!(time("first_answer_at").unwrap() < time("last_answer_at").unwrap());
 }

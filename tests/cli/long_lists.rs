@@ -41,7 +41,7 @@ fn a_long_list_makes_only_the_folders_that_it_reaches_and_is_summed_up() {
     assert!(ran.stdout.contains("in 10000 searches") && ran.stderr.lines().count() < 10);
 
     let text = user.run("status out").exits(0).stdout;
-    assert!(text.contains("not begun") && !text.contains("001-s0"), "{text}");
+    assert!(text.contains("not begun") && !text.contains("002-s1"), "{text}");
     assert!(text.lines().count() < 10, "{text}");
     let status = user.status("out");
     let searches = status["searches"].as_array().unwrap();

@@ -9,6 +9,7 @@ mod demo;
 mod departures;
 mod each;
 mod echoes;
+mod exclude;
 mod failures;
 mod formats;
 mod guest;

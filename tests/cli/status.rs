@@ -34,6 +34,23 @@ fn a_pause_names_its_conditions_and_its_times_in_the_users_zone() {
 }
 
 #[test]
+fn status_and_the_report_say_what_is_left_of_the_budget_and_spend_none_of_it() {
+    let user = User::new();
+    let _server = serve(&user, gems());
+    user.run("crawl site.toml --out out --daily-budget 50 --max-queries 2").exits(75);
+    user.run("crawl site.toml --out other --max-queries 1").exits(75);
+    for _ in 0..2 {
+        assert_eq!(after(&user.run("status out").stdout, "budget: "), "47 left of 50 a day");
+    }
+    user.run("report out").exits(0);
+    assert!(user.read("out/report.html").contains("47 left of 50 a day"));
+
+    let elsewhere = user.run("SKYCRAWL_HOME=elsewhere status out").exits(0).stdout;
+    assert!(after(&elsewhere, "budget: ").starts_with("50 a day"));
+    assert!(!user.path("elsewhere").exists());
+}
+
+#[test]
 fn what_a_pause_calls_covered_lacks_no_row_of_the_skyline() {
     let (user, table) = (User::new(), gems());
     let _server = serve(&user, gems());

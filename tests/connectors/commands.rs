@@ -22,7 +22,7 @@ fn every_built_in_is_listed_and_shown_as_it_is_written() {
 fn check_prints_requests_without_keys_or_parameters() {
     let desk = Desk::new();
     for (site, part) in [
-        ("blue-nile", "minCut=Very+Good&maxCut=Ideal"),
+        ("blue-nile", "minCut=Very%20Good&maxCut=Ideal"),
         ("qpx", r#""maxConnectionDuration":2880}],"maxPrice":"USD200.00""#),
         ("yahoo-autos", "price_max=20000&page=1"),
         ("marketcheck", "api_key=REDACTED"),

@@ -67,7 +67,7 @@ fn the_table_shows_links_and_says_what_is_guaranteed() {
 
     let said = output(user, line);
     let first: Vec<_> = said.lines().nth(1).unwrap().split_whitespace().collect();
-    for (column, key) in [(2, "id"), (6, "source"), (7, "link")] {
+    for (column, key) in [(2, "id"), (6, "link")] {
         assert_eq!(all[0][key], first[column]);
     }
     assert!(said.contains("The top 10 is not guaranteed, only the top 1"), "{said}");

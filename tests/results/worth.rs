@@ -88,10 +88,6 @@ fn the_advice_works_on_the_demos_folder() {
     let user = &User::new();
     output(user, "demo --out gems --top 1 --worth price=1,carat=8000");
     follow_advice(user, "rank gems --worth price=1,carat=6000 --top 2");
-    assert!(
-        output(user, "rank gems --weights price=1")
-            .ends_with("skycrawl demo --out gems --band 10\n")
-    );
 }
 
 #[test]

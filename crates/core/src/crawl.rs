@@ -210,6 +210,11 @@ impl Crawl {
         self.knowledge.give_up(query);
     }
 
+    /// Makes no further audits, as for a proof that an earlier run has already called complete.
+    pub fn waive_audits(&mut self) {
+        self.makes_audits = false;
+    }
+
     /// Notes a break between two answers, during which the stock may have moved.
     pub fn pause(&mut self, length: Duration) {
         self.knowledge.pause(length);

@@ -148,7 +148,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
     /// can tell a fault of theirs from an outage.
     fn probe(&mut self) -> bool {
         let facts = &self.crawler.facts;
-        let is_needed = std::mem::take(&mut self.is_site_in_doubt) && !facts.crawl.is_complete();
+        let is_needed = std::mem::take(&mut self.is_site_in_doubt);
         let query = facts.last_query.clone().filter(|_| is_needed);
         // A first page needs no link, which may have expired.
         let probe = |query| Ticket {
@@ -296,7 +296,9 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         if let Some(misfit) = &facts.misfit {
             return Ending::because(State::Failed, misfit);
         }
-        if facts.crawl.is_complete() {
+        // An audit that an outage has cost is made by the next run.
+        let is_cut_off = !self.given_up.is_empty() && self.stop.is_some();
+        if facts.crawl.is_complete() && !is_cut_off {
             let reason = facts.unread(&*self.crawler.site);
             let is_misread = reason.is_some() && facts.unread.has_many_rows();
             let state = if is_misread { State::Failed } else { State::Complete };

@@ -39,7 +39,7 @@ fn queries(schema: &Schema) -> Vec<Query> {
         let bounds = forms.iter().map(|&(best, worst)| Bounds { best, worst });
         queries.extend(bounds.map(|bounds| only(schema, position, bounds)));
     }
-    if schema.paging().is_some() && !schema.has_linked_pages() {
+    if schema.paging().is_some() {
         queries.push(Query { offset: schema.page_size(), ..everything(schema) });
     }
     queries

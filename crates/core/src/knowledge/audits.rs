@@ -34,6 +34,8 @@ pub(crate) struct Audits {
     /// What is to be asked, the next one first.
     due: VecDeque<Query>,
     tries: usize,
+    /// The later pages that have had an answer. One past a listing's end belongs to no listing.
+    pages_heard: FxHashSet<Query>,
     /// The audits of short answers that can wait, each with the length of its answer.
     put_off: Vec<(usize, Query)>,
     /// How many audits there have been of short answers, and of the filters.
@@ -58,6 +60,7 @@ impl Audits {
         Self {
             due: VecDeque::new(),
             tries: 0,
+            pages_heard: FxHashSet::default(),
             put_off: Vec::new(),
             of_answers: 0,
             of_filters: 0,
@@ -84,6 +87,7 @@ impl Audits {
         if is_sound || self.tries >= TRIES {
             self.tries *= usize::from(self.next() != Some(query));
             self.due.retain(|due| due != query);
+            self.pages_heard.extend((query.offset > 0).then(|| query.clone()));
         }
     }
 
@@ -145,7 +149,9 @@ impl Audits {
 
     /// Plans the audit of the fullest short answer that has had none.
     fn plan_fullest(&mut self, listings: &Listings) {
-        self.put_off.retain(|(_, audit)| listings.get(audit).is_none());
+        self.put_off.retain(|(_, audit)| {
+            listings.get(audit).is_none() && !self.pages_heard.contains(audit)
+        });
         self.put_off.sort_by_key(|(length, _)| *length);
         if let Some((_, audit)) = self.put_off.pop() {
             self.of_answers += 1;

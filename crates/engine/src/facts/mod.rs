@@ -93,7 +93,12 @@ impl Facts {
             )?;
         }
         self.queries = count;
-        self.trails.inherit(journal.ending()?.is_some_and(|ending| ending.state == State::Paused));
+        let state = journal.ending()?.map(|ending| ending.state);
+        self.trails.inherit(state == Some(State::Paused));
+        // An audit that the site refused left no answer, and must not be paid for at every resume.
+        if state == Some(State::Complete) && self.crawl.is_proven() {
+            self.crawl.waive_audits();
+        }
         Ok(())
     }
 

@@ -36,8 +36,17 @@ async fn an_answer_to_a_request_that_has_changed_gives_rows_and_no_proof() {
 }
 
 #[tokio::test]
-async fn a_row_outside_its_query_stops_the_crawl_until_it_is_discarded() {
+async fn a_stray_row_that_does_not_come_again_is_a_slip() {
     let stray = || Fault::Body(r#"[["stray", [999, 999, 999]], ["early", [-9, -9, -9]]]"#.into());
+    let (shop, run) =
+        (Arc::new(Shop::with(move |number, _| (number == 4).then(stray))), Run::new(1));
+    assert_eq!((run.crawl(&shop).await.state, run.ids()), (State::Complete, shop.skyline()));
+}
+
+#[tokio::test]
+async fn many_rows_outside_their_query_stop_the_crawl_until_it_is_discarded() {
+    let rows = r#"[["a", [-999, 999, 999]], ["b", [-998, 999, 999]], ["c", [-997, 999, 999]]]"#;
+    let stray = || Fault::Body(rows.into());
     let shop = Arc::new(Shop::with(move |number, _| (number == 4).then(stray)));
     let run = Run::new(1);
     for _ in 0..2 {

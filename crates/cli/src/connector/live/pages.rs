@@ -19,12 +19,12 @@ pub async fn second(probe: &mut Probe<'_>) -> Result<Verdict, SearchError> {
         return Ok(Verdict::Untested("there is no second page"));
     }
     let Some(second) = probe.page_after(&first).await? else {
-        return Ok(
-            match has_more && probe.schema().has_linked_pages() && first.extras.next.is_none() {
-                true => fails("the first page leads to no other, though more rows match"),
-                false => Verdict::Untested("there is no second page"),
-            },
-        );
+        let lacks_link = probe.schema().has_linked_pages() && first.extras.next.is_none();
+        return Ok(match (lacks_link, has_more, first.answer.total) {
+            (true, true, _) => fails("the first page leads to no other, though more rows match"),
+            (true, false, None) => fails("the first page is full, and leads to no other"),
+            _ => Verdict::Untested("there is no second page"),
+        });
     };
     let rows = &second.answer.rows;
     let is_copy = rows.iter().map(|row| &row.id).eq(first.answer.rows.iter().map(|row| &row.id));

@@ -1,0 +1,52 @@
+//! `--exclude`: a wrong listing is set aside, and what it was hiding is found.
+
+use skycrawl_core::Row;
+use skycrawl_sim::Table;
+
+use crate::sites::{serve, skyline, table};
+use crate::user::User;
+
+/// The usual table, and two listings that are too good to be true.
+fn with_typos() -> Table {
+    let mut rows = table().rows().to_vec();
+    for (id, levels) in [("007", [0, 0, 17]), ("a,b", [15, 0, 0])] {
+        rows.push(Row { id: id.into(), levels: levels.map(Some).into() });
+    }
+    Table::new(table().attributes().to_vec(), rows)
+}
+
+#[test]
+fn exclusions_add_up_stay_with_the_folder_and_carry_into_a_refresh() {
+    let user = User::new();
+    let server = serve(&user, with_typos());
+    user.run("crawl site.toml --out out").exits(0);
+    user.run("refresh out --out before").exits(0);
+    assert!(user.ids("out").contains("007") && user.ids("out").contains("a,b"));
+
+    let paid = server.requests().len();
+    user.run("resume out --exclude 007").exits(0);
+    assert_eq!(user.ids("out"), skyline(&with_typos().filter(|row| row.id != "007")));
+    assert!(server.requests().len() - paid < paid / 6, "{paid}, {}", server.requests().len());
+
+    let said = user.run("resume out --exclude a,b --exclude 7x").exits(0).stdout;
+    assert!(said.contains("excluded: 007, a,b, 7x (no answer has shown this id)"), "{said}");
+    user.run("resume out").exits(0);
+    user.run("refresh out --out new").exits(0);
+    assert_eq!([user.ids("out"), user.ids("new")], [(); 2].map(|()| skyline(&table())));
+    assert!(user.run("diff before new").exits(0).stdout.contains("set aside with --exclude"));
+}
+
+#[test]
+fn a_top_moves_up_past_an_excluded_row() {
+    let user = User::new();
+    let _server = serve(&user, with_typos());
+    let goal = "--top 3 --worth a1=2,a2=9,a3=2";
+    user.run(&format!("crawl site.toml --out out {goal}")).exits(0);
+    assert!(user.ids("out").contains("007"));
+    user.write("job.toml", "exclude = ['a,b']");
+    user.run("SKYCRAWL_EXCLUDE=007 resume out --config job.toml").exits(0);
+
+    let _server = serve(&user, table());
+    user.run(&format!("crawl site.toml --out clean {goal}")).exits(0);
+    assert_eq!(user.ids("out"), user.ids("clean"));
+}
