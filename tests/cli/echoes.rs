@@ -105,9 +105,10 @@ fn a_sites_text_sends_no_control_code_to_the_terminal() {
         1 => Some(reply(500, LOUD)),
         2 => Some(reply(403, LOUD)),
         3 => Some(answer(LOUD.into())),
-        // The first query, and an audit for exactly this row.
-        _ if request.number == 4 || request.target.contains("a1_min=0") => Some(answer(0.into())),
-        _ => Some(reply(200, r#"{"results": []}"#)),
+        _ if ["_min=1", "=-"].iter().any(|bound| request.target.contains(bound)) => {
+            Some(reply(200, r#"{"results": []}"#))
+        }
+        _ => Some(answer(0.into())),
     });
     for line in [
         "SKYCRAWL_LOG=trace crawl site.toml --out out",

@@ -27,11 +27,11 @@ fn check_prints_requests_without_keys_or_parameters() {
         ("yahoo-autos", "price_max=20000&page=1"),
         ("marketcheck", "api_key=REDACTED"),
         ("tmdb", "vote_count.gte=15000"),
-        ("rentcast", "price=15000%3A20000"),
+        ("rentcast --param zip=78244", "price=15000%3A20000"),
         ("serpapi-flights", "departure_id=ORIGIN"),
         (
             "github --param 'language=Vim Script'",
-            "q=language%3A%22Vim+Script%22+stars%3A15000..20000",
+            "q=language%3A%22Vim%20Script%22%20stars%3A15000..20000",
         ),
     ] {
         desk.run(&format!("connector check {site}")).expect(0, &[part, "Nothing was sent"]);
@@ -49,8 +49,8 @@ fn a_file_that_extends_a_base_names_the_table_and_its_attributes() {
             "socrata",
             "--param dataset=ab-12 --param column=town --param \"value=O'Hare\"",
             [
-                "%24order=sq_ft+DESC",
-                "town+%3D+%27O%27%27Hare%27+AND+state+IN+%28%27New%27%2C+%27Owner%27%27s%27%29",
+                "%24order=sq_ft%20DESC",
+                "town%20%3D%20%27O%27%27Hare%27%20AND%20state%20IN%20%28%27New%27%2C%20%27Owner%27%27s%27%29",
             ],
         ),
         (

@@ -21,7 +21,7 @@ use crate::space::Space;
 pub(super) struct Claim {
     covers: Vec<Cover>,
     /// Whether that is all of its query.
-    is_whole: bool,
+    pub is_whole: bool,
     /// If its query is a part of another, the listings of all the parts.
     parts: Vec<ListingId>,
 }

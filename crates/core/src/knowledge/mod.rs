@@ -23,9 +23,8 @@ mod spot_checks;
 mod trust;
 mod view;
 
+use std::collections::BTreeSet;
 use std::time::Duration;
-
-use rustc_hash::FxHashMap;
 
 use self::evidence::{Evidence, Update};
 use self::proof::Proof;
@@ -136,16 +135,20 @@ impl Knowledge {
         self.confirmed.extend(progress.confirmed.into_iter().map(|row| (row, update.number)));
     }
 
+    /// Draws the proof again. What was handed out is taken back only if some of it no longer stands.
     fn start_over(&mut self, number: u64) {
+        let dominators = |known: &Self, row| known.group_of(row).map(|group| group.dominators);
+        let before = Vec::from_iter(self.confirmed.iter().map(|&(row, _)| dominators(self, row)));
         let rows = &self.evidence.rows;
         let all: Vec<Version> = rows.taking_part().collect();
         self.proof = Proof::new(&self.space);
         let progress = self.proof.advance(rows, &all, self.evidence.covers.all());
-        let before: FxHashMap<Version, u64> = self.confirmed.drain(..).collect();
-        let since = |row| (row, before.get(&row).copied().unwrap_or(number));
-        self.confirmed.extend(progress.confirmed.into_iter().map(since));
-        self.confirmed.sort_by_key(|&(row, since)| (since, row));
-        self.reported = None;
+        let mut fresh = BTreeSet::from_iter(progress.confirmed);
+        self.confirmed.retain(|(row, _)| fresh.remove(row));
+        if !self.confirmed.iter().map(|&(row, _)| dominators(self, row)).eq(before) {
+            self.reported = None;
+        }
+        self.confirmed.extend(fresh.into_iter().map(|row| (row, number)));
         self.restarts += 1;
     }
 }

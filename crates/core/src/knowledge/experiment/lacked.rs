@@ -149,6 +149,10 @@ impl Lacked {
             }
             (Step::Denier, Finding::Denied) => self.blame(known, space, denier),
             (Step::Denier, _) if self.has_arrived => {
+                // A short answer that has grown to a full one may well have been a slip.
+                if known.listings.all[denier].is_whole && !known.claim(space, heard).is_whole {
+                    known.withdraw(denier);
+                }
                 known.rows.note_arrival(row);
                 known.note_movement([denier, heard]);
                 None

@@ -128,7 +128,9 @@ impl Evidence {
             false => self.rows.by_id(&stray.id).map(|sighting| &sighting.row),
         };
         let level = level.and_then(|row| row.levels[stray.at]);
-        let Some(level) = level.filter(|&level| !bounding.tolerates(bounds, level)) else { return };
+        let Some(level) = level.filter(|&level| !bounding.tolerates(bounds, level)) else {
+            return self.withdraw(doubted);
+        };
         match bounding.explain(bounds, level) {
             Some(rung) => self.learn_slack(space, stray.at, rung.slack, &stray.id),
             None => {
