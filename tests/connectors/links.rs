@@ -56,6 +56,9 @@ fn answer(ask: &mut Ask, habits: &Habits) -> Reply {
     let parts: Vec<usize> =
         cursor.split('+').map(crate::server::parse).collect::<Result<_, _>>()?;
     let start = parts[1] + 5 * (ask.number("page", 1)? - 1);
+    if parts[0] != era && habits.expired == 200 {
+        return Ok(json_reply(200, json!({ "results": [] })));
+    }
     if parts[0] != era {
         return Ok(ResponseTemplate::new(habits.expired).set_body_string("Invalid cursor"));
     }
@@ -155,7 +158,7 @@ fn every_kind_of_link_is_followed_across_resumes_and_no_query_is_repeated() {
 
 #[test]
 fn a_link_that_expired_in_a_pause_starts_its_query_again() {
-    for expired in [400, 403, 404, 410, 500] {
+    for expired in [400, 401, 403, 404, 410, 500] {
         let habits = Habits { expired, ..Habits::default() };
         let shop = Shop::open(BY_LINK, &habits);
         shop.pause_among_the_ties();
@@ -163,6 +166,16 @@ fn a_link_that_expired_in_a_pause_starts_its_query_again() {
         shop.desk.run("resume out").exits(0).says("starts from its first page");
         shop.has_every_tie();
     }
+}
+
+#[test]
+fn an_expired_link_that_gets_an_empty_page_is_not_taken_for_the_end() {
+    let habits = Habits { expired: 200, ..Habits::default() };
+    let shop = Shop::open(BY_LINK, &habits);
+    shop.pause_among_the_ties();
+    habits.era.fetch_add(1, SeqCst);
+    shop.desk.run("resume out").exits(0);
+    shop.has_every_tie();
 }
 
 #[test]

@@ -74,8 +74,9 @@ impl fmt::Display for Contradiction {
             }
             Kind::PagesShift => write!(
                 f,
-                "a page repeats rows of the pages before it, so paging may skip others. Add a \
-                 tie-break, such as the id, to the sort that the request asks for"
+                "a page repeats rows of the pages before it, so paging may skip others. If it \
+                 repeats them all, check [paging]. Otherwise add a tie-break, such as the id, to the \
+                 sort that the request asks for"
             ),
             Kind::Far(attribute) => write!(
                 f,

@@ -11,7 +11,14 @@ impl Knowledge {
         match space.schema.paging() {
             None => remedies.push("declare how the site pages, if it does".to_owned()),
             Some(_) if self.contradictions().iter().any(|it| it.kind == Kind::PagesShift) => {
-                remedies.push("add a tie-break, such as the id, to the sort".to_owned());
+                remedies.push(
+                    "check [paging], and add a tie-break such as the id to the sort".to_owned(),
+                );
+            }
+            Some(_) if self.has_unfinished_pages() => {
+                remedies.push(
+                    "check [paging], as the pages of a query ended before its rows did".to_owned(),
+                );
             }
             Some(_) => {}
         }

@@ -225,7 +225,11 @@ impl<S: Site> Client<S> {
     }
 
     async fn prepare(&self) -> Result<(), SiteError> {
-        self.gate.slow_to(self.site.prepare().await?.delay.unwrap_or_default());
+        let delay = self.site.prepare().await?.delay.unwrap_or_default();
+        if delay > self.gate.gap() {
+            tracing::info!("the site asks for {delay:?} between two requests");
+        }
+        self.gate.slow_to(delay);
         Ok(())
     }
 

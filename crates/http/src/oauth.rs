@@ -32,6 +32,16 @@ pub struct Grant {
     form: Pairs,
 }
 
+/// Where a request for a token has the credentials.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// As basic credentials that are escaped as in a form, which is what the standard asks for.
+    Header,
+    Body,
+    /// As basic credentials that are not escaped.
+    PlainHeader,
+}
+
 impl OAuth {
     pub fn compile(scope: &Scope<'_>, file: &File) -> Result<Option<Self>, Error> {
         let Some(declared) = &file.oauth2 else { return Ok(None) };
@@ -91,30 +101,42 @@ impl OAuth {
 
 impl Grant {
     /// The texts that give the client's secret away.
-    pub fn secrets(&self) -> [String; 2] {
-        [self.client_secret.expose_secret().to_owned(), self.basic()]
+    pub fn secrets(&self) -> [String; 3] {
+        let secret = self.client_secret.expose_secret().to_owned();
+        [secret, self.basic(Style::Header), self.basic(Style::PlainHeader)]
     }
 
-    /// Unlike other basic credentials, these are escaped as in a form before they are encoded.
-    fn basic(&self) -> String {
-        let pair = [&self.client_id, self.client_secret.expose_secret()];
-        let [id, secret] = pair.map(|text| byte_serialize(text.as_bytes()).collect::<String>());
+    /// The ways to send the credentials that differ from each other, the likeliest first.
+    pub fn styles(&self) -> Vec<Style> {
+        let differs = self.basic(Style::Header) != self.basic(Style::PlainHeader);
+        [Style::Header, Style::Body]
+            .into_iter()
+            .chain(differs.then_some(Style::PlainHeader))
+            .collect()
+    }
+
+    fn basic(&self, style: Style) -> String {
+        let [id, secret] =
+            [&self.client_id, self.client_secret.expose_secret()].map(|text| match style {
+                Style::PlainHeader => text.to_owned(),
+                _ => byte_serialize(text.as_bytes()).collect(),
+            });
         STANDARD.encode(format!("{id}:{secret}"))
     }
 
-    /// The request for a token, with the credentials in its body or else in a header.
-    pub fn request(&self, in_body: bool) -> Request {
+    /// The request for a token.
+    pub fn request(&self, style: Style) -> Request {
         let mut form = Serializer::new(String::new());
         form.extend_pairs(&self.form);
         let mut headers = vec![
             ("accept".to_owned(), "application/json".to_owned()),
             ("content-type".to_owned(), "application/x-www-form-urlencoded".to_owned()),
         ];
-        if in_body {
+        if style == Style::Body {
             form.append_pair("client_id", &self.client_id);
             form.append_pair("client_secret", self.client_secret.expose_secret());
         } else {
-            headers.push(("authorization".to_owned(), format!("Basic {}", self.basic())));
+            headers.push(("authorization".to_owned(), format!("Basic {}", self.basic(style))));
         }
         let body = Some(form.finish());
         Request { method: Method::POST, headers, body, ..Request::get(self.url.path()) }

@@ -113,7 +113,8 @@ fn whole_table(known: &Knowledge, open: &Open<'_>, is_rich: bool) -> Option<Quer
     let cap = known.space.schema.paging()?.max_rows;
     let can_end = cap.is_none_or(|cap| total.is_some_and(|total| total <= cap));
     let left = total.unwrap_or(UNSEEN * known.seen()).saturating_sub(shown);
-    let is_overdue = known.answers() * known.capacity() >= left;
+    // Pages may overlap by a row.
+    let is_overdue = known.answers() * (known.capacity() - 1).max(1) >= left;
     let is_wanted = can_end && (is_rich || is_overdue) && !open.floors().is_empty();
     known.next_page(&query).filter(|_| is_wanted)
 }

@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::listing::Listing;
 use super::listings::{ListingId, Listings};
+use super::proof::Proof;
 use super::rows::{Rows, Version};
 use crate::inexact::Side;
 use crate::space::Space;
@@ -160,7 +161,14 @@ impl Audits {
     }
 
     /// Plans what is due after an answer. A proof that is done gets the rest of the allowance.
-    pub fn plan(&mut self, space: &Space, listings: &Listings, rows: &Rows, is_proven: bool) {
+    pub fn plan(
+        &mut self,
+        space: &Space,
+        listings: &Listings,
+        rows: &Rows,
+        proof: &Proof,
+        is_proven: bool,
+    ) {
         if !self.is_on {
             return self.suspects.clear();
         }
@@ -173,7 +181,7 @@ impl Audits {
             self.plan_fullest(listings);
         }
         if self.due.is_empty() && (self.wants_filters || (is_last_chance && self.of_filters < 2)) {
-            self.plan_filters(space, listings, rows, is_proven);
+            self.plan_filters(space, listings, rows, proof, is_proven);
         }
         if self.due.is_empty() && is_last_chance {
             self.plan_fullest(listings);
@@ -183,7 +191,14 @@ impl Audits {
     /// Plans a query for exactly the values of one known row, which an inexact filter would hide.
     ///
     /// The first comes early, as slack that is learnt late reopens the edges of every cover.
-    fn plan_filters(&mut self, space: &Space, listings: &Listings, rows: &Rows, is_proven: bool) {
+    fn plan_filters(
+        &mut self,
+        space: &Space,
+        listings: &Listings,
+        rows: &Rows,
+        proof: &Proof,
+        is_proven: bool,
+    ) {
         let is_fresh = |query: &Query| listings.get(query).is_none();
         let passes = if self.wants_filters { PASSES } else { 2 * PASSES };
         let is_download = |it: &Listing| it.is_whole && it.query.bounds.iter().all(Bounds::is_free);
@@ -197,12 +212,18 @@ impl Audits {
         }) {
             return;
         }
-        let telling = rows.taking_part().map(|row| rows.get(row)).filter(|it| !it.is_excused());
-        let mut telling = Vec::from_iter(telling.map(|sighting| &sighting.row));
+        let mut telling =
+            Vec::from_iter(rows.taking_part().filter(|&row| !rows.get(row).is_excused()));
         // A slack that is a share of the value shows most on the largest.
         let size = |row: &Row| self.focus.and_then(|at| row.levels[at]).map(Level::unsigned_abs);
-        telling.sort_by_cached_key(|row| (Reverse(size(row)), self.dullness(space, row)));
-        if let Some(audit) = telling.into_iter().map(|row| space.exactly(row)).find(is_fresh) {
+        telling.sort_by_cached_key(|&version| {
+            // The audit of a row that is beaten leaves the plan as it is.
+            let is_candidate = proof.candidates.group_of(version, rows.point(version)).is_some();
+            let row = &rows.get(version).row;
+            (Reverse(size(row)), is_candidate, self.dullness(space, row))
+        });
+        let mut audits = telling.into_iter().map(|row| space.exactly(&rows.get(row).row));
+        if let Some(audit) = audits.find(is_fresh) {
             (self.of_filters, self.wants_filters) = (self.of_filters + 1, false);
             self.due.push_back(audit);
         }

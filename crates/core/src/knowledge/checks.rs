@@ -40,6 +40,13 @@ impl Knowledge {
         self.evidence.listings.gives_counts()
     }
 
+    /// Whether the site has stopped giving the pages of a query that it may have more rows for.
+    pub fn has_unfinished_pages(&self) -> bool {
+        let (listings, schema) = (&self.evidence.listings, &self.space.schema);
+        let mut unfinished = listings.all.iter().filter(|it| it.sound && !it.is_whole);
+        unfinished.any(|it| listings.next_page(&it.query, schema).is_none())
+    }
+
     pub fn restarts(&self) -> usize {
         self.restarts
     }

@@ -185,7 +185,7 @@ impl Evidence {
         let known = listings.find(&Query { offset: 0, ..query.clone() });
         let known = known.filter(|&id| listings.all[id].sound);
         if let Some(id) = known.filter(|&id| listings.all[id].seam == Some(page.offset)) {
-            listings.all[id].mend(page.offset, rows);
+            listings.all[id].mend(page, rows);
             listings.all[id].turn = listings.turn;
             return Some(id);
         }
@@ -202,6 +202,9 @@ impl Evidence {
             return None;
         }
         let (stock, earlier) = (listings.stock_since(listing, &page), listing.rows.len());
+        if listings.doubts(known?, &page, rows, schema) {
+            return None;
+        }
         let listing = &mut listings.all[known?];
         listing.turn = listings.turn;
         if !listing.extend(page, rows, stock, !schema.has_linked_pages()) {

@@ -8,6 +8,9 @@ use rustc_hash::FxHashSet;
 use super::rows::Version;
 use crate::Query;
 
+/// After this many pages that only seemed to be the last, later pages are of no use.
+const FALSE_ENDS: usize = 3;
+
 /// One answer, without its rows.
 #[derive(Clone, Copy)]
 pub(crate) struct Page {
@@ -17,6 +20,21 @@ pub(crate) struct Page {
     pub left_out: usize,
     pub total: Option<u64>,
     pub has_next: Option<bool>,
+}
+
+impl Page {
+    /// Its count, unless that is below the rows before it, as in a site's answer to an error.
+    pub fn count(&self) -> Option<u64> {
+        self.total.filter(|&total| self.length > 0 || total >= self.offset as u64)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.length + self.left_out == 0
+    }
+
+    fn end(&self) -> usize {
+        self.offset + self.length
+    }
 }
 
 /// Whether the stock has moved since a listing's last page.
@@ -48,6 +66,8 @@ pub(crate) struct Listing {
     pub seam: Option<usize>,
     /// A further page came and did not fit on.
     pub has_ended: bool,
+    /// How often a page that was read again has gone past what had seemed to be the end.
+    false_ends: usize,
     /// Whether asking again would show the same.
     pub sound: bool,
     /// Whether its word is taken back, so that it covers nothing.
@@ -77,6 +97,7 @@ impl Listing {
             left_out: page.left_out,
             seam: None,
             has_ended: false,
+            false_ends: 0,
             sound: true,
             is_void: false,
             is_whole: false,
@@ -119,7 +140,7 @@ impl Listing {
         }
         self.rows.extend(rows.iter().filter(|row| !known.contains(row)));
         self.left_out += page.left_out;
-        (self.last, self.total) = (page, page.total.or(self.total));
+        (self.last, self.total) = (page, page.count().or(self.total));
         let may_have_gap = repeats == 0 && (overlap > 0 || stock != Stock::Still);
         match may_have_gap && can_reread {
             true => self.seam = Some(before.offset + overlap),
@@ -129,7 +150,13 @@ impl Listing {
     }
 
     /// Adds a page that was read again. If even that begins past the gap, the one before is next.
-    pub fn mend(&mut self, offset: usize, rows: &[Version]) {
+    pub fn mend(&mut self, page: Page, rows: &[Version]) {
+        let offset = page.offset;
+        self.total = page.count().or(self.total);
+        if page.length > 0 && page.end() > self.last.end() {
+            (self.last, self.false_ends) = (page, self.false_ends + 1);
+            self.has_ended |= self.false_ends >= FALSE_ENDS;
+        }
         let is_closed = offset == 0 || rows.first().is_some_and(|row| self.joined().contains(row));
         let known: FxHashSet<Version> = self.rows.iter().copied().collect();
         let slipped = rows.iter().copied().filter(|row| !known.contains(row));

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::listing::{Listing, Page, Stock};
+use super::rows::Version;
 use super::trust::{Basis, Trust};
 use crate::space::Space;
 use crate::{Query, Schema};
@@ -25,6 +26,8 @@ pub(crate) struct Listings {
     pub all: Vec<Listing>,
     /// The newest listing of each first-page query.
     by_query: FxHashMap<Query, ListingId>,
+    /// The later pages that have had an answer which looked like a refusal.
+    doubted: FxHashSet<Query>,
     pub trust: Trust,
     /// Whether rows are known to come, go or change.
     pub stock_moves: bool,
@@ -96,6 +99,38 @@ impl Listings {
             None if self.may_have_moved(listing) => Stock::Unknown,
             _ => Stock::Still,
         }
+    }
+
+    /// Whether to set a later page aside, as it may be the site's way to refuse the request.
+    ///
+    /// That is an empty page before the count is met, or a link from before a pause that leads to
+    /// no new row, as an expired one may. The page is asked for once more, by a new link if need be.
+    pub fn doubts(
+        &mut self,
+        id: ListingId,
+        page: &Page,
+        rows: &[Version],
+        schema: &Schema,
+    ) -> bool {
+        let (listing, is_linked) = (&self.all[id], schema.has_linked_pages());
+        let total = page.count().or(listing.total).filter(|_| self.trust.has_tested_counts());
+        let are_rows_left = total.map(|total| total > (page.offset + listing.left_out) as u64);
+        let is_cut_off = page.is_empty() && are_rows_left == Some(true) && !self.trust.drops_rows();
+        let may_have_expired = is_linked
+            && self.paused_at >= listing.turn
+            && are_rows_left != Some(false)
+            && listing.last.length >= self.capacity()
+            && page.left_out == 0
+            && rows.iter().all(|row| listing.rows.contains(row));
+        if !is_cut_off && !may_have_expired {
+            return false;
+        }
+        let is_first_time =
+            self.doubted.insert(Query { offset: page.offset, ..listing.query.clone() });
+        let listing = &mut self.all[id];
+        listing.sound &= !(is_first_time && is_linked);
+        listing.has_ended |= !is_first_time && may_have_expired;
+        is_first_time || may_have_expired
     }
 
     fn may_have_moved(&self, listing: &Listing) -> bool {

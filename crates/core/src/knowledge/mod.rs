@@ -115,7 +115,7 @@ impl Knowledge {
         self.conclude(&update);
         let is_proven = self.is_complete();
         let Evidence { audits, listings, rows, .. } = &mut self.evidence;
-        audits.plan(&self.space, listings, rows, is_proven);
+        audits.plan(&self.space, listings, rows, &self.proof, is_proven);
         update.departure.map_or(Ok(()), Err)
     }
 

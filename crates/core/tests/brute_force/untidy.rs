@@ -134,6 +134,24 @@ fn an_honest_shop_pays_at_most_three_audits() {
     }
 }
 
+#[test]
+fn a_later_page_that_comes_back_empty_once_is_not_taken_for_the_end() {
+    for mut shop in (0..120).map(Shop::random).filter(|shop| shop.items.len() > 4 * shop.page_size)
+    {
+        shop.attributes.iter_mut().for_each(|attribute| attribute.filter = Filter::None);
+        // With numbered pages and no count, nothing would give the slip away.
+        shop.paging =
+            Some(Paging { whole_pages: shop.counts && shop.seed % 2 == 0, max_rows: None });
+        let mut asked = 0;
+        let outcome = Outcome::of(shop.schema(), &Goal::default(), |search| {
+            asked += 1;
+            let total = (shop.counts && shop.seed % 3 == 0).then_some(0);
+            if asked == 3 { Answer { total, ..Answer::default() } } else { shop.answer(search) }
+        });
+        assert!(outcome.is_complete() && outcome.ids() == shop.skyline(), "seed {}", shop.seed);
+    }
+}
+
 /// Crawls shops that depart further than any slack, and gives what each crawl said.
 fn stops(depart: impl Fn(&Shop, &Search, usize) -> Answer) -> Vec<String> {
     let shops = (0..40).map(Shop::random).filter(|shop| shop.items.len() > 100);

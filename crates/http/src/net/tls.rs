@@ -68,7 +68,10 @@ impl Trust {
 
     fn loaded(&self) -> &Loaded {
         self.loaded.get_or_init(|| {
-            let read = self.file.iter().flat_map(CertificateDer::pem_file_iter).flatten();
+            let bytes =
+                self.file.iter().find_map(|file| std::fs::read(file).ok()).unwrap_or_default();
+            let text = encoding_rs::UTF_8.decode(&bytes).0;
+            let read = CertificateDer::pem_slice_iter(text.as_bytes());
             let is_whole = |it: &CertificateDer<'_>| RootCertStore::empty().add(it.clone()).is_ok();
             let users: Vec<_> = read.map_while(Result::ok).filter(is_whole).collect();
             let verifier = Verifier::new_with_extra_roots(users.clone(), self.provider.clone());

@@ -3,8 +3,8 @@
 //! The grant is one request. It goes through this crate's own client, for the sake of its limits,
 //! its certificates and its redaction.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use jiff::{SignedDuration, Timestamp};
 use secrecy::{ExposeSecret, SecretString};
@@ -17,7 +17,7 @@ use super::client::{Client, Raw};
 use super::meters::Uncharged;
 use super::redirect;
 use crate::file::Meaning;
-use crate::oauth::Grant;
+use crate::oauth::{Grant, Style};
 use crate::request::Request;
 use crate::secrets::Redactor;
 
@@ -51,13 +51,13 @@ impl Token {
 pub struct Tokens {
     grant: Grant,
     current: Mutex<Option<Arc<Token>>>,
-    /// Whether the server has taken the credentials in the body, having refused them in a header.
-    wants_body: AtomicBool,
+    /// The way in which the server has taken the credentials.
+    style: OnceLock<Style>,
 }
 
 impl Tokens {
     pub fn new(grant: Grant) -> Self {
-        Self { grant, current: Mutex::default(), wants_body: AtomicBool::new(false) }
+        Self { grant, current: Mutex::default(), style: OnceLock::new() }
     }
 
     /// Goes on with this token, and asks for none.
@@ -89,20 +89,22 @@ impl Tokens {
         Ok(token)
     }
 
-    /// Every server should take the credentials in a header. Some take them only in the body.
+    /// Servers differ in how they take the credentials, so each way is tried until one has worked.
     async fn ask(&self, client: &Client) -> Result<Raw, SiteError> {
-        let send = async |in_body| {
-            client.exchange(&self.grant.url, &self.grant.request(in_body), &Uncharged).await
-        };
-        let wants_body = self.wants_body.load(Relaxed);
-        let first = send(wants_body).await?;
-        if wants_body || !matches!(first.status.as_u16(), 400 | 401 | 403 | 422) {
-            return Ok(first);
+        let styles = self.style.get().map_or_else(|| self.grant.styles(), |known| vec![*known]);
+        let mut styles = styles.into_iter().peekable();
+        loop {
+            let style = styles.next().unwrap_or(Style::Header);
+            let request = self.grant.request(style);
+            let raw = client.exchange(&self.grant.url, &request, &Uncharged).await?;
+            if raw.status.is_success() {
+                self.style.get_or_init(|| style);
+            }
+            if styles.peek().is_none() || !matches!(raw.status.as_u16(), 400 | 401 | 403 | 422) {
+                return Ok(raw);
+            }
+            raw.hold(&Uncharged).await?;
         }
-        first.hold(&Uncharged).await?;
-        let second = send(true).await?;
-        self.wants_body.store(second.status.is_success(), Relaxed);
-        Ok(second)
     }
 
     fn read(
@@ -116,7 +118,9 @@ impl Tokens {
         }
         // This body is never shown: it may hold a token that was not recognised.
         let body = encoding_rs::UTF_8.decode(&raw.body).0;
-        let json: Json = serde_json::from_str(&body).unwrap_or_default();
+        let as_form =
+            |_| url::form_urlencoded::parse(body.trim().as_bytes()).into_owned().collect();
+        let json: Json = serde_json::from_str(&body).unwrap_or_else(as_form);
         let is_sendable = |text: &&str| !text.is_empty() && !text.contains(char::is_control);
         let Some(value) = json["access_token"].as_str().map(str::trim).filter(is_sendable) else {
             return Err(SiteError::Fatal(

@@ -17,7 +17,7 @@ const SCHEMES: &str = "bearer basic token apikey clientid";
 /// A variable of the shell, a parameter inside a longer text, or a long run of characters.
 const INSIDE: &str = r"(?xi) \$\{?(?<variable>(?-i)[A-Z][A-Z0-9_]{2,})\}?
     | (?:key|token|secret|password)\x22?\s*[=:]\s*\x22?(?<value>[\w.~+/-]{8,}=*)
-    | (?<run>[a-z0-9_-]{20,}(?:\.[a-z0-9_-]{8,})*=*)";
+    | (?<run>[a-z0-9_-]{16,}(?:\.[a-z0-9_-]{8,})*=*)";
 
 /// The secrets of a draft.
 pub struct Keys {
@@ -50,8 +50,14 @@ impl Keys {
             Json::Object(members) => {
                 // As in `{"key": "price", "value": 5}`, where a key is a column.
                 let is_pair = members.len() > 1 && name != "query" && members.contains_key("value");
-                for (name, member) in members {
-                    self.protect_all(if is_pair && name == "key" { "" } else { name }, member);
+                for (inner, member) in members {
+                    let name = match inner.as_str() {
+                        // All that stands under a name such as `auth` is secret.
+                        _ if is_key_name(name) && !is_key_name(inner) => name,
+                        "key" if is_pair => "",
+                        _ => inner,
+                    };
+                    self.protect_all(name, member);
                 }
             }
             _ => {}

@@ -13,7 +13,7 @@ const TITLES: &str = "title fullname heading headline displayname name formatted
 const LINKS: &str = "htmlurl weburl permalink link url href";
 const IMAGES: &str = "image images img photo photos picture thumbnail thumb poster avatar logo";
 const LOW: &str = "price cost fare fee rent mileage miles km odometer distance duration stops \
-    weight age delay emissions issues";
+    weight age delay emissions issues tax taxes";
 const HIGH: &str = "rating score stars stargazers votes vote reviews year area sqft bedrooms beds \
     bathrooms baths rooms carat popularity forks ram memory capacity speed reliability salary";
 
@@ -65,7 +65,7 @@ fn is_address(column: &Column) -> bool {
     column.texts.iter().all(|text| starts.iter().any(|start| text.starts_with(start)))
 }
 
-/// Whether low is better, if the column's name or its bounds suggest either.
+/// Whether low is better, if the column's name, its bounds or a currency suggest either.
 pub fn is_low_better(column: &Column) -> Option<bool> {
     let by_name = [(LOW, true), (HIGH, false)].into_iter();
     let mut by_name = by_name.filter(|(words, _)| has_one_of(&column.name, words));
@@ -74,7 +74,16 @@ pub fn is_low_better(column: &Column) -> Option<bool> {
         ["at_least"] => Some(false),
         _ => None,
     };
-    by_name.next().map(|(_, is_low)| is_low).or(by_bound)
+    let is_money = |text: &String| {
+        text.contains(['$', '€', '£', '¥', '₹'])
+            || text.starts_with(|c: char| c.is_ascii_uppercase())
+    };
+    let by_unit = (column.is_number() && column.texts.iter().all(is_money)).then_some(true);
+    by_name
+        .next()
+        .map(|(_, is_low)| is_low)
+        .or(by_bound)
+        .or(by_unit.filter(|_| !column.texts.is_empty()))
 }
 
 /// Whether a request asks for the order of a column, and the sample's rows are best first by it.

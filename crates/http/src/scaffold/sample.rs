@@ -56,6 +56,9 @@ impl Sample {
             }
             _ if body.trim_start().starts_with('<') => Some(Self::of_markup(body)?),
             _ => match Document::parse(Format::Csv, body) {
+                Err(fault) if body.contains([',', ';', '\t']) => {
+                    return Err(format!("{}: save the answer as it came", fault.into_reason()));
+                }
                 Ok(Document::Table(rows, names)) if names.len() > 1 => Self::of(Format::Csv, &rows),
                 _ => return Err("this is not JSON, XML or CSV: save a search's answer".into()),
             },

@@ -47,6 +47,11 @@ fn assert_no_answer(parts: Parts<'_>, body: &str) {
 }
 
 #[test]
+fn a_csv_answer_may_name_its_delimiter() {
+    assert_eq!(CSV.read("sep=;\r\nid;a,b,c;price\r\na;;5\r\nb;;6.5\r\n").unwrap(), TWO);
+}
+
+#[test]
 fn xml_is_read_whatever_its_prefixes_and_however_many_rows_it_has() {
     assert_eq!(XML.read(TWO_IN_XML).unwrap(), TWO);
     assert_eq!(XML.offline(&[]).unwrap().read(TWO_IN_XML).unwrap().total, Some(12));
@@ -121,6 +126,8 @@ fn a_guard_before_json_is_skipped_but_a_message_is_not() {
         (")]}',\n", "\n"),
         ("while(1);", ""),
         ("for (;;);", ""),
+        ("//<![CDATA[\n", "\n//]]>"),
+        ("", "\n<!-- 3ms -->\0"),
         ("{}&&", ""),
         ("throw 1; < don't be evil' >", ""),
         ("/*-secure-\n", "*/"),

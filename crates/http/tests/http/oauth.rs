@@ -24,10 +24,11 @@ struct Policy {
     /// How many searches a token is good for.
     uses: usize,
     expires_in: &'static str,
-    in_body: bool,
+    /// How many ways to send the credentials it refuses: the escaped header, and then the body.
+    refuses: usize,
 }
 
-const USUAL: Policy = Policy { uses: usize::MAX, expires_in: "3600", in_body: false };
+const USUAL: Policy = Policy { uses: usize::MAX, expires_in: "3600", refuses: 0 };
 
 /// A site with its own token server, and how often each of its tokens has been used.
 async fn server(policy: Policy) -> (MockServer, Arc<Mutex<Vec<usize>>>) {
@@ -38,9 +39,10 @@ async fn server(policy: Policy) -> (MockServer, Arc<Mutex<Vec<usize>>>) {
         let said = request.headers.get("authorization").map_or("", |it| it.to_str().unwrap());
         if request.url.path() == "/token" {
             let body = String::from_utf8_lossy(&request.body);
-            let is_known = match policy.in_body {
-                true => body.ends_with("&client_id=my-client&client_secret=open+sesame%2B42"),
-                false => said == format!("Basic {}", STANDARD.encode("my-client:open+sesame%2B42")),
+            let is_known = match policy.refuses {
+                2 => said == format!("Basic {}", STANDARD.encode(format!("my-client:{SECRET}"))),
+                1 => body.ends_with("&client_id=my-client&client_secret=open+sesame%2B42"),
+                _ => said == format!("Basic {}", STANDARD.encode("my-client:open+sesame%2B42")),
             };
             if !is_known || !body.starts_with("grant_type=client_credentials&scope=gems") {
                 return status(401, &json!({"error": "invalid_client", "got": body}).to_string());
@@ -74,15 +76,14 @@ fn client(server: &MockServer, secret: &str) -> (Client<HttpSite>, Gate) {
 
 #[tokio::test]
 async fn a_refused_token_is_renewed_and_only_searches_are_charged() {
-    for in_body in [false, true] {
-        let (server, uses) = server(Policy { uses: 2, in_body, ..USUAL }).await;
+    for refuses in 0..3 {
+        let (server, uses) = server(Policy { uses: 2, refuses, ..USUAL }).await;
         let (client, gate) = client(&server, SECRET);
         for _ in 0..5 {
             assert_says(client.search(&all()).await.unwrap().body, &[r#""Bearer REDACTED""#]);
         }
         assert_eq!((uses.lock().unwrap().clone(), gate.requests()), (vec![3, 3, 1], 7));
-        let refused_header = usize::from(in_body);
-        assert_eq!(server.received_requests().await.unwrap().len(), 10 + refused_header);
+        assert_eq!(server.received_requests().await.unwrap().len(), 10 + refuses);
     }
 }
 

@@ -21,7 +21,7 @@ pub fn parse(body: &str) -> Result<(Json, Vec<String>), Fault> {
     if body.trim().is_empty() {
         return Ok((Json::Null, Vec::new()));
     }
-    let delimiter = delimiter(body);
+    let (delimiter, body) = declared(body).unwrap_or_else(|| (delimiter(body), body));
     check_size(body.bytes().filter(|&byte| byte == delimiter).count(), 0, 0)?;
     let mut lines = ReaderBuilder::new()
         .delimiter(delimiter)
@@ -47,6 +47,13 @@ pub fn parse(body: &str) -> Result<(Json, Vec<String>), Fault> {
 
 fn malformed(why: impl std::fmt::Display) -> Fault {
     Fault::Malformed(format!("the answer is not CSV ({why})"))
+}
+
+/// The delimiter that a first line such as `sep=;` names, and the lines after that one.
+fn declared(body: &str) -> Option<(u8, &str)> {
+    let (named, rest) = body.strip_prefix("sep=")?.split_once('\n')?;
+    let &[delimiter] = named.trim_end_matches('\r').as_bytes() else { return None };
+    Some((delimiter, rest))
 }
 
 /// The commonest delimiter outside the quotes of the first line.

@@ -16,11 +16,11 @@ const BEFORE: &str = r"(?x)^
     (?: [\s\x{feff})\]}',;]
       | while\s*\(\s*(?:1|true)\s*\) | for\s*\(;;\) | \{\}\s*&& | &&&START&&& | </x>
       | throw\s[^;\n]*; (?:\s*<[^>\n]*>)?
-      | /\*-secure- | /\*[^*]*\*/ | //[^\n]*\n | <!--
+      | /\*-secure- | /\*[^*]*\*/ | //[^\n]*\n | <!-- | <!\[CDATA\[
     )*
     (?: (?:(?:var|let|const)\s+)? [A-Za-z_$][0-9A-Za-z_$.]* (?:\[[^\]\n]*\])? \s*(?<opens>[=(]) )?";
-/// What may stand after it: the other ends of those.
-const AFTER: &str = r"^(?:[\s);]|\*/|(?://)?-->)*$";
+/// What may stand after it: the other ends of those, and comments.
+const AFTER: &str = r"^(?:[\s);\x00]|\*/|/\*[^*]*\*/|<!--[^>]*-->|(?://\s*)?(?:--|\]\])>)*$";
 /// A string, or else something outside strings that JSON does not allow.
 const TOKEN: &str = r#"(?s)"(?:[^"\\]|\\.)*"?|-?(?:NaN|Infinity)|undefined|,\s*(?<closes>[\]}])"#;
 /// Inside a string: a whole surrogate pair, half of one, another escape, or a control character.
