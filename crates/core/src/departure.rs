@@ -27,7 +27,7 @@ pub enum Departure {
     )]
     Misread { query: u64, id: String, term: Box<Term>, value: Value },
     #[error(
-        "ids change from answer to answer: a query that was asked again gave the same values under \
+        "ids change from answer to answer: the same values keep coming under \
          new ids, such as {now:?} for {before:?}. Choose an id that stays the same, or cut off the \
          part that changes"
     )]

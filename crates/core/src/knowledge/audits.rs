@@ -20,12 +20,16 @@ use crate::{Bounds, Filter, Level, Notation, Query, Row};
 const ALLOWANCE: usize = 3;
 /// A long crawl may audit one more short answer for this many answers.
 const ANSWERS_AN_AUDIT: usize = 150;
-/// An answer with fewer rows than this is not worth an audit.
+/// The further audits on a site that has more rows than it has ever put on a page.
+const FOR_UNFILLED_PAGES: usize = 4;
+/// An answer with fewer rows than this is not worth an audit, unless it is most of a page.
 const FEWEST_ROWS: usize = 4;
 /// A short answer is audited at once if it has this share of the rows of the longest page.
 const NEARLY_FULL: f64 = 0.85;
 /// One with this share is audited when the proof is done, if the allowance is not spent by then.
 const WELL_FILLED: f64 = 0.6;
+/// The same for the last of several pages, and on a site that never fills a page.
+const PART_FILLED: f64 = 0.33;
 /// A filter is tested once rows have matched bounds that lay exactly on this many of their values.
 const PASSES: usize = 2;
 /// How often an audit is asked while its answers cannot be taken at their word.
@@ -128,24 +132,36 @@ impl Audits {
     pub fn consider(&mut self, space: &Space, listings: &Listings, rows: &Rows, id: ListingId) {
         self.is_on = true;
         let (listing, trust) = (&listings.all[id], &listings.trust);
-        let is_backed = (listing.total.is_some() && trust.has_tested_counts())
-            || (listing.last.has_next.is_some() && trust.has_tested_links());
-        let allowance = ALLOWANCE - 1 + listings.answers / ANSWERS_AN_AUDIT;
-        let length = listing.last.length;
-        if listing.is_void || self.of_answers >= allowance || length < FEWEST_ROWS {
+        let (length, limit) = (listing.last.length, listing.query.limit);
+        // Such a site caps its pages or drops rows from them, and only audits can tell which.
+        let never_fills = trust.longest() < limit && rows.seen() > trust.longest();
+        let extra = if never_fills { FOR_UNFILLED_PAGES } else { 0 };
+        let allowance = ALLOWANCE - 1 + extra + listings.answers / ANSWERS_AN_AUDIT;
+        if listing.is_void || self.of_answers >= allowance || length == 0 {
             return;
         }
-        let fill = length as f64 / trust.longest() as f64;
-        let is_short = || !trust.ends(listing, &space.schema).is_empty();
-        if !listing.bare.is_empty() && listing.is_one_page() {
+        if !listing.bare.is_empty() && listing.is_one_page() && length >= FEWEST_ROWS {
             self.of_answers += 1;
-            self.due.push_back(listing.query.clone());
-        } else if fill >= WELL_FILLED && !is_backed && !trust.drops_rows() && is_short() {
+            return self.due.push_back(listing.query.clone());
+        }
+        let is_in_doubt = !trust.drops_rows()
+            && !trust.ends(listing, &space.schema).is_empty()
+            && !trust.is_backed(listing, &space.schema);
+        // All the rest of a download rests on its last page.
+        let is_urgent = never_fills || !listing.is_one_page();
+        let fill = length as f64 / trust.longest() as f64;
+        let is_telling = length >= FEWEST_ROWS || (2 * length > limit && length > 1);
+        if is_in_doubt && is_telling && fill >= if is_urgent { PART_FILLED } else { WELL_FILLED } {
             self.put_off.extend(further(space, listing, rows).map(|audit| (length, audit)));
-            if fill >= NEARLY_FULL {
+            if fill >= NEARLY_FULL || never_fills {
                 self.plan_fullest(listings);
             }
         }
+    }
+
+    /// Plans an audit of a listing whatever the allowance, as the site is known to be untidy.
+    pub fn insist(&mut self, space: &Space, listing: &Listing, rows: &Rows) {
+        self.due.extend(further(space, listing, rows));
     }
 
     /// Plans the audit of the fullest short answer that has had none.
@@ -276,9 +292,9 @@ fn further(space: &Space, listing: &Listing, rows: &Rows) -> Option<Query> {
     let half = |at: usize| {
         let (mut sorted, last) = (Vec::from_iter(levels(at)), levels(at).next_back()?);
         sorted.sort_unstable();
-        let middle = sorted[sorted.len() / 2];
-        let worse_half = narrowed(at, Side::Better, middle).filter(|_| last >= middle);
-        worse_half.or_else(|| narrowed(at, Side::Worse, middle))
+        let [lower, upper] = [sorted.len() - 1, sorted.len()].map(|twice| sorted[twice / 2]);
+        let worse_half = narrowed(at, Side::Better, upper).filter(|_| last >= upper);
+        worse_half.or_else(|| narrowed(at, Side::Worse, lower))
     };
     in_order().or_else(next_page).or_else(|| {
         // The rows behind the last come later in the order, so its better half holds none of them.

@@ -96,10 +96,11 @@ impl Evidence {
     /// Takes a row that a listing lacks to have come since, or else to have gone before.
     fn accept_change(&mut self, row: Version, listing: ListingId) {
         if self.rows.get(row).last_shown > self.listings.all[listing].begun {
-            self.rows.note_arrival(row);
+            self.rows.note_arrival(row, self.listings.all[listing].begun);
         } else {
             self.rows.set_standing(row, Standing::Lacking(listing));
             self.update.outdated.push(row);
+            self.check_relisting(row, listing);
         }
     }
 

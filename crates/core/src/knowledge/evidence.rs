@@ -10,8 +10,9 @@ use super::audits::Audits;
 use super::bare::Bareness;
 use super::covers::Covers;
 use super::experiment::Experiment;
-use super::listing::{Listing, Page, Stock};
+use super::listing::{Listing, Page};
 use super::listings::{ListingId, Listings};
+use super::renamings::Renamings;
 use super::rows::{News, Rows, Version};
 use super::spot_checks::SpotChecks;
 use crate::contradiction::{Contradiction, Kind};
@@ -47,8 +48,7 @@ pub(crate) struct Evidence {
     pub audits: Audits,
     pub spot_checks: SpotChecks,
     pub bareness: Bareness,
-    /// The rows that came under new ids when their query was asked again.
-    pub renamed: usize,
+    pub renamings: Renamings,
     pub update: Update,
 }
 
@@ -67,7 +67,7 @@ impl Evidence {
             audits: Audits::new(space),
             spot_checks: SpotChecks::default(),
             bareness: Bareness::new(space),
-            renamed: 0,
+            renamings: Renamings::default(),
             update: Update::default(),
         }
     }
@@ -116,6 +116,7 @@ impl Evidence {
         let trust = self.listings.trust.clone();
         self.listings.trust.measure(&page);
         if self.listings.trust != trust {
+            self.is_shaken |= self.listings.trust.full_from() < trust.full_from();
             self.reconsider(space);
         }
         let listing = if answer.incomplete { None } else { self.list(space, query, page, &rows) };
@@ -171,53 +172,6 @@ impl Evidence {
     pub fn note_id(&mut self, kind: Kind, id: &str) {
         let (query, id) = (self.update.number, Some(id.to_owned()));
         self.contradictions.push(Contradiction { query, id, kind });
-    }
-
-    /// Joins a page to its listing, or begins one. `None` if the page does not fit on.
-    fn list(
-        &mut self,
-        space: &Space,
-        query: &Query,
-        page: Page,
-        rows: &[Version],
-    ) -> Option<ListingId> {
-        let (listings, schema) = (&mut self.listings, &space.schema);
-        let known = listings.find(&Query { offset: 0, ..query.clone() });
-        let known = known.filter(|&id| listings.all[id].sound);
-        if let Some(id) = known.filter(|&id| listings.all[id].seam == Some(page.offset)) {
-            listings.all[id].mend(page, rows);
-            listings.all[id].turn = listings.turn;
-            return Some(id);
-        }
-        if page.offset == 0 {
-            let id = listings.begin(Listing::new(query, self.update.number, page, rows.to_vec()));
-            self.check_order(space, &[], rows);
-            return Some(id);
-        }
-        let listing = &listings.all[known?];
-        let is_next =
-            (listing.last.offset + 1..=listings.end(listing, schema)).contains(&page.offset);
-        // A page past a whole listing is an audit. Its rows must contradict the listing, not join it.
-        if !is_next || listing.is_whole || listing.seam.is_some() {
-            return None;
-        }
-        let (stock, earlier) = (listings.stock_since(listing, &page), listing.rows.len());
-        if listings.doubts(known?, &page, rows, schema) {
-            return None;
-        }
-        let listing = &mut listings.all[known?];
-        listing.turn = listings.turn;
-        if !listing.extend(page, rows, stock, !schema.has_linked_pages()) {
-            if !self.contradictions.iter().any(|known| known.kind == Kind::PagesShift) {
-                self.note(Kind::PagesShift, None);
-            }
-            return None;
-        }
-        let all = listing.rows.clone();
-        let (before, added) = all.split_at(earlier);
-        let is_still = stock == Stock::Still && !self.listings.stock_moves;
-        self.check_order(space, if is_still { before } else { &[] }, added);
-        known
     }
 
     /// Queues the listings that have turned out to be whole.

@@ -46,6 +46,16 @@ pub(crate) enum Stock {
     Moved,
 }
 
+/// How a page goes with the pages before it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fit {
+    Joined,
+    /// A new row has moved the later ones down, or seems to have.
+    Pushed,
+    /// The site's order is not the same from page to page.
+    Shuffled,
+}
+
 pub(crate) struct Listing {
     /// The query of the first page.
     pub query: Query,
@@ -64,6 +74,8 @@ pub(crate) struct Listing {
     pub left_out: usize,
     /// The offset of a page that must be read again before the pages after it count.
     pub seam: Option<usize>,
+    /// Whether it is read again to tell a new row from ties that change places.
+    seems_pushed: bool,
     /// A further page came and did not fit on.
     pub has_ended: bool,
     /// How often a page that was read again has gone past what had seemed to be the end.
@@ -96,6 +108,7 @@ impl Listing {
             total: page.total,
             left_out: page.left_out,
             seam: None,
+            seems_pushed: false,
             has_ended: false,
             false_ends: 0,
             sound: true,
@@ -121,11 +134,11 @@ impl Listing {
         (self.sound, self.is_void) = (false, true);
     }
 
-    /// Adds the next page, and says whether it fits on.
+    /// Adds the next page, if it fits on.
     ///
     /// Ties may fall differently on each page. Only if no row comes twice was none skipped, apart
     /// from an overlap and from rows that new stock has pushed down.
-    pub fn extend(&mut self, page: Page, rows: &[Version], stock: Stock, can_reread: bool) -> bool {
+    pub fn extend(&mut self, page: Page, rows: &[Version], stock: Stock, can_reread: bool) -> Fit {
         let (before, limit) = (self.last, self.query.limit);
         let known: FxHashSet<Version> = self.rows.iter().copied().collect();
         let repeats = rows.iter().filter(|row| known.contains(row)).count();
@@ -135,8 +148,12 @@ impl Listing {
         let is_pushed = stock != Stock::Still && rows[..repeats].iter().all(|r| known.contains(r));
         let is_stuck = repeats == rows.len() && repeats >= before.length.max(1);
         if is_stuck || (repeats > overlap.max(slipped) && !is_pushed) {
+            if can_reread && !is_stuck && self.rows.ends_with(&rows[..repeats]) {
+                (self.seam, self.seems_pushed) = (Some(before.offset), true);
+                return Fit::Pushed;
+            }
             self.has_ended = true;
-            return false;
+            return Fit::Shuffled;
         }
         self.rows.extend(rows.iter().filter(|row| !known.contains(row)));
         self.left_out += page.left_out;
@@ -146,11 +163,19 @@ impl Listing {
             true => self.seam = Some(before.offset + overlap),
             false => self.joined = self.rows.len(),
         }
-        true
+        Fit::Joined
     }
 
     /// Adds a page that was read again. If even that begins past the gap, the one before is next.
-    pub fn mend(&mut self, page: Page, rows: &[Version]) {
+    pub fn mend(&mut self, page: Page, rows: &[Version]) -> Fit {
+        let seemed_pushed = std::mem::take(&mut self.seems_pushed);
+        // After a push, the page ends with a row that had stood further up.
+        let earlier = &self.rows[..self.rows.len().saturating_sub(1)];
+        let lacks_last = self.rows.last().is_some_and(|last| !rows.contains(last));
+        if seemed_pushed && !(lacks_last && rows.last().is_some_and(|row| earlier.contains(row))) {
+            (self.seam, self.has_ended) = (None, true);
+            return Fit::Shuffled;
+        }
         let offset = page.offset;
         self.total = page.count().or(self.total);
         if page.length > 0 && page.end() > self.last.end() {
@@ -165,5 +190,6 @@ impl Listing {
         if is_closed {
             self.joined = self.rows.len();
         }
+        if seemed_pushed { Fit::Pushed } else { Fit::Joined }
     }
 }

@@ -1,6 +1,4 @@
-//! Rows that do not fit their query, and ids that do not last.
-
-use rustc_hash::FxHashSet;
+//! Rows that do not fit their query.
 
 use super::evidence::Evidence;
 use super::experiment::Experiment;
@@ -10,7 +8,7 @@ use crate::space::Space;
 use crate::{Answer, Departure, Level, Query, Row, Slack, Term};
 
 /// This many rows of one answer are a pattern, where fewer may be a chance.
-const MANY: usize = 3;
+pub(super) const MANY: usize = 3;
 
 /// A row that lies outside its query, further than the slack allows.
 pub(super) struct Stray {
@@ -38,8 +36,10 @@ impl Evidence {
             let rungs = strays.iter().map(|&(_, level)| bounding.explain(bounds, level));
             let rungs: Option<Vec<_>> = rungs.collect();
             let is_rounding = rungs.as_ref().is_some_and(|all| all.iter().all(|it| it.is_rounding));
+            // A narrow query has many rows near its bounds, so slack can explain a larger share.
+            let one_in = if rungs.is_some() { 1 } else { MANY };
             let are_many = strays.len() == query.limit
-                || (strays.len() >= MANY && MANY * strays.len() >= answer.rows.len());
+                || (strays.len() >= MANY && one_in * strays.len() >= answer.rows.len());
             if let Some(rungs) = rungs.filter(|_| is_rounding) {
                 let slack = rungs.iter().fold(Slack::default(), |all, rung| all.max(rung.slack));
                 self.learn_slack(space, at, slack, &row.id);
@@ -101,35 +101,5 @@ impl Evidence {
     pub(super) fn is_unexplained(&self, space: &Space, at: usize) -> bool {
         let name = &space.schema.attributes()[at].name;
         self.contradictions.iter().any(|it| matches!(&it.kind, Kind::Far(known) if known == name))
-    }
-
-    /// Stops the crawl if a query that is asked again shows the same values under all new ids.
-    pub(super) fn check_ids(
-        &mut self,
-        space: &Space,
-        query: &Query,
-        answer: &Answer,
-    ) -> Result<(), Departure> {
-        let Some(before) = self.listings.get(query) else { return Ok(()) };
-        let old = before.rows.iter().take(query.limit).map(|&row| &self.rows.get(row).row);
-        let points: FxHashSet<_> = old.clone().map(|row| &row.levels).collect();
-        let alike = answer.rows.iter().filter(|row| points.contains(&row.levels)).count();
-        // Where many rows tie, a full page may show others of them each time.
-        let is_telling =
-            points.len() >= MANY || self.listings.short(query, &space.schema).is_some();
-        let are_new = answer.rows.iter().all(|row| self.rows.by_id(&row.id).is_none());
-        if !is_telling || !are_new || 2 * alike <= answer.rows.len().max(old.len()) {
-            return Ok(());
-        }
-        self.renamed += alike;
-        let pair = old.clone().find_map(|old| {
-            let new = answer.rows.iter().find(|new| new.levels == old.levels)?;
-            Some((old.id.clone(), new.id.clone()))
-        });
-        let is_pattern = alike >= MANY || (self.renamed >= MANY && !self.rows.has_met_again);
-        let Some((before, now)) = pair.filter(|_| is_pattern) else { return Ok(()) };
-        self.listings.all.iter_mut().for_each(|listing| listing.void());
-        self.is_shaken = true;
-        Err(Departure::UnstableIds { query: self.update.number, before, now })
     }
 }

@@ -139,10 +139,11 @@ impl Rows {
         self.sightings[version].witness = Some(listing);
     }
 
-    /// Notes that a row is new stock, which the listings before its latest showing could not hold.
-    pub fn note_arrival(&mut self, version: Version) {
+    /// Notes that a row is new stock, which came after the answer with a number.
+    pub fn note_arrival(&mut self, version: Version, after: u64) {
         self.change(version, |sighting| {
-            sighting.excused_before = sighting.last_shown;
+            let Sighting { first_shown, last_shown, .. } = *sighting;
+            sighting.excused_before = if first_shown > after { first_shown } else { last_shown };
             if sighting.history == History::Unchanged {
                 sighting.history = History::New;
             }

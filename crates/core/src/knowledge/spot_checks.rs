@@ -41,7 +41,13 @@ impl Evidence {
         let count = &mut self.spot_checks.0[lack as usize];
         *count = count.saturating_add(1);
         let is_due = THINNING.pow(count.ilog(THINNING)) == *count;
-        (is_due && (lack != Lack::Plain || *count > 1)).then_some(row)
+        let is_early = *count < THINNING;
+        match lack {
+            Lack::Passing => is_due || is_early,
+            Lack::Plain => is_due && !is_early,
+            _ => is_due,
+        }
+        .then_some(row)
     }
 
     fn lack(&self, space: &Space, id: ListingId, row: Version) -> Lack {

@@ -36,8 +36,8 @@ pub(crate) struct Trust {
     /// Whether a page of rows has had no link. Some sites give one until a page is empty.
     ends_links: bool,
     links_refuted: bool,
-    /// The fewest rows on a page that was not full and still had more behind it.
-    least_full: Option<usize>,
+    /// The fewest rows on a page that had more behind it.
+    least_with_more: Option<usize>,
     /// The fewest rows after which pages came back empty though more rows match.
     deepest: Option<usize>,
 }
@@ -73,19 +73,26 @@ impl Trust {
 
     /// The fewest rows of a page that may have more behind it, or zero before any row was shown.
     pub fn capacity(&self) -> usize {
-        match self.least_full {
+        match self.least_full() {
             Some(_) if self.has_tested_counts() || self.has_tested_links() => self.longest,
             _ => self.full_from(),
         }
     }
 
-    fn full_from(&self) -> usize {
-        self.least_full.map_or(self.longest, |least| least / SHORTER_THAN_FULL + 1)
+    /// The same, if the site drops rows. Until that is known, a page as long as any may be its cap.
+    fn least_full(&self) -> Option<usize> {
+        let least = self.least_with_more.filter(|&least| least < self.longest);
+        least.or(self.counts_hidden_rows.then_some(self.longest))
+    }
+
+    /// The fewest rows of a page that does not count as short.
+    pub fn full_from(&self) -> usize {
+        self.least_full().map_or(self.longest, |least| least / SHORTER_THAN_FULL + 1)
     }
 
     /// Whether the site is known to drop rows from a page after it has cut the page.
     pub fn drops_rows(&self) -> bool {
-        self.least_full.is_some() || self.counts_hidden_rows
+        self.least_full().is_some()
     }
 
     /// Every claim by which a listing holds all that matches its query.
@@ -98,8 +105,9 @@ impl Trust {
         }
         // A count below the rows that came with it is no count of matches.
         let total = listing.total.filter(|&total| total >= passed as u64);
-        if total.is_some_and(|total| total > (passed + listing.left_out) as u64) {
-            let is_whole = self.counts_hidden_rows && !self.counts_refuted && self.fits(listing);
+        let counts_more = total.is_some_and(|total| total > (passed + listing.left_out) as u64);
+        if counts_more && !(self.counts_hidden_rows && self.counts_refuted) {
+            let is_whole = self.counts_hidden_rows && self.fits(listing);
             return Vec::from_iter(is_whole.then_some(Basis::Count));
         }
         let cap =
@@ -110,7 +118,7 @@ impl Trust {
         let is_counted = total == Some(passed as u64)
             && !self.counts_refuted
             && ((passed as u64) < self.most_counted
-                || (last.length < limit && self.least_full.is_none() && !is_capped)
+                || (last.length < limit && self.least_full().is_none() && !is_capped)
                 || listing.is_unaudited);
         let claims = [
             (Basis::Length, is_short && !is_capped),
@@ -118,6 +126,15 @@ impl Trust {
             (Basis::Link, is_linked && !is_capped),
         ];
         claims.into_iter().filter_map(|(basis, holds)| holds.then_some(basis)).collect()
+    }
+
+    /// Whether a listing ends by a count or a link that has shown itself to be more than a formality.
+    pub fn is_backed(&self, listing: &Listing, schema: &Schema) -> bool {
+        self.ends(listing, schema).iter().any(|basis| match basis {
+            Basis::Count => listing.total < Some(self.most_counted),
+            Basis::Link => true,
+            Basis::Length | Basis::Order => false,
+        })
     }
 
     /// Whether the count leaves no more rows for a listing's last page than a page can hold.
@@ -130,8 +147,13 @@ impl Trust {
         let lower = |least: Option<usize>, now: usize| Some(least.map_or(now, |it| it.min(now)));
         match basis {
             Basis::Length if last.length == 0 => self.deepest = lower(self.deepest, last.offset),
-            Basis::Length => self.least_full = lower(self.least_full, last.length),
-            Basis::Count => self.counts_refuted = true,
+            Basis::Length => drop(self.note_full(last.length)),
+            Basis::Count => {
+                self.counts_refuted = true;
+                if last.length > 0 {
+                    self.note_full(last.length);
+                }
+            }
             Basis::Link => self.links_refuted = true,
             Basis::Order => {}
         }
@@ -140,7 +162,7 @@ impl Trust {
     /// Notes a page that had more behind it, and says whether fewer pages now count as short.
     pub fn note_full(&mut self, length: usize) -> bool {
         let before = self.full_from();
-        self.least_full = self.least_full.map(|least| least.min(length));
+        self.least_with_more = Some(self.least_with_more.map_or(length, |it| it.min(length)));
         self.full_from() < before
     }
 }

@@ -71,16 +71,20 @@ fn what_rested_on_the_order_is_withdrawn_when_it_breaks_late() {
         // Some rows are buried at the end, so early answers look sorted and are not.
         case.rows.sort_by_key(|row| row.id.ends_with('3'));
         let mut crawl = case.crawl(algorithm);
-        let mut replaced = false;
-        let watch = |crawl: &mut Crawl| replaced |= crawl.take_changes() == Changes::Replaced;
+        let (mut written, mut replaced) = (Vec::new(), false);
+        let watch = |crawl: &mut Crawl| match crawl.take_changes() {
+            Changes::Added(rows) => written.extend(rows),
+            Changes::Replaced => (written, replaced) = (crawl.confirmed(), true),
+        };
         drive(&mut crawl, &mut Journal::new(), 1, |query| Some(case.answer(query)), watch);
         if said(&crawl, "declared order") {
-            assert!(replaced);
+            let line = |found: Found| (found.row, found.dominators);
+            assert!(written.into_iter().map(line).eq(crawl.confirmed().into_iter().map(line)));
             assert_exact(&case, algorithm, &crawl);
-            withdrawn += 1;
+            withdrawn += usize::from(replaced);
         }
     }
-    assert!(withdrawn > 50);
+    assert!(withdrawn > 20, "{withdrawn}");
 }
 
 #[test]

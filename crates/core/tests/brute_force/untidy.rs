@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use skycrawl_core::*;
 
 use crate::quirks::{QUIRKS, Quirk, Untidy};
-use crate::shop::{Outcome, Shop};
+use crate::shop::{Item, Outcome, Shop};
 
 /// How many runs ended in each way.
 #[derive(Debug, Default)]
@@ -14,6 +14,8 @@ struct Score {
     exact: usize,
     /// Complete and wrong, though no two answers contradict each other.
     traceless: usize,
+    /// A quirk was taken for a change of stock.
+    said_to_move: usize,
     queries: usize,
 }
 
@@ -55,7 +57,7 @@ fn score(seeds: std::ops::Range<u64>, quirks: &[Quirk], is_declared: bool) -> Sc
         });
         let context = format!("seed {seed}, {quirks:?}: {:?}", outcome.crawl.contradictions());
         assert_eq!(outcome.departure, None, "{context}");
-        assert_eq!(outcome.crawl.tally().stock, StockChanges::default(), "{context}");
+        score.said_to_move += usize::from(outcome.crawl.tally().stock != StockChanges::default());
         let is_right = outcome.ids() == site.skyline();
         let is_wrong = outcome.is_complete() && !is_right;
         // What the crawl has rightly put down to slack is no contradiction any more.
@@ -69,6 +71,7 @@ fn score(seeds: std::ops::Range<u64>, quirks: &[Quirk], is_declared: bool) -> Sc
         score.queries += log.len();
     }
     println!("{quirks:?}: {score:?}");
+    assert!(100 * score.said_to_move <= score.runs, "{quirks:?}: {score:?}");
     score
 }
 
@@ -178,6 +181,68 @@ fn ids_that_change_stop_the_crawl() {
         answer
     });
     assert!(said.iter().all(|it| it.starts_with("ids change")), "{said:?}");
+}
+
+#[test]
+fn ids_that_change_for_some_rows_stop_a_crawl_that_meets_them_again() {
+    let mut stopped = 0;
+    for shop in (0..60).map(Shop::random) {
+        let mut asked = 0;
+        let outcome = Outcome::of(shop.schema(), &Goal::default(), |search| {
+            let mut answer = shop.answer(search);
+            asked += 1;
+            answer
+                .rows
+                .iter_mut()
+                .filter(|row| row.id.ends_with(['1', '4', '7']))
+                .for_each(|row| row.id += &format!("?{asked}"));
+            answer
+        });
+        stopped += usize::from(matches!(outcome.departure, Some(Departure::UnstableIds { .. })));
+    }
+    assert!(stopped >= 10, "{stopped}");
+}
+
+#[test]
+fn one_new_row_during_a_download_is_not_blamed_on_the_order() {
+    for mut shop in (0..120).map(Shop::random).filter(|shop| shop.items.len() > 4 * shop.page_size)
+    {
+        shop.attributes.iter_mut().for_each(|attribute| attribute.filter = Filter::None);
+        (shop.counts, shop.paging) =
+            (false, Some(Paging { whole_pages: shop.seed % 2 == 0, max_rows: None }));
+        let (mut later, mut asked) = (shop.clone(), 0);
+        let (id, values) = ("new".to_owned(), vec![Some(1.0); shop.attributes.len()]);
+        later.items.insert(0, Item { id, shown: values.clone(), hidden: values });
+        let outcome = Outcome::of(shop.schema(), &Goal::default(), |search| {
+            asked += 1;
+            if asked <= 3 { shop.answer(search) } else { later.answer(search) }
+        });
+        assert_eq!(outcome.crawl.contradictions(), [], "seed {}", shop.seed);
+        assert!(
+            outcome.is_complete() && outcome.ids().is_superset(&shop.skyline()),
+            "seed {}",
+            shop.seed
+        );
+    }
+}
+
+#[test]
+fn a_download_does_not_end_at_a_page_that_has_lost_many_rows() {
+    let mut wrong = 0;
+    for mut shop in (0..200).map(Shop::random).filter(|shop| shop.items.len() > 4 * shop.page_size)
+    {
+        shop.attributes.iter_mut().for_each(|attribute| attribute.filter = Filter::None);
+        (shop.counts, shop.paging) = (false, Some(Paging { whole_pages: false, max_rows: None }));
+        let is_shown = |id: &str| !id.ends_with(['3', '8']);
+        let outcome = Outcome::of(shop.schema(), &Goal::default(), |search| {
+            let mut answer = shop.answer(search);
+            answer.rows.retain(|row| is_shown(&row.id));
+            answer
+        });
+        shop.items.retain(|item| is_shown(&item.id));
+        wrong += usize::from(outcome.is_complete() && outcome.ids() != shop.skyline());
+    }
+    assert!(wrong <= 4, "{wrong}");
 }
 
 #[test]

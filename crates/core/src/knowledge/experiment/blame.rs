@@ -24,6 +24,8 @@ pub(super) struct Blame {
     suspects: Vec<usize>,
     /// Once that one is known to hide it, the slacks that are left. The last is being tried.
     rungs: Option<Vec<Rung>>,
+    /// Once no slack is left, the widest answer. The witness must then show that the row is unsold.
+    widest: Option<ListingId>,
 }
 
 impl Blame {
@@ -44,7 +46,7 @@ impl Blame {
                 .is_some_and(|level| space.bounding[at].is_near(denied[at], level))
         });
         let (reads_on, witness) = (!witness.is_one_page(), witness.query.clone());
-        let blame = Self { witness, reads_on, suspects, rungs: None };
+        let blame = Self { witness, reads_on, suspects, rungs: None, widest: None };
         let asks = blame.ask_suspect(known, space, row, denier)?;
         Some((blame, asks))
     }
@@ -80,6 +82,16 @@ impl Blame {
         finding: Finding,
     ) -> Result<Option<Query>, Departure> {
         let Some(&at) = self.suspects.last() else { return Ok(None) };
+        match (self.widest, finding) {
+            (None, _) => {}
+            (Some(widest), Finding::Shown) => {
+                return known.note_unexplained(space, at, row, denier, widest).map(|()| None);
+            }
+            (Some(_), _) => {
+                known.note_gone(row, [heard]);
+                return Ok(None);
+            }
+        }
         let (denied, shown) =
             (known.listings.all[denier].query.bounds[at], &known.rows.get(row).row);
         let Some(level) = shown.levels[at] else {
@@ -105,7 +117,10 @@ impl Blame {
                 let around = space.bounding[at].around(denied, level, rung.slack);
                 Ok(Some(self.narrowed(at, around)))
             }
-            None => known.note_unexplained(space, at, row, denier, heard).map(|()| None),
+            None => {
+                self.widest = Some(heard);
+                Ok(Some(self.witness.clone()))
+            }
         }
     }
 }
@@ -113,9 +128,7 @@ impl Blame {
 impl Evidence {
     /// Stops believing each claim by which a listing denies a row that is there.
     fn refute_claims(&mut self, space: &Space, row: Version, denier: ListingId) {
-        let listing = &self.listings.all[denier];
-        let (last, bases) = (listing.last, self.listings.trust.ends(listing, &space.schema));
-        if listing.rows.is_empty() {
+        if self.listings.all[denier].rows.is_empty() {
             self.note(Kind::FalseEmpty, Some(row));
             self.rows.excuse(row);
             return self.withdraw(denier);
@@ -125,13 +138,7 @@ impl Evidence {
         if is_passed {
             self.refute_order(row);
         }
-        for basis in bases {
-            self.listings.trust.refute(basis, &last);
-            self.is_shaken = true;
-            if !self.contradictions.iter().any(|known| known.kind == Kind::Breaks(basis)) {
-                self.note(Kind::Breaks(basis), Some(row));
-            }
-        }
+        self.refute_end(space, row, denier);
     }
 
     /// No slack explains why a filter hides a row. If it hides many, the attribute is misread.

@@ -139,9 +139,7 @@ impl Lacked {
                 Some(self.ask_nearby(known, space, true))
             }
             (Step::Witness { .. } | Step::Nearby { .. }, _) => {
-                known.rows.set_standing(row, Standing::Gone);
-                known.update.outdated.push(row);
-                known.note_movement([denier, heard]);
+                known.note_gone(row, [denier, heard]);
                 None
             }
             (Step::Denier, Finding::Denied) if self.has_arrived => {
@@ -153,7 +151,7 @@ impl Lacked {
                 if known.listings.all[denier].is_whole && !known.claim(space, heard).is_whole {
                     known.withdraw(denier);
                 }
-                known.rows.note_arrival(row);
+                known.rows.note_arrival(row, known.listings.all[denier].begun);
                 known.note_movement([denier, heard]);
                 None
             }
@@ -173,8 +171,14 @@ impl Lacked {
 }
 
 impl Evidence {
+    pub(super) fn note_gone(&mut self, row: Version, lacking: impl IntoIterator<Item = ListingId>) {
+        self.rows.set_standing(row, Standing::Gone);
+        self.update.outdated.push(row);
+        self.note_movement(lacking);
+    }
+
     /// Notes that the stock moves, which explains whatever else these listings lack.
-    fn note_movement(&mut self, listings: [ListingId; 2]) {
+    fn note_movement(&mut self, listings: impl IntoIterator<Item = ListingId>) {
         self.listings.stock_moves = true;
         listings.into_iter().for_each(|id| self.listings.all[id].is_cleared = true);
     }

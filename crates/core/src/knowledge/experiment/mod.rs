@@ -150,6 +150,8 @@ impl Evidence {
             self.listings.trust.counts_hidden_rows = true;
             self.note(Kind::HiddenRows, None);
             self.reconsider(space);
+            // The count may as well be true, and the rows that it lacks be on the next page.
+            self.audits.insist(space, &self.listings.all[heard], &self.rows);
         }
         // The new listing has had its turn, and must not start the same experiment again.
         self.listings.all[heard].is_repeat = true;
