@@ -188,7 +188,8 @@ impl Audits {
         if !self.is_on {
             return self.suspects.clear();
         }
-        for row in self.suspects.drain(..).filter(|&row| rows.is_live(row)) {
+        let can_be_asked_for = |&row: &Version| rows.is_live(row) && rows.get(row).takes_part;
+        for row in self.suspects.drain(..).filter(can_be_asked_for) {
             let audit = space.exactly(&rows.get(row).row);
             self.due.extend(listings.get(&audit).is_none().then_some(audit));
         }
@@ -196,7 +197,12 @@ impl Audits {
         if self.due.is_empty() && is_last_chance && !self.wants_filters {
             self.plan_fullest(listings);
         }
-        if self.due.is_empty() && (self.wants_filters || (is_last_chance && self.of_filters < 2)) {
+        let has_filters_left = match self.focus {
+            // What blurs one filter, such as 32-bit storage, often blurs the others too.
+            Some(_) => is_proven && self.of_filters < 2 * PASSES,
+            None => is_last_chance && self.of_filters < PASSES,
+        };
+        if self.due.is_empty() && (self.wants_filters || has_filters_left) {
             self.plan_filters(space, listings, rows, proof, is_proven);
         }
         if self.due.is_empty() && is_last_chance {

@@ -23,7 +23,7 @@ struct Score {
 ///
 /// It is worked out from the answers alone: such a site shows each row that was ever shown
 /// wherever it matches and has a place.
-fn are_consistent(shop: &Shop, log: &[(Search, Answer)]) -> bool {
+fn are_consistent(shop: &Shop, log: &[(Search, Answer)], drops_rows: bool) -> bool {
     let rows = log.iter().flat_map(|(_, answer)| &answer.rows);
     let rows: BTreeMap<&String, &Row> =
         rows.filter(|it| !it.levels.contains(&None)).map(|it| (&it.id, it)).collect();
@@ -34,14 +34,19 @@ fn are_consistent(shop: &Shop, log: &[(Search, Answer)]) -> bool {
         let matches = |row: &Row| {
             bounds.iter().zip(&row.levels).all(|(it, at)| at.is_none_or(|at| it.contains(at)))
         };
-        let is_short =
-            answer.rows.len() < longest && answer.total <= Some(answer.rows.len() as u64);
+        let full = if drops_rows { longest / 4 } else { longest };
+        let is_short = answer.rows.len() < full && answer.total <= Some(answer.rows.len() as u64);
         let last = answer.rows.last().and_then(|row| row.levels[0]).filter(|_| shop.is_sorted);
         let is_due = |row: &Row| matches(row) && (is_short || row.levels[0] < last);
         let is_shown = |id: &String| answer.rows.iter().any(|row| row.id == *id);
         (has_slack || answer.rows.iter().all(matches))
             && rows.values().all(|row| !is_due(row) || is_shown(&row.id))
     })
+}
+
+fn transcript(log: &[(Search, Answer)]) -> String {
+    let ids = |answer: &Answer| Vec::from_iter(answer.rows.iter().map(|row| &*row.id)).join(" ");
+    log.iter().map(|(search, it)| format!("{search}: {:?}, {}\n", it.total, ids(it))).collect()
 }
 
 fn score(seeds: std::ops::Range<u64>, quirks: &[Quirk], is_declared: bool) -> Score {
@@ -60,11 +65,16 @@ fn score(seeds: std::ops::Range<u64>, quirks: &[Quirk], is_declared: bool) -> Sc
         score.said_to_move += usize::from(outcome.crawl.tally().stock != StockChanges::default());
         let is_right = outcome.ids() == site.skyline();
         let is_wrong = outcome.is_complete() && !is_right;
-        // What the crawl has rightly put down to slack is no contradiction any more.
+        // What the crawl has rightly put down to slack or to dropped rows is explained.
+        let drops_rows = quirks.contains(&Quirk::DropsRows) && context.contains("Breaks(Length)");
         if context.contains("Slack") {
             site.declare_slack();
         }
-        assert!(!is_wrong || are_consistent(&site.shop, &log), "{context}");
+        assert!(
+            !is_wrong || are_consistent(&site.shop, &log, drops_rows),
+            "{context}\n{}",
+            transcript(&log)
+        );
         score.runs += 1;
         score.exact += usize::from(outcome.is_complete() && is_right);
         score.traceless += usize::from(is_wrong);
