@@ -4,6 +4,8 @@
 
 mod accounts;
 mod bench;
+#[cfg(unix)]
+mod console;
 mod crawl;
 mod demo;
 mod departures;

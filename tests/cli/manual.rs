@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use crate::bench::DATA;
 use crate::sites::{gems, serve};
-use crate::user::User;
+use crate::user::{BINARY, Ran, User};
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Every file under a path of the checkout, named from its root.
 fn files(path: &Path) -> Vec<PathBuf> {
@@ -16,7 +17,7 @@ fn files(path: &Path) -> Vec<PathBuf> {
     entries.flat_map(|entry| files(&path.join(entry.unwrap().file_name()))).collect()
 }
 
-fn read(path: &Path) -> String {
+pub fn read(path: &Path) -> String {
     fs::read_to_string(Path::new(ROOT).join(path)).unwrap()
 }
 
@@ -55,10 +56,6 @@ fn follow(user: &User, commands: &[String]) {
     }
     let tables = [("shapes.csv", "shape\nround\noval\n"), ("cars.csv", DATA[2].1)];
     DATA.iter().chain(&tables).for_each(|(name, text)| user.write(name, text));
-    user.write(
-        "answer.json",
-        read("docs/draft.md".as_ref()).split("```").nth(1).unwrap().trim_start_matches("json"),
-    );
 
     let mut done = HashSet::new();
     for (number, line) in commands.iter().filter(|line| done.insert(*line)).enumerate() {
@@ -94,6 +91,24 @@ fn the_commands_in_the_docs_and_the_help_run() {
         all.extend(commands(blocks.flat_map(str::lines)));
     }
     follow(&user, &all);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_script_for_shards_starts_one_and_resumes_it() {
+    let user = User::new();
+    let server = serve(&user, gems().with_detail("shape", |row| ["round", "oval"][row % 2].into()));
+    let page = read("docs/many-searches.md".as_ref());
+    let script = page.split("```").find_map(|block| block.strip_prefix("bash\n#!/bin/sh")).unwrap();
+    user.write("shard.sh", script.replace("exec skycrawl", &format!("exec '{BINARY}'")));
+    user.write("gems.toml", server.connector("gems"));
+    user.write("shapes.csv", "shape\nround\noval\n");
+    for (most, code) in [("1", 75), ("off", 0)] {
+        let line = format!("SKYCRAWL_MAX_QUERIES={most} shard.sh 2 2");
+        let output = user.command_through(Command::new("/bin/sh"), &line).output().unwrap();
+        Ran::from(output).exits(code);
+    }
+    assert_eq!(user.status("part-2")["searches"][0]["params"]["shape"], "oval");
 }
 
 #[test]

@@ -64,7 +64,8 @@ fn either_flag_works_alone_and_a_refusal_writes_nothing() {
 #[test]
 fn the_manual_shows_what_is_really_drafted() {
     let blocks = |language: &'static str| {
-        let blocks = include_str!("../../docs/draft.md").split("```");
+        let blocks =
+            include_str!("../../docs/new-site.md").split_once("## Draft").unwrap().1.split("```");
         blocks.filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
     };
     let desk = Desk::new();

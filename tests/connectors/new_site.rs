@@ -9,7 +9,12 @@ use crate::{Desk, KEY};
 const PAGE: &str = include_str!("../../docs/new-site.md");
 
 fn blocks(language: &str) -> Vec<&'static str> {
-    PAGE.split("```").filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+    PAGE.split_once("## Draft")
+        .unwrap()
+        .0
+        .split("```")
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .collect()
 }
 
 /// Cents, the year, and grams.

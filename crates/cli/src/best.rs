@@ -1,10 +1,10 @@
 //! The best rows of a crawl for a top: as a table, and as JSON.
 
 use serde_json::{Map, Value, json};
-use skycrawl_core::{Cost, Schema, Tariff, Top, Unseen};
+use skycrawl_core::{Cost, Decimal, Schema, Tariff, Top, Unseen};
 use skycrawl_engine::{Listing, Status};
 use skycrawl_jobs::{Search, shell_word};
-use skycrawl_results::Readable;
+use skycrawl_results::{Readable, is_currency};
 
 use crate::text::{self, Column};
 
@@ -37,7 +37,7 @@ impl<'a> Best<'a> {
             && self.search.status.open_regions.is_empty();
         let mut lines = vec![
             format!(
-                "The best {count}{} by the worths {worths}. Brackets hold what a value adds to the cost.\n",
+                "The best {count}{} by the worths {worths}.\nBrackets hold what a value adds to the cost. The lowest cost is the best.\n",
                 if is_final { "" } else { " so far" }
             ),
             self.table(first, is_final),
@@ -52,10 +52,20 @@ impl<'a> Best<'a> {
         Some(lines.join("\n"))
     }
 
+    /// A cost in its currency: the unit of an attribute of which one is worth 1, such as the price.
+    fn amount(&self, cost: &Cost) -> String {
+        let ones = self.top.worths.iter().filter(|(_, worth)| *worth == Decimal::ONE);
+        let ones = ones
+            .filter_map(|(name, _)| self.schema.attributes().get(self.schema.position(name).ok()?));
+        let currency = ones.filter_map(|it| it.unit.as_deref()).find(|it| is_currency(it));
+        Readable::cost(cost.to_f64(), currency)
+    }
+
     fn table(&self, first: &Cost, is_final: bool) -> String {
         let (readable, attributes) = (text::readable(), self.schema.attributes());
         let rows = || self.rows.iter().take(SHOWN).map(|(row, _)| row);
         let costs = || self.rows.iter().take(SHOWN).map(|(_, cost)| cost);
+        let amount = |cost: &Cost| self.amount(cost);
         let mut columns = vec![
             Column::new("#", (1..).zip(rows()).map(|(place, _)| place)).right(),
             Column::new("id", rows().map(|row| &row.id)),
@@ -65,7 +75,7 @@ impl<'a> Best<'a> {
             let cells = rows().map(|row| {
                 let share = row.levels[at].map(|level| self.tariff.share(at, level));
                 let value = readable.value(&attributes[at], row.levels[at]);
-                format!("{value} ({})", amount(&share.unwrap_or_default()))
+                format!("{value} ({})", Readable::cost(share.unwrap_or_default().to_f64(), None))
             });
             columns.push(Column::new(&attributes[at].name, cells).right());
         }
@@ -80,7 +90,7 @@ impl<'a> Best<'a> {
     }
 
     fn outlook(&self, first: &Cost) -> String {
-        let unseen = &self.search.status.unseen;
+        let (unseen, amount) = (&self.search.status.unseen, |cost: &Cost| self.amount(cost));
         let Some(bound) = unseen.bound() else {
             return match unseen {
                 Unseen::Nothing => "No row is unseen.",
@@ -137,10 +147,6 @@ impl<'a> Best<'a> {
         ];
         fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
     }
-}
-
-fn amount(cost: &Cost) -> String {
-    Readable::amount(cost.to_f64(), None)
 }
 
 /// A number goes through its digits, never through a float.

@@ -41,7 +41,8 @@ pub struct SiteFlags {
 #[derive(Clone, Debug, Default, clap::Args, Serialize)]
 #[command(next_help_heading = "Limits")]
 pub struct LimitFlags {
-    /// Search requests a day over all crawls of the site, or off [default: the connector's]
+    /// The most requests a day, counted over all crawls of the site, or off [default: the
+    /// connector's]
     #[arg(long, value_name = "N")]
     pub daily_budget: Option<Setting>,
     /// The same for an hour
@@ -65,10 +66,10 @@ pub struct LimitFlags {
     /// Requests a second, or N/min, N/hour, off [default: the connector's, else 1]
     #[arg(long, value_name = "RATE")]
     pub rate: Option<Setting>,
-    /// Queries in flight [default: the connector's, else 1]
+    /// How many requests may be under way at once [default: the connector's, else 1]
     #[arg(long, value_name = "N")]
     pub concurrency: Option<Setting>,
-    /// Sleep through a pause instead of exiting
+    /// When the budget is spent or the site asks for a rest, sleep and go on in place of exiting
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "true", hide_possible_values = true)]
     pub wait: Option<bool>,
@@ -81,15 +82,15 @@ pub struct LimitFlags {
     /// Wait this long before the first retry, and twice as long each time [default: 500ms]
     #[arg(long, value_name = "TIME")]
     pub backoff: Option<Setting>,
-    /// Sleep when the site asks for up to this long, and pause beyond it [default: 60s]
+    /// If the site asks for a longer rest than this, pause in place of sleeping [default: 60s]
     #[arg(long, value_name = "TIME")]
     pub longest_wait: Option<Setting>,
 }
 
-/// How many rows to find, if not the skyline.
+/// Which rows to find. `demo` takes these too.
 #[derive(Clone, Debug, Default, clap::Args, Serialize)]
 #[command(next_help_heading = "Goal")]
-pub struct SizeFlags {
+pub struct GoalFlags {
     /// Find only the N best rows by --worth, which takes far fewer queries. `off` is the skyline
     #[arg(long, value_name = "N")]
     pub top: Option<Setting>,
@@ -100,6 +101,10 @@ pub struct SizeFlags {
     /// [default: 1]
     #[arg(long, value_name = "K")]
     pub band: Option<Setting>,
+    /// Search only the rows that meet a condition, such as 'price<=5000'. May repeat
+    #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
+    #[serde(rename = "where", skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<String>,
 }
 
 /// The flags of `crawl`, `resume` and `refresh`.
@@ -108,12 +113,8 @@ pub struct SizeFlags {
 pub struct CrawlFlags {
     #[command(flatten)]
     #[serde(flatten)]
-    pub size: SizeFlags,
-    /// Keep to the rows that meet a condition, such as 'price<=5000'. May repeat
-    #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
-    #[serde(rename = "where", skip_serializing_if = "Vec::is_empty")]
-    pub conditions: Vec<String>,
-    /// Rank by these attributes alone
+    pub goal: GoalFlags,
+    /// Compare rows by these attributes, and ignore the others
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub only: Vec<String>,
@@ -124,7 +125,8 @@ pub struct CrawlFlags {
     /// List all rows that tie on every attribute, or one of each group [default: all]
     #[arg(long, value_name = "all|one")]
     pub ties: Option<Setting>,
-    /// The planner: auto, sq, rq, pq, mq or baseline [default: auto]
+    /// How to choose queries: auto, or for study the paper's sq, rq, pq, mq or baseline
+    /// [default: auto]
     #[arg(long, value_name = "NAME")]
     pub algorithm: Option<Setting>,
     /// With --each: run only this part of the list, such as 2/5 for the second of five

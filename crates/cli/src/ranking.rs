@@ -12,7 +12,7 @@ pub fn table(merged: &Merged, ranking: &Ranking) -> String {
         None => columns
             .push(Column::new("score", rows().map(|row| format!("{:.2}", row.score))).right()),
         Some(first) => {
-            let show = |cost: &Cost| Readable::amount(cost.to_f64(), ranking.currency.as_deref());
+            let show = |cost: &Cost| Readable::cost(cost.to_f64(), ranking.currency.as_deref());
             let costs = || rows().filter_map(|row| row.cost.as_ref());
             columns.push(Column::new("cost", costs().map(show)).right());
             columns.push(Column::new("behind", costs().map(|cost| show(&(cost - first)))).right());

@@ -19,6 +19,8 @@ pub enum Departure {
          row apart"
     )]
     SharedId { query: u64, id: String },
+    #[error("query {query} or one of its rows does not have exactly one entry for each attribute")]
+    Shape { query: u64 },
     #[error(
         "{} is not filtered by the value that is read for it: row {id:?} has {value}, yet a query \
          for {term} does not show it, nor does a much wider one. Check the attribute's field and \
@@ -37,8 +39,6 @@ pub enum Departure {
          reads an error as `empty`. If every row is really gone, start a new crawl"
     )]
     NoRows { query: u64 },
-    #[error("query {query} or one of its rows does not have exactly one entry for each attribute")]
-    Shape { query: u64 },
 }
 
 impl Departure {

@@ -40,6 +40,6 @@ pub use format::Format;
 pub use guarantee::{Doubt, Guarantee, Remedy};
 pub use merge::Merged;
 pub use rank::{Ranked, Ranking};
-pub use readable::Readable;
+pub use readable::{Readable, is_currency};
 pub use score::Yardstick;
 pub use weights::Weights;

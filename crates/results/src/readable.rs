@@ -68,6 +68,14 @@ impl Readable {
         dress(digits.trim_end_matches('0').trim_end_matches('.'), unit)
     }
 
+    /// The same for a cost, which is never a year and so always has its separators.
+    pub fn cost(number: f64, currency: Option<&str>) -> String {
+        match currency {
+            Some(_) => Self::amount(number, currency),
+            None => Self::amount(number, Some("%")).trim_end_matches('%').to_owned(),
+        }
+    }
+
     /// An instant to the minute, such as `2026-03-21 14:05 CET`.
     pub fn time(&self, instant: Timestamp) -> String {
         instant.to_zoned_datetime(self.zone.clone()).strftime("%F %H:%M %Z").to_string()

@@ -12,10 +12,12 @@ use crate::{environment, folder, summary};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  skycrawl crawl gems.toml --out best --top 10 --worth price=1,carat=4000
   skycrawl crawl gems.toml --out gems --daily-budget 50 --where 'price<=5000'
   skycrawl crawl gems.toml --each shapes.csv --out shapes")]
 pub struct Args {
-    /// A built-in connector or a connector file. A job file may name it instead
+    /// The site: the name of a built-in connector, or a connector file that describes it. A job
+    /// file may name it instead
     #[arg(value_name = "SITE")]
     name: Option<String>,
     /// The folder for the crawl

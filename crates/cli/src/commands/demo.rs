@@ -14,14 +14,14 @@ use crate::assets::{Assets, CONNECTOR_FILE};
 use crate::best::Best;
 use crate::diamonds::{self, PAGE_SIZE};
 use crate::exit::{self, Exit};
-use crate::flags::SizeFlags;
+use crate::flags::GoalFlags;
 use crate::{folder, ranking, summary, terminal};
 
 /// The site gets another port each time, and all of its crawls are still of one search.
 const SETTINGS: &str = "rate = 'off'\noriginal_url = 'demo'";
 /// The trade-offs and the conditions of a buyer who is looking for a ring.
 const WORTHS: &str = "price=1,carat=7000,cut=150,color=250,clarity=300";
-const CONDITIONS: [&str; 2] = ["price<=5000", "clarity>=SI1"];
+const CONDITIONS: [&str; 3] = ["price<=5000", "color>=H", "clarity>=SI1"];
 const SHOWN: usize = 10;
 
 #[derive(clap::Args)]
@@ -33,7 +33,7 @@ pub struct Args {
     #[arg(long, value_name = "DIR", default_value = "skycrawl-demo")]
     out: PathBuf,
     #[command(flatten)]
-    goal: SizeFlags,
+    goal: GoalFlags,
 }
 
 pub fn run(Args { out, goal }: Args, assets: &Assets) -> anyhow::Result<Exit> {
@@ -95,9 +95,10 @@ fn ending(
         (None, 1) => format!("{found} are on the skyline: no other beats them on every attribute"),
         (None, _) => format!("{found} are beaten by fewer than {band} others"),
     };
+    let among = if crawl.goal.conditions.is_empty() { "" } else { " and within your conditions" };
     let (file, dir) = (dir.join(Folder::SKYLINE), shell_word(dir));
     let next = match top {
-        Some(_) => format!("skycrawl resume {dir} --where 'price<=5000'"),
+        Some(_) => format!("skycrawl resume {dir} --worth {WORTHS}"),
         None => {
             let conditions = String::from_iter(CONDITIONS.map(|it| format!(" --where '{it}'")));
             format!("skycrawl rank {dir} --worth {WORTHS}{conditions}")
@@ -105,7 +106,7 @@ fn ending(
     };
     Ok(format!(
         "{best}\n\n\
-         Of {rows} diamonds, {claim}.\n\
+         Of {rows} diamonds{among}, {claim}.\n\
          The proof that none is missing took {queries} queries. \
          Downloading every row takes at least {download}.\n\n\
          The rows are in {file}. Try:\n  \
@@ -123,9 +124,9 @@ fn for_a_buyer(crawl: &Snapshot) -> anyhow::Result<String> {
     let conditions = CONDITIONS.into_iter().map(str::parse).collect::<Result<Vec<_>, _>>()?;
     let best = merged.rank_by_worth(&WORTHS.parse()?, &conditions, NonZeroUsize::new(SHOWN))?;
     Ok(format!(
-        "Say that you can spend 5,000 USD on a stone of clarity SI1 or better. You would pay 700 more\n\
-         for each tenth of a carat, and 150, 250 and 300 for each grade of cut, color and clarity.\n\
-         Of the rows found, these are then the best deals:\n\n{}",
+        "Say that you have 5,000 USD for a stone of color H and clarity SI1 or better. You would pay\n\
+         700 more for each tenth of a carat, and 150, 250 and 300 for each grade of cut, color and\n\
+         clarity. Of the rows found, these are then the best deals, by their price less their worth:\n\n{}",
         ranking::table(&merged, &best)
     ))
 }

@@ -13,13 +13,13 @@ use crate::exit::Exit;
 pub enum Command {
     /// Crawl 53,940 real diamonds on this machine, with no key and no network
     Demo(demo::Args),
-    /// Find the skyline of a site
+    /// Find a site's best rows for you, or its skyline: every row that no other beats
     Crawl(Box<crawl::Args>),
     /// Go on with a crawl. It keeps its settings, and flags override them
     Resume(Box<resume::Args>),
     /// Run the same search again in a new folder, on today's stock
     Refresh(Box<refresh::Args>),
-    /// Say where a crawl stands
+    /// Say what a crawl has found, and what is left to do
     Status(status::Args),
 }
 

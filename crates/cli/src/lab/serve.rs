@@ -1,4 +1,4 @@
-//! `skycrawl serve`: a CSV file behind a top-k interface on loopback.
+//! `skycrawl serve`: a CSV file as a search site on loopback.
 
 use std::io::Write;
 use std::num::NonZeroUsize;
@@ -19,7 +19,7 @@ const EXAMPLES: &str = "Examples:
   skycrawl serve cars.csv
   skycrawl serve cars.csv -a price:low -a year:high:one-ended -k 20 --quota 100/day";
 
-/// Put a CSV file behind a top-k interface on this machine, and write its connector
+/// Serve a CSV file as a search site on this machine, and write its connector
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Serve {

@@ -24,7 +24,7 @@ pub struct Args {
     /// Write only the rows that meet a condition, such as 'price<=5000'. May repeat
     #[arg(long = "where", value_name = "CONDITION")]
     conditions: Vec<Condition>,
-    /// Add the candidates, with "confirmed" false
+    /// Add the rows that are not proven yet, with "confirmed" false
     #[arg(long)]
     candidates: bool,
 }
@@ -49,6 +49,7 @@ pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<()> {
     let export = Export::new(&crawls).with_candidates(args.candidates);
     let export = export.with_conditions(&args.conditions).map_err(exit::usage)?;
     output::rows(path, format, |data| export.write(format, data))?;
+    path.iter().for_each(|path| terminal::say(format!("Wrote {}", path.display())));
     text::age(crawls.iter()).iter().for_each(|age| terminal::say(format!("Answers {age}")));
     text::unfinished(&crawls, "rows may be missing").iter().for_each(terminal::say);
     Ok(())
