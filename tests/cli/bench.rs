@@ -210,7 +210,7 @@ fn wrong_usage_exits_2_before_anything_runs() {
 fn doubles_and_instants_are_benchmarked_like_any_column() {
     let table = "rate,seen\n0.1,2024-03-01T10:00Z\n0.30000000000000004,2024-03-01T13:00+02:00\n\
                  1e300,2024-03-01T12:00Z\n1e301,2024-03-01T09:00Z\n";
-    let arguments = "--table odd.csv -a rate:low -a seen:high -k 2";
+    let arguments = "--table odd.csv -a rate:low -a seen:high -k 3";
     // A benchmark fails unless its result is the true skyline.
     let outcome = bench(&[("odd.csv", table)], arguments);
     assert!(outcome.figures("queries")[0] >= 2);

@@ -157,7 +157,7 @@ fn a_crawl_ends_though_the_stock_changes_with_every_request() {
     server.set_faults(move |sent| Some(Fault::Stock(site(all.sample(560, sent.number as u64)))));
     let ran = user.run("crawl site.toml --out out --max-queries 3000");
     assert!(matches!(ran.code, Some(0 | 3)), "{}{}", ran.stdout, ran.stderr);
-    assert!(contradictions(&user).contains("query"));
+    assert!(ran.stdout.contains("the stock moved"), "{}", ran.stdout);
     let listed = user.ids("out");
     assert_eq!(skyline(&table().filter(|row| listed.contains(&row.id))), listed);
 }

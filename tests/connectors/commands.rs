@@ -29,10 +29,9 @@ fn check_prints_requests_without_keys_or_parameters() {
         ("tmdb", "vote_count.gte=15000"),
         ("rentcast --param zip=78244", "price=15000%3A20000"),
         ("serpapi-flights", "departure_id=ORIGIN"),
-        (
-            "github --param 'language=Vim Script'",
-            "q=language%3A%22Vim%20Script%22%20stars%3A15000..20000",
-        ),
+        ("github --param 'language=Vim Script'", "q=language%3A%22Vim%20Script%22%20fork"),
+        // The bounds of 15,000 and 20,000 are widened by the slack.
+        ("github", "stars%3A14250..21000"),
     ] {
         desk.run(&format!("connector check {site}")).expect(0, &[part, "Nothing was sent"]);
     }
@@ -135,13 +134,13 @@ fn a_key_over_plain_http_gets_a_warning() {
 }
 
 #[test]
-fn every_built_in_has_a_page_a_job_and_a_line_in_the_index() {
-    let index = std::fs::read_to_string(repository("connectors/README.md")).unwrap();
+fn every_built_in_has_a_page_a_job_and_a_line_in_the_readme() {
+    let index = std::fs::read_to_string(repository("README.md")).unwrap();
     for folder in built_in_folders() {
         let name = folder.file_name().unwrap().to_str().unwrap();
         let page = std::fs::read_to_string(folder.join("README.md")).unwrap();
         assert!(page.contains("## How far it has been checked"), "{name}");
-        assert!(index.contains(&format!("[`{name}`]({name})")), "{name}");
+        assert!(index.contains(&format!("[`{name}`](connectors/{name})")), "{name}");
         assert!(repository(&format!("config/{name}.toml")).exists(), "{name}");
     }
 }

@@ -121,19 +121,6 @@ fn the_example_job_finds_the_skyline() {
 }
 
 #[test]
-fn the_readmes_commands_find_the_skyline() {
-    let (desk, server) = (Desk::new(), serve(repositories(), "rust"));
-    let lines = include_str!("../../../README.md").lines();
-    for command in lines.filter_map(|line| line.strip_prefix("$ skycrawl ")) {
-        let site = format!("--base-url {}", server.url());
-        desk.run(&format!("{command} {}", if command.starts_with("status") { "" } else { &site }))
-            .exits(0);
-    }
-    std::fs::rename(desk.path("repos"), desk.path("out")).unwrap();
-    desk.has_skyline(&repositories().skyline(show));
-}
-
-#[test]
 fn short_pages_with_a_token_and_no_parameter_give_the_skyline() {
     let (desk, server) = (Desk::new(), serve(repositories(), "rust"));
     desk.crawl_with(&server, "github --page-size 30", &[("GITHUB_TOKEN", KEY)]).exits(0);

@@ -12,7 +12,7 @@ use crate::{diamonds, environment, folder, summary};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   skycrawl resume gems --wait
-  skycrawl resume gems --band 3 --connector gems.toml")]
+  skycrawl resume best --top 20 --connector gems.toml")]
 pub struct Args {
     /// The crawl's folder
     dir: PathBuf,

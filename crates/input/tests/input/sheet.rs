@@ -1,3 +1,5 @@
+//! Tables, in the forms in which spreadsheets save them.
+
 use std::io::Write;
 
 use flate2::write::GzEncoder;

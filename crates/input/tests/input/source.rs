@@ -1,3 +1,5 @@
+//! Text files in any Unicode form, and errors that point at a line.
+
 use serde::Deserialize;
 use skycrawl_input::{Error, Source};
 

@@ -1,3 +1,5 @@
+//! How the columns of a table become attributes.
+
 use skycrawl_core::Notation;
 use skycrawl_input::Error;
 use skycrawl_sim::{AttributeSpec, Sheet, Table};

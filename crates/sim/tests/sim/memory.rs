@@ -1,3 +1,5 @@
+//! The simulated site, held against a plain filter over its rows.
+
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 

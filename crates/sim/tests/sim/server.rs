@@ -1,3 +1,5 @@
+//! The simulated site over HTTP.
+
 use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::num::NonZeroUsize;
