@@ -47,7 +47,7 @@ enum Command {
     #[command(flatten)]
     Results(results::Command),
     #[command(flatten)]
-    Connector(connector::Command),
+    Connector(Box<connector::Command>),
     #[command(flatten)]
     Lab(lab::Command),
     /// Print a completion script for a shell

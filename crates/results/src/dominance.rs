@@ -36,10 +36,11 @@ impl<T: Copy + Default + PartialOrd> Rivals<T> {
     }
 
     fn arrange(&mut self, points: &[Vec<T>], numbers: &mut [usize], node: usize, depth: usize) {
-        for axis in 0..self.axes {
+        let corner = &mut self.corners[node * self.axes..][..self.axes];
+        for (axis, least) in corner.iter_mut().enumerate() {
             let values = numbers.iter().map(|&number| points[number][axis]);
             let best = values.reduce(|a, b| if b < a { b } else { a });
-            self.corners[node * self.axes + axis] = best.unwrap_or_default();
+            *least = best.unwrap_or_default();
         }
         if numbers.len() > LEAF {
             let (axis, half) = (depth % self.axes, numbers.len() / 2);
