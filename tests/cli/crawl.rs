@@ -148,3 +148,14 @@ fn a_condition_on_a_point_attribute_that_does_not_rank_is_asked_value_by_value()
     assert_eq!(Vec::from_iter(user.ids("out")), ["21", "22", "23"]);
     assert_eq!(user.status("out")["queries"], answered(&server));
 }
+
+#[test]
+fn a_search_that_matches_nothing_says_what_to_check() {
+    let user = User::new();
+    let _server = serve(&user, table().with_detail("shop", |_| "North".into()));
+    for (shop, is_empty) in [("north", true), ("North", false)] {
+        let ran =
+            user.run(&format!("crawl site.toml --out {is_empty} --param shop={shop}")).exits(0);
+        assert_eq!(ran.stdout.contains("no row matches"), is_empty, "{}", ran.stdout);
+    }
+}

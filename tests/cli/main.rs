@@ -33,5 +33,6 @@ mod status;
 #[cfg(unix)]
 mod storage;
 mod terminal;
+mod top;
 #[path = "../user/mod.rs"]
 mod user;

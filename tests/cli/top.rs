@@ -10,8 +10,10 @@ use crate::user::User;
 
 /// Each row's cost and id, cheapest first. Every attribute of [`table`] is a whole number.
 fn costs(table: &Table, worths: [i64; 3]) -> Vec<(i64, String)> {
-    let cost = |levels: &[Option<i64>]| levels.iter().zip(worths).map(|(l, w)| l.unwrap() * w).sum();
-    let mut costs = Vec::from_iter(table.rows().iter().map(|row| (cost(&row.levels), row.id.clone())));
+    let cost =
+        |levels: &[Option<i64>]| levels.iter().zip(worths).map(|(l, w)| l.unwrap() * w).sum();
+    let mut costs =
+        Vec::from_iter(table.rows().iter().map(|row| (cost(&row.levels), row.id.clone())));
     costs.sort();
     costs
 }
@@ -25,7 +27,8 @@ fn top(table: &Table, count: usize, worths: [i64; 3]) -> BTreeSet<String> {
 fn a_paused_top_shows_its_best_rows_and_bounds_the_unseen_ones() {
     let (user, costs) = (User::new(), costs(&table(), [3, 2, 1]));
     let _server = serve(&user, table());
-    let mut ran = user.run("crawl site.toml --out out --top 5 --worth a1=3,A2=2,a3=1 --max-queries 1");
+    let mut ran =
+        user.run("crawl site.toml --out out --top 5 --worth a1=3,A2=2,a3=1 --max-queries 1");
     assert!(ran.stdout.contains("Nothing bounds yet"), "{}", ran.stdout);
     let mut bounded = 0;
     while ran.code != Some(0) {
@@ -37,7 +40,10 @@ fn a_paused_top_shows_its_best_rows_and_bounds_the_unseen_ones() {
         if let Some(bound) = status["unseen_cost"].as_i64() {
             let is_listed = |id: &String| best.iter().any(|row| row["id"] == **id);
             assert!(costs.iter().all(|(cost, id)| *cost >= bound || is_listed(id)), "{status}");
-            assert_eq!(status["possible_saving"], (best[0]["cost"].as_i64().unwrap() - bound).max(0));
+            assert_eq!(
+                status["possible_saving"],
+                (best[0]["cost"].as_i64().unwrap() - bound).max(0)
+            );
             assert!(stdout.contains(&format!("costs at least {bound}")), "{stdout}");
             bounded += 1;
         }
@@ -46,7 +52,9 @@ fn a_paused_top_shows_its_best_rows_and_bounds_the_unseen_ones() {
     assert!(bounded > 0 && !ran.stdout.contains("so far"), "{}", ran.stdout);
     assert_eq!(user.ids("out"), top(&table(), 5, [3, 2, 1]));
     for row in user.rows("out") {
-        assert!(costs.contains(&(row["cost"].as_i64().unwrap(), row["id"].as_str().unwrap().into())));
+        assert!(
+            costs.contains(&(row["cost"].as_i64().unwrap(), row["id"].as_str().unwrap().into()))
+        );
     }
 }
 
@@ -69,7 +77,8 @@ fn a_finished_top_says_what_each_value_adds_and_how_far_a_row_is_behind() {
         close(&row["cost"], cost);
         close(&row["behind"], cost - best[0]["cost"].as_f64().unwrap());
         let is_shown = |line: &str| {
-            line.contains(&format!("({})", row["adds"]["carat"])) && line.ends_with(&format!(" {}", row["behind"]))
+            line.contains(&format!("({})", row["adds"]["carat"]))
+                && line.ends_with(&format!(" {}", row["behind"]))
         };
         assert!(ran.stdout.lines().any(is_shown), "{row} is not in:\n{}", ran.stdout);
     }
@@ -79,7 +88,8 @@ fn a_finished_top_says_what_each_value_adds_and_how_far_a_row_is_behind() {
 fn a_resume_changes_the_goal_either_way_and_keeps_it() {
     let (user, table) = (User::new(), table());
     let server = serve(&user, table.clone());
-    user.run("crawl site.toml --out out --band 2 --only a1,a2 --algorithm rq --max-queries 2").exits(75);
+    user.run("crawl site.toml --out out --band 2 --only a1,a2 --algorithm rq --max-queries 2")
+        .exits(75);
     let band = BTreeSet::from_iter(table.band(2).into_keys());
     for (line, expected) in [
         ("resume out --top 4 --worth a1=1,a2=5,a3=2 --concurrency 4", top(&table, 4, [1, 5, 2])),
@@ -122,7 +132,11 @@ fn a_wrong_top_sends_nothing_and_its_advice_leads_out() {
         ("--top 3", "a1=1,a2=1,a3=1", "--top 3 --worth a1=1,a2=1,a3=1"),
         ("--worth a1=1", "add --top 10", "--worth a1=1 --top 10"),
         ("--top 3 --worth a1=1 --band 1", "--band 3 alone", "--band 3"),
-        ("--top 3 --worth a1=1 --algorithm rq", "--top off", "--top off --worth a1=1 --algorithm rq"),
+        (
+            "--top 3 --worth a1=1 --algorithm rq",
+            "--top off",
+            "--top off --worth a1=1 --algorithm rq",
+        ),
         ("--top 3 --worth a1=1,a9=1", "choose from a1, a2, a3", "--top 3 --worth a1=1,a3=1"),
         ("--top 3 --worth a1=1 --only a2", "drop `only`", "--top 3 --worth a1=1"),
         ("--top 0 --worth a1=1", "or off", "--top off --worth a1=1"),
@@ -145,4 +159,17 @@ fn the_demo_finds_a_top_and_a_wrong_flag_leaves_its_folder_alone() {
     let before = user.files("skycrawl-demo");
     user.run("demo --top 10").exits(2).says("add --worth");
     assert!(user.ids("skycrawl-demo").len() == 10 && user.files("skycrawl-demo") == before);
+}
+
+#[test]
+fn a_tie_that_fills_a_page_is_explained_and_another_worth_leads_out() {
+    let user = User::new();
+    let _server = serve(&user, table());
+    let ran = user.run("crawl site.toml --out out --top 2 --worth a1=1").exits(0);
+    assert!(user.ids("out").len() < top(&table(), 2, [1, 0, 0]).len());
+    assert!(ran.stdout.contains("Rank by more attributes"), "{}", ran.stdout);
+
+    let ran = user.run("resume out --worth a1=100,a2=1").exits(0);
+    assert_eq!(user.ids("out"), top(&table(), 2, [100, 1, 0]));
+    assert!(!ran.stdout.contains("cut short"), "{}", ran.stdout);
 }

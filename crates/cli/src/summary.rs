@@ -155,6 +155,13 @@ fn details(search @ Search { dir, connector, status, .. }: &Search) -> Vec<Strin
     }
     if tally.ties_cut_short > 0 {
         lines.push(format!("groups of tied rows cut short: {}", tally.ties_cut_short));
+        lines.push(
+            "  Tied rows fill a whole page, so others that equal them may be missing.".into(),
+        );
+        lines.push("  Rank by more attributes, or add [paging] if the site has more pages.".into());
+    }
+    if status.state == State::Complete && tally.seen == 0 {
+        lines.push("no row matches: check any parameters and conditions, and their case".into());
     }
     let StockChanges { gone, new, changed, .. } = tally.stock;
     if gone + new + changed > 0 {
@@ -191,7 +198,7 @@ fn remark(Search { dir, status, .. }: &Search) -> Option<String> {
         (State::Failed, _) => format!("error: {reason}"),
         (State::Unproven, _) => {
             let regions = list(open_regions.iter().map(|terms| region(terms)));
-            format!("{state}: {reason}\nopen regions: {regions}")
+            format!("{state}: {reason}\nopen regions, where rows may be missing: {regions}")
         }
         _ => format!("{state}: {reason}"),
     })

@@ -9,7 +9,7 @@ impl Knowledge {
     pub fn remedies(&self) -> Vec<String> {
         let (space, mut remedies) = (&self.space, Vec::new());
         match space.schema.paging() {
-            None => remedies.push("declare how the site pages, if it does".to_owned()),
+            None => remedies.push("declare how the site pages in [paging], if it does".to_owned()),
             Some(_) if self.contradictions().iter().any(|it| it.kind == Kind::PagesShift) => {
                 remedies.push(
                     "check [paging], and add a tie-break such as the id to the sort".to_owned(),
@@ -29,7 +29,9 @@ impl Knowledge {
             let attribute = &space.schema.attributes()[at];
             let name = &attribute.name;
             if attribute.filter == Filter::None {
-                remedies.push(format!("declare a filter for {name}, if the site has one"));
+                remedies.push(format!(
+                    "declare a filter for {name} (`at_least`, `at_most`), if the site has one"
+                ));
             } else if attribute.filter == Filter::OneEnded {
                 remedies.push(format!("declare the other bound of {name}, if the site has it"));
             } else if *attribute.scale.notation() == Notation::Double {

@@ -115,7 +115,10 @@ impl Proof<'_> {
             Order::Score => Some(band).filter(|&band| band <= self.rows.len()),
             Order::Cost { .. } => places.get(band - 1).copied(),
         };
-        limits.extend(last.map(|last| (last, format!("the band is {band}"))));
+        let beaten_by = if band == 1 { "another".to_owned() } else { format!("{band} others") };
+        let reason =
+            format!("the band is {band}, so a row that is beaten by {beaten_by} is left out");
+        limits.extend(last.map(|last| (last, reason)));
         limits
     }
 

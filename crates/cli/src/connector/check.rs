@@ -41,7 +41,10 @@ impl Args {
         terminal::print(format!("{} is valid.", connector.source().name()))?;
         terminal::print(summary(&connector, schema).join("\n"))?;
         let address = options.base_url.as_deref().or(connector.base_url());
-        terminal::print(format!("\nRequests to {}:", address.unwrap_or("--base-url")))?;
+        terminal::print(format!(
+            "\nRequests to {}, with made-up bounds:",
+            address.unwrap_or("--base-url")
+        ))?;
         for (search, request) in requests {
             terminal::print(format!("\n# {search}\n{request}"))?;
         }

@@ -141,7 +141,10 @@ impl Findings<'_> {
                 (None, link) => keys = link.into_iter().map(|it| ("next".into(), it)).collect(),
             }
         }
-        if !keys.is_empty() {
+        if keys.is_empty() {
+            page.text.push('\n');
+            page.comment("If the site gives further pages, add [paging], as docs/paging.md shows.");
+        } else {
             page.section("[paging]", "guess: how the site gives further pages");
         }
         keys.into_iter().for_each(|(key, value)| page.set(&key, value, ""));
@@ -175,7 +178,10 @@ impl Findings<'_> {
         page.comment(
             "Delete each attribute that you do not want to rank by. One with no bounds is",
         );
-        page.comment("dear: any row might be the best on it, so the crawl has to see them all.");
+        page.comment("dear: any row might be the best on it, so the crawl has to see them all,");
+        page.comment(
+            "and may end unproven unless the site pages. Add the bounds that the site takes.",
+        );
         for (at, (column, name)) in columns.iter().zip(&names).enumerate() {
             page.is_off = at >= MAX_ATTRIBUTES;
             self.write_attribute(page, column, name);

@@ -88,7 +88,8 @@ impl Settings {
         let example = Vec::from_iter(schema.attributes().iter().map(|it| format!("{}=1", it.name)));
         let advice = format!(
             "--top needs --worth, which says what one unit of each attribute is worth to you in \
-             any one currency: add --worth {} with your own numbers",
+             any one currency: add --worth {} with your own numbers. Give a price the worth 1, and \
+             each other attribute what you would pay to make it one unit better",
             crate::error::shell_word(example.join(",").as_ref())
         );
         self.worth.is_none().then_some(("top", advice))
