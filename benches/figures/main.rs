@@ -120,7 +120,7 @@ impl Trial {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(BINARY);
-        command.args(line.split(' ')).current_dir(&self.folder).env_clear();
+        command.args(line.split_whitespace()).current_dir(&self.folder).env_clear();
         command.envs([("SKYCRAWL_HOME", "home"), ("SKYCRAWL_RATE", "off")]);
         command.stdout(Stdio::null()).stderr(Stdio::null());
         command
