@@ -146,6 +146,13 @@ fn the_best_ten_diamonds_cost_no_more_queries_than_they_did() {
 }
 
 #[test]
+fn a_wide_band_of_the_diamonds_costs_little_more_than_a_download() {
+    let run = bench(&[], "--workload diamonds --algorithm auto --band 10 --shuffles 1");
+    let (queries, download) = (run.figures("queries")[0], run.figures("full crawl")[0]);
+    assert!(4 * queries <= 5 * download, "{}", run.ran.stdout);
+}
+
+#[test]
 fn a_top_stands_beside_its_band_and_a_download() {
     let flags = "-k 2 --paging --top 2 --worth price=1,carat=500 --worth price=1 --beside-band";
     let run = bench(&[], &format!("{ON_TABLE} {flags}"));

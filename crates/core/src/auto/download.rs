@@ -9,6 +9,8 @@ use crate::{Filter, Query};
 
 /// A download pays while this share of the rows seen are candidates: aiming does no better.
 const RICH: f64 = 0.5;
+/// The same for a band. It is higher, as the first rows seen are mostly candidates on any table.
+const RICH_BAND: f64 = 0.7;
 /// The same among too many corners to keep, where aiming finds few candidates with each query.
 const RICH_IF_CROWDED: f64 = 0.04;
 /// The same for one slab. It is lower, as aiming does badly where a slab is much sparser than those
@@ -21,10 +23,12 @@ const FEW_PAGES: usize = 3;
 
 /// Whether the whole table is worth reading.
 pub(super) fn is_rich(known: &Knowledge, crowded: bool) -> bool {
-    // Aiming at a band does worse, as the dominators that it tolerates take room on every page.
-    let tolerated = if known.space.tariff.is_some() { 0 } else { known.space.band - 1 };
-    let rich = RICH / (1.0 + tolerated as f64 / known.capacity() as f64);
-    let enough = if crowded { RICH_IF_CROWDED.min(rich) } else { rich };
+    let is_band = known.space.band > 1 && known.space.tariff.is_none();
+    let enough = match (crowded, is_band) {
+        (true, _) => RICH_IF_CROWDED,
+        (false, true) => RICH_BAND,
+        (false, false) => RICH,
+    };
     known.candidate_share() >= enough || !can_prune(known)
 }
 
