@@ -1,4 +1,4 @@
-//! Prints the figures of docs/many-searches.md: `.ci/postgres cargo bench --bench scale`.
+//! Prints figures of docs/benchmarks.md: `.ci/postgres cargo bench --bench scale`.
 //!
 //! They are the charges a second of both ledgers, and how soon a long list sends its first request.
 
