@@ -3,6 +3,7 @@
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::cars::Cars;
 use crate::Desk;
@@ -26,7 +27,9 @@ impl RealServer {
 
     /// Starts one that reads PostgreSQL, on a database of its own.
     pub fn start_on_postgres(script: &str) -> Self {
-        let (admin, name) = (variable("SKYCRAWL_TEST_POSTGRES"), script.replace('.', "_"));
+        static DATABASES: AtomicUsize = AtomicUsize::new(0);
+        let admin = variable("SKYCRAWL_TEST_POSTGRES");
+        let name = format!("cars_{}", DATABASES.fetch_add(1, Ordering::Relaxed));
         let database = format!("{}/{name}", admin.rsplit_once('/').unwrap().0);
         psql(&admin, &format!("CREATE DATABASE {name}"));
         psql(&database, &Cars::new().sql());
