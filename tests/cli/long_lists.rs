@@ -161,6 +161,8 @@ fn shards_are_disjoint_and_together_they_are_the_list() {
     let best = |dirs| user.run(&format!("rank {dirs} --weights a1=97,a2=13,a3=1 --top 1")).exits(0);
     assert_eq!(best("1 2 3 none").stdout.lines().nth(1), best("whole").stdout.lines().nth(1));
     user.run("report 1 2 3 none --output shops.html").exits(0);
+    user.run("export 1 3").exits(0).says("only 2 of 3 shards");
+    assert!(!user.run("export 1 2 3").exits(0).stderr.contains("shards"));
 }
 
 #[test]

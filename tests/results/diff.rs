@@ -92,3 +92,41 @@ fn it_warns_of_an_unfinished_crawl_and_refuses_another_search() {
     crawl(user, table(20), "other");
     user.run("diff old other").exits(2).says("other is of another search");
 }
+
+#[test]
+fn a_search_stays_one_after_its_site_has_moved() {
+    let user = &User::new();
+    let _first = open_store(user, table(200));
+    output(user, "crawl store.toml --out old");
+    let best = |dirs: &str| {
+        let ranked = rows(user, &format!("rank {dirs} --worth price=1000,carat=10,cut=1 --top 1"));
+        ids(&ranked)[0].to_owned()
+    };
+    let sold = best("old");
+    let second = serve(table(200).filter(|row| row.id != sold), 0);
+    let moved = format!("--base-url {}", second.url());
+    output(user, &format!("refresh old --out new {moved}"));
+    output(user, &format!("crawl store.toml --out fresh {moved}"));
+    assert!(rows(user, "diff new fresh").is_empty());
+
+    output(user, &format!("resume old {moved}"));
+    assert_ne!(best("old new"), sold);
+    assert!(ids(&rows(user, "diff old new")).contains(&sold.as_str()));
+}
+
+#[test]
+fn a_row_that_has_lost_a_value_counts_as_seen_again() {
+    let user = &User::new();
+    let _first = open_store(user, table(15));
+    output(user, "crawl store.toml --out old");
+    let id = skyline(&table(15)).into_keys().next().unwrap();
+    let mut stock = table(15).rows().to_vec();
+    stock.iter_mut().filter(|row| row.id == id).for_each(|row| row.levels[1] = None);
+    let second = serve(Table::new(table(0).attributes().to_vec(), stock), 0);
+    output(user, &format!("refresh old --out new --base-url {}", second.url()));
+
+    let found = rows(user, "diff old new");
+    let row = found.iter().find(|row| row["id"] == id).unwrap();
+    assert_eq!((&row["change"], &row["seen_again"]), (&json!("dropped"), &json!(true)));
+    assert!(output(user, "diff old new").contains("now lacks a value"));
+}

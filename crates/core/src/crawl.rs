@@ -255,6 +255,11 @@ impl Crawl {
         self.knowledge.dominated()
     }
 
+    /// The rows that were seen, and lack a ranking value or fail a condition.
+    pub fn left_out(&self) -> Vec<Row> {
+        self.knowledge.left_out()
+    }
+
     /// Whether the confirmed rows are proven to be all, apart from any ties cut short.
     pub fn is_complete(&self) -> bool {
         self.is_proven() && self.audit().is_none()

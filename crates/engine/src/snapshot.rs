@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 use serde::{Serialize, Serializer};
-use skycrawl_core::{Cost, Goal, Level, Schema, Term, Top, Unseen, Value};
+use skycrawl_core::{Cost, Goal, Level, Row, Schema, Term, Top, Unseen, Value};
 
 use crate::shelf::Shelf;
 use crate::{Allowance, Coverage, Error, Options, Site, State, status};
@@ -25,6 +25,9 @@ pub struct Snapshot {
     /// Equal for crawls of one search: the same address, request and parameters. The goal is no
     /// part of it. `None` if it is not known, and then no other crawl counts as the same search.
     pub search: Option<String>,
+    /// What [`search`](Self::search) would be for a new crawl at the site's present address, if
+    /// the site has moved. Crawls with that name are of the same search too.
+    pub moved_search: Option<String>,
     /// The site's interface.
     pub schema: Schema,
     /// What the crawl looks for.
@@ -63,6 +66,8 @@ pub struct Snapshot {
     pub dominated: Vec<Vec<Option<Level>>>,
     /// The ids of those rows, in the same order.
     pub dominated_ids: Vec<String>,
+    /// The rows that were seen, and lack a ranking value or fail a condition.
+    pub left_out: Vec<Row>,
     /// What is not proven, in the site's units.
     pub open_regions: Vec<Vec<Term>>,
     /// Which part of the stock it has covered, unless it is complete.
@@ -83,6 +88,7 @@ impl Snapshot {
             site,
             params: BTreeMap::new(),
             search: None,
+            moved_search: None,
             ranked: (0..schema.attributes().len()).collect(),
             schema,
             goal: Goal::default(),
@@ -102,6 +108,7 @@ impl Snapshot {
             candidates: Vec::new(),
             dominated: Vec::new(),
             dominated_ids: Vec::new(),
+            left_out: Vec::new(),
             open_regions: Vec::new(),
             coverage: Coverage::default(),
             budget: Vec::new(),
@@ -147,6 +154,7 @@ impl Snapshot {
             candidates: facts.listings(facts.crawl.candidates())?,
             dominated,
             dominated_ids,
+            left_out: facts.crawl.left_out(),
             open_regions: status.open_regions,
             coverage: status.coverage,
             contradictions: status.contradictions,

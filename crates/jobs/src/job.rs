@@ -54,13 +54,15 @@ impl Job {
         let mut snapshot = Snapshot::read_with(&self.dir, name, &*self.offline, &self.options())?;
         snapshot.label = self.label();
         snapshot.params = self.settings.params();
-        snapshot.search = self.identity();
+        let first = self.settings.address(&self.connector);
+        let moved = self.settings.present_address(&self.connector).filter(|&it| Some(it) != first);
+        snapshot.search = first.and_then(|address| self.identity(address));
+        snapshot.moved_search = moved.and_then(|address| self.identity(address));
         Ok(snapshot)
     }
 
     /// The address, the parameters and the request for any one row, so the page size is no part.
-    fn identity(&self) -> Option<String> {
-        let address = self.settings.address(&self.connector)?;
+    fn identity(&self, address: &str) -> Option<String> {
         let any_row = Search { terms: Vec::new(), part: None, offset: 0, limit: 1 };
         let request = self.offline.request_text(&any_row).ok()?;
         let parts = (address, self.settings.params(), request);

@@ -158,6 +158,12 @@ impl Searches {
         Ok(if is_running { Standing { state: State::Running, ..standing } } else { standing })
     }
 
+    /// Which part of a list this is, counted from 1, and of how many parts. `None` if it is whole.
+    pub fn shard(&self) -> Result<Option<(usize, usize)>, Error> {
+        let Content::List(list) = &self.content else { return Ok(None) };
+        Ok(list.shared.settings()?.shard.map(|shard| (shard.0.number, shard.0.count)))
+    }
+
     /// What is left of each quota that the searches draw on. It sends the site nothing.
     pub fn allowances(&self, host: &Host) -> Vec<Allowance> {
         let job = match &self.content {

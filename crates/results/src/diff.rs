@@ -10,6 +10,7 @@ use skycrawl_engine::{Listing, Snapshot};
 
 use crate::Error;
 use crate::column::columns;
+use crate::searches::Searches;
 use crate::witness::{Levels, Witness};
 
 /// How many of the rows that beat a dropped one are named, where fewer would do to beat it.
@@ -64,10 +65,11 @@ pub struct Move<'a> {
 ///
 /// Both must hold the same searches, in any order, with the same goals.
 pub fn diff<'a>(old: &'a [Snapshot], new: &'a [Snapshot]) -> Result<Vec<Difference<'a>>, Error> {
+    let searches = Searches::new(old.iter().chain(new));
     // A crawl that does not know its search is known by its site and its parameters.
-    let key = |crawl: &'a Snapshot| match &crawl.search {
+    let key = |crawl: &'a Snapshot| match searches.of(crawl) {
         Some(search) => (search, None),
-        None => (&crawl.site, Some(&crawl.params)),
+        None => (crawl.site.as_str(), Some(&crawl.params)),
     };
     let mut unpaired = HashMap::<_, _>::from_iter(old.iter().map(|crawl| (key(crawl), crawl)));
     let mut differences = Vec::new();

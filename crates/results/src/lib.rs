@@ -28,6 +28,7 @@ mod rank;
 mod readable;
 mod report;
 mod score;
+mod searches;
 mod sheet;
 mod weights;
 mod witness;

@@ -26,7 +26,7 @@ pub struct Witness<'a> {
 #[derive(Clone, Copy)]
 pub struct Sighting<'a> {
     pub levels: &'a [Option<Level>],
-    /// Whether it is confirmed or a candidate, as opposed to beaten.
+    /// Whether it is confirmed or a candidate, as opposed to beaten or left out.
     pub is_listed: bool,
 }
 
@@ -42,6 +42,7 @@ impl<'a> Witness<'a> {
         let listed = Vec::from_iter(crawl.confirmed.iter().chain(&crawl.candidates));
         let beaten = crawl.dominated_ids.iter().zip(&crawl.dominated);
         let seen = (beaten.map(|(id, levels)| (id, levels, false)))
+            .chain(crawl.left_out.iter().map(|row| (&row.id, &row.levels, false)))
             .chain(listed.iter().map(|row| (&row.id, &row.levels, true)))
             .map(|(id, levels, is_listed)| (id.as_str(), Sighting { levels, is_listed }));
         let tariff =

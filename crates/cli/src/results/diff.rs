@@ -122,6 +122,9 @@ fn story(row: &Difference, readable: &Readable) -> String {
     }
     match (row.change, row.seen_again) {
         (Change::Dropped, false) => parts.push("not seen again".to_owned()),
+        (Change::Dropped, true) if row.crawl.left_out.iter().any(|it| it.id == row.listing.id) => {
+            parts.push("now lacks a value or fails a condition".to_owned());
+        }
         (Change::Dropped, true) if row.beaten_by.is_empty() => {
             parts.push("seen again, and tied with a listed row".to_owned());
         }

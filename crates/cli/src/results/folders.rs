@@ -1,12 +1,13 @@
 //! The crawls in the folders that the user names.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::anyhow;
 use skycrawl_engine::Snapshot;
+use skycrawl_jobs::Searches;
 
-use crate::{Assets, exit, folder};
+use crate::{Assets, exit, terminal};
 
 pub struct Folders<'a> {
     /// A crawl counts once, however its folder is reached.
@@ -19,14 +20,25 @@ impl<'a> Folders<'a> {
     pub fn open(dirs: &'a [PathBuf], assets: &Assets) -> anyhow::Result<Self> {
         let (mut crawls, mut named, mut opened) = (Vec::new(), Vec::new(), HashSet::new());
         let mut uses = HashMap::<String, usize>::new();
+        let mut shards = BTreeMap::<usize, HashSet<usize>>::new();
         for dir in dirs {
-            for crawl in folder::open(dir, assets)? {
+            let searches = Searches::open(dir, &assets.built_in())?;
+            if let Some((number, count)) = searches.shard()? {
+                shards.entry(count).or_default().insert(number);
+            }
+            for crawl in searches.snapshots()? {
                 if opened.insert(identity(&crawl.folder)) {
                     *uses.entry(crawl.label.clone()).or_default() += 1;
                     crawls.push(crawl);
                     named.push(dir.as_path());
                 }
             }
+        }
+        for (count, numbers) in shards.into_iter().filter(|(count, given)| given.len() < *count) {
+            terminal::say(format!(
+                "note: this is only {} of {count} shards: for the whole list, name every folder",
+                numbers.len()
+            ));
         }
         // Where two crawls have one label, their paths tell them apart.
         for crawl in crawls.iter_mut().filter(|crawl| uses[&crawl.label] > 1) {

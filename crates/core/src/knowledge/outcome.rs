@@ -84,6 +84,12 @@ impl Knowledge {
         out.map(|row| rows.get(row).row.clone()).collect()
     }
 
+    pub fn left_out(&self) -> Vec<Row> {
+        let rows = &self.evidence.rows;
+        let out = rows.not_taking_part().map(|row| &rows.get(row).row);
+        out.filter(|row| !self.space.excluded.contains(&row.id)).cloned().collect()
+    }
+
     pub fn tally(&self) -> Tally {
         Tally {
             seen: self.evidence.rows.seen(),

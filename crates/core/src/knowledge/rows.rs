@@ -119,6 +119,10 @@ impl Rows {
         self.versions().filter(|&v| self.is_live(v) && self.sightings[v].takes_part)
     }
 
+    pub fn not_taking_part(&self) -> impl Iterator<Item = Version> {
+        self.versions().filter(|&v| self.is_live(v) && !self.sightings[v].takes_part)
+    }
+
     /// The rows in a box, whether they take part or not.
     pub fn within(&self, region: &Region) -> Vec<Version> {
         let mut found = self.points.within(&region.best, &region.worst);

@@ -131,8 +131,14 @@ impl Settings {
     /// The address that tells this search from others. A refresh keeps it, wherever the site has
     /// moved since.
     pub fn address<'a>(&'a self, connector: &'a Connector) -> Option<&'a str> {
-        let address = self.original_url.as_deref().or(self.base_url.as_deref());
-        address.or(connector.base_url()).map(|address| address.trim_end_matches('/'))
+        let original = self.original_url.as_deref().map(|address| address.trim_end_matches('/'));
+        original.or_else(|| self.present_address(connector))
+    }
+
+    /// The address to which requests go.
+    pub fn present_address<'a>(&'a self, connector: &'a Connector) -> Option<&'a str> {
+        let address = self.base_url.as_deref().or(connector.base_url());
+        address.map(|address| address.trim_end_matches('/'))
     }
 
     pub fn params(&self) -> Params {

@@ -120,8 +120,8 @@ impl Display for Span {
 /// One of several parts of a list of searches, written `2/5` for the second of five.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shard {
-    number: usize,
-    count: usize,
+    pub number: usize,
+    pub count: usize,
 }
 
 impl Shard {

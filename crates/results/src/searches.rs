@@ -1,0 +1,36 @@
+//! Which crawls are of one search, although its site may have moved between them.
+
+use std::collections::HashMap;
+
+use skycrawl_engine::Snapshot;
+
+/// Leads from each name of a search towards the one that stands for all of them.
+pub struct Searches<'a>(HashMap<&'a str, &'a str>);
+
+impl<'a> Searches<'a> {
+    /// A crawl that has moved shows that its two names mean one search.
+    pub fn new(crawls: impl IntoIterator<Item = &'a Snapshot>) -> Self {
+        let mut searches = Self(HashMap::new());
+        for crawl in crawls {
+            let moved = crawl.moved_search.as_deref().map(|name| searches.root(name));
+            if let Some((moved, first)) = moved.zip(searches.of(crawl))
+                && moved != first
+            {
+                searches.0.insert(moved, first);
+            }
+        }
+        searches
+    }
+
+    /// A name that is equal for crawls of one search, if the crawl knows its search.
+    pub fn of(&self, crawl: &'a Snapshot) -> Option<&'a str> {
+        crawl.search.as_deref().map(|name| self.root(name))
+    }
+
+    fn root(&self, mut name: &'a str) -> &'a str {
+        while let Some(next) = self.0.get(name) {
+            name = next;
+        }
+        name
+    }
+}
