@@ -2,17 +2,12 @@
 
 use std::path::Path;
 
-use skycrawl_engine::{Allowance, Snapshot};
+use skycrawl_engine::Allowance;
 use skycrawl_jobs::{Host, Searches, Standing};
 
 use crate::assets::Assets;
 use crate::flags::SiteFlags;
 use crate::{environment, progress, runtime};
-
-/// Reads a crawl folder: one snapshot, or one for each search of an `--each` crawl.
-pub fn open(dir: &Path, assets: &Assets) -> anyhow::Result<Vec<Snapshot>> {
-    Ok(Searches::open(dir, &assets.built_in())?.snapshots()?)
-}
 
 /// What is left of the quotas that a resume of a folder would draw on, as far as that can be told.
 pub fn budget(dir: &Path, assets: &Assets) -> Vec<Allowance> {

@@ -9,8 +9,8 @@ use skycrawl_core::{Attribute, Level, Tariff};
 use skycrawl_engine::{Listing, Snapshot};
 
 use crate::Error;
+use crate::aliases::Aliases;
 use crate::column::columns;
-use crate::searches::Searches;
 use crate::witness::{Levels, Witness};
 
 /// How many of the rows that beat a dropped one are named, where fewer would do to beat it.
@@ -32,6 +32,8 @@ pub struct Difference<'a> {
     pub moves: Vec<Move<'a>>,
     /// Whether the new crawl saw the row.
     pub seen_again: bool,
+    /// Whether its latest levels have every ranking value and meet the conditions.
+    pub takes_part: bool,
     /// Rows that keep a dropped one out of the new result. Empty if that is not why it left.
     pub beaten_by: Vec<&'a Listing>,
 }
@@ -65,9 +67,9 @@ pub struct Move<'a> {
 ///
 /// Both must hold the same searches, in any order, with the same goals.
 pub fn diff<'a>(old: &'a [Snapshot], new: &'a [Snapshot]) -> Result<Vec<Difference<'a>>, Error> {
-    let searches = Searches::new(old.iter().chain(new));
+    let aliases = Aliases::new(old.iter().chain(new));
     // A crawl that does not know its search is known by its site and its parameters.
-    let key = |crawl: &'a Snapshot| match searches.of(crawl) {
+    let key = |crawl: &'a Snapshot| match aliases.of(crawl) {
         Some(search) => (search, None),
         None => (crawl.site.as_str(), Some(&crawl.params)),
     };
@@ -163,7 +165,8 @@ impl<'a> Pair<'a> {
             // A newcomer says more about what happened than a row that was there all along.
             beaten_by.sort_by_key(|row| self.old.sighting(&row.id).is_some_and(|it| it.is_listed));
         }
-        Difference { change, listing, crawl, levels, moves, seen_again, beaten_by }
+        let takes_part = self.new.takes_part(&levels);
+        Difference { change, listing, crawl, levels, moves, seen_again, takes_part, beaten_by }
     }
 }
 

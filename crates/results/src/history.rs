@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use skycrawl_engine::{Listing, Snapshot};
 
-use crate::searches::Searches;
+use crate::aliases::Aliases;
 use crate::witness::Witness;
 
 pub struct History<'a> {
@@ -28,9 +28,10 @@ pub enum Standing {
 
 impl<'a> History<'a> {
     pub fn new(crawls: &'a [Snapshot]) -> Self {
-        let (names, mut searches) = (Searches::new(crawls), HashMap::<&str, Vec<usize>>::new());
+        let aliases = Aliases::new(crawls);
+        let mut searches = HashMap::<&str, Vec<usize>>::new();
         for (source, crawl) in crawls.iter().enumerate() {
-            if let (Some(search), Some(_)) = (names.of(crawl), crawl.first_answer_at) {
+            if let (Some(search), Some(_)) = (aliases.of(crawl), crawl.first_answer_at) {
                 searches.entry(search).or_default().push(source);
             }
         }

@@ -13,6 +13,7 @@
 //! }
 //! ```
 
+mod aliases;
 mod column;
 mod diff;
 mod dominance;
@@ -28,7 +29,6 @@ mod rank;
 mod readable;
 mod report;
 mod score;
-mod searches;
 mod sheet;
 mod weights;
 mod witness;

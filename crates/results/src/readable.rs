@@ -19,6 +19,7 @@ const CURRENCY_SIGNS: [&str; 7] = ["$", "€", "£", "¥", "₹", "₩", "₪"];
 ///
 /// assert_eq!(Readable::amount(6495.0, Some("USD")), "6,495 USD");
 /// assert_eq!(Readable::amount(2019.0, None), "2019");
+/// assert_eq!(Readable::cost(-2019.5, None), "-2,019.5");
 /// assert_eq!(Readable::amount(2.0 / 3.0, Some("$")), "$0.67");
 /// ```
 #[derive(Clone, Debug)]
@@ -54,25 +55,14 @@ impl Readable {
     /// A computed number with its unit, such as a cost. It is rounded to about six digits, or
     /// to cents if it is money.
     pub fn amount(number: f64, unit: Option<&str>) -> String {
-        if number != 0.0 && !PLAIN.contains(&number.abs()) {
-            let short: f64 = format!("{number:.3e}").parse().unwrap_or(number);
-            return dress(&format!("{short:e}"), unit);
-        }
-        if number.abs() >= 0.1 && unit.is_some_and(is_currency) {
-            return dress(format!("{number:.2}").trim_end_matches(".00"), unit);
-        }
-        let whole_digits = number.abs().max(PLAIN.start).log10().floor() as i32 + 1;
-        let decimals = (DIGITS - whole_digits).clamp(2, 7) as usize;
-        // Adding zero turns -0 into 0.
-        let digits = format!("{:.decimals$}", number + 0.0);
-        dress(digits.trim_end_matches('0').trim_end_matches('.'), unit)
+        dress(&rounded(number, unit.is_some_and(is_currency)), unit)
     }
 
     /// The same for a cost, which is never a year and so always has its separators.
     pub fn cost(number: f64, currency: Option<&str>) -> String {
         match currency {
             Some(_) => Self::amount(number, currency),
-            None => Self::amount(number, Some("%")).trim_end_matches('%').to_owned(),
+            None => separated(&rounded(number, false)),
         }
     }
 
@@ -105,20 +95,49 @@ pub fn is_currency(unit: &str) -> bool {
         || unit.len() == 3 && unit.bytes().all(|c| c.is_ascii_uppercase())
 }
 
-/// Puts separators and a unit on a number's digits.
-fn dress(digits: &str, unit: Option<&str>) -> String {
-    let unit = unit.filter(|unit| !unit.is_empty() && !unit.eq_ignore_ascii_case("year"));
+/// The digits of a computed number.
+fn rounded(number: f64, is_money: bool) -> String {
+    if number != 0.0 && !PLAIN.contains(&number.abs()) {
+        let short: f64 = format!("{number:.3e}").parse().unwrap_or(number);
+        return format!("{short:e}");
+    }
+    if number.abs() >= 0.1 && is_money {
+        return format!("{number:.2}").trim_end_matches(".00").to_owned();
+    }
+    let whole_digits = number.abs().max(PLAIN.start).log10().floor() as i32 + 1;
+    let decimals = (DIGITS - whole_digits).clamp(2, 7) as usize;
+    // Adding zero turns -0 into 0.
+    let digits = format!("{:.decimals$}", number + 0.0);
+    digits.trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+/// A number's sign, its whole part, and the rest.
+fn parts(digits: &str) -> (&str, &str, &str) {
     let (sign, digits) = digits.split_at(usize::from(digits.starts_with('-')));
     let (whole, rest) = digits.split_at(digits.find(['.', 'e']).unwrap_or(digits.len()));
-    // Four digits with no unit may be a year, whatever the attribute is called.
-    let is_grouped = whole.len() > 4 || unit.is_some();
-    let mut number = String::new();
+    (sign, whole, rest)
+}
+
+/// Puts separators between the thousands.
+fn separated(digits: &str) -> String {
+    let (sign, whole, rest) = parts(digits);
+    let mut number = sign.to_owned();
     for (place, digit) in whole.char_indices() {
-        if is_grouped && place > 0 && (whole.len() - place) % 3 == 0 {
+        if place > 0 && (whole.len() - place) % 3 == 0 {
             number.push(',');
         }
         number.push(digit);
     }
+    number + rest
+}
+
+/// Puts separators and a unit on a number's digits.
+fn dress(digits: &str, unit: Option<&str>) -> String {
+    let unit = unit.filter(|unit| !unit.is_empty() && !unit.eq_ignore_ascii_case("year"));
+    let (sign, whole, rest) = parts(digits);
+    // Four digits with no unit may be a year, whatever the attribute is called.
+    let number =
+        if whole.len() > 4 || unit.is_some() { separated(whole) } else { whole.to_owned() };
     match unit {
         None => format!("{sign}{number}{rest}"),
         Some("%") => format!("{sign}{number}{rest}%"),

@@ -121,7 +121,7 @@ impl<'a> Witness<'a> {
             && (lists_every_tie || !self.is_tied(&levels))
     }
 
-    fn takes_part(&self, levels: &[Option<Level>]) -> bool {
+    pub fn takes_part(&self, levels: &[Option<Level>]) -> bool {
         self.crawl.ranked.iter().all(|&at| levels[at].is_some())
             && self.limits.as_ref().is_some_and(|limits| limits.admit(levels))
     }

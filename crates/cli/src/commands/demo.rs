@@ -53,7 +53,7 @@ pub fn run(Args { out, goal }: Args, assets: &Assets) -> anyhow::Result<Exit> {
     if standing.state != State::Complete {
         return Ok(summary::conclude(&standing));
     }
-    for crawl in folder::open(&out, assets)? {
+    for crawl in Searches::open(&out, &assets.built_in())?.snapshots()? {
         let best = standing.only().and_then(Best::of).and_then(|best| best.text());
         terminal::print(ending(&crawl, best, rows, &out)?)?;
     }

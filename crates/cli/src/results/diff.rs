@@ -122,7 +122,7 @@ fn story(row: &Difference, readable: &Readable) -> String {
     }
     match (row.change, row.seen_again) {
         (Change::Dropped, false) => parts.push("not seen again".to_owned()),
-        (Change::Dropped, true) if row.crawl.left_out.iter().any(|it| it.id == row.listing.id) => {
+        (Change::Dropped, true) if !row.takes_part => {
             parts.push("now lacks a value or fails a condition".to_owned());
         }
         (Change::Dropped, true) if row.beaten_by.is_empty() => {

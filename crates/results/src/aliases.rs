@@ -5,21 +5,21 @@ use std::collections::HashMap;
 use skycrawl_engine::Snapshot;
 
 /// Leads from each name of a search towards the one that stands for all of them.
-pub struct Searches<'a>(HashMap<&'a str, &'a str>);
+pub struct Aliases<'a>(HashMap<&'a str, &'a str>);
 
-impl<'a> Searches<'a> {
+impl<'a> Aliases<'a> {
     /// A crawl that has moved shows that its two names mean one search.
     pub fn new(crawls: impl IntoIterator<Item = &'a Snapshot>) -> Self {
-        let mut searches = Self(HashMap::new());
+        let mut aliases = Self(HashMap::new());
         for crawl in crawls {
-            let moved = crawl.moved_search.as_deref().map(|name| searches.root(name));
-            if let Some((moved, first)) = moved.zip(searches.of(crawl))
+            let moved = crawl.moved_search.as_deref().map(|name| aliases.root(name));
+            if let Some((moved, first)) = moved.zip(aliases.of(crawl))
                 && moved != first
             {
-                searches.0.insert(moved, first);
+                aliases.0.insert(moved, first);
             }
         }
-        searches
+        aliases
     }
 
     /// A name that is equal for crawls of one search, if the crawl knows its search.
