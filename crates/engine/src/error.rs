@@ -48,7 +48,7 @@ pub enum Error {
     Database { address: String, detail: String },
 }
 
-/// An answer that shows the site to depart from its description. The journal keeps it.
+/// An answer that does not fit the site's description. The journal keeps it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("query {query} ({search}): {problem}")]
 #[non_exhaustive]
@@ -61,7 +61,7 @@ pub struct Misfit {
     pub problem: String,
 }
 
-/// Names the file in an error.
+/// Turns a low-level error into an [`Error`] that names the file.
 pub(crate) trait At<T> {
     fn at(self, path: &Path) -> Result<T, Error>;
 }

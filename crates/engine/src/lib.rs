@@ -33,66 +33,29 @@
 //! charged before it is sent, and an answer is committed before anything is derived from it.
 //! Planning and SQLite stay off the async threads. The runtime is tokio, with its timers enabled.
 
-mod allowance;
 mod budget;
-mod client;
-mod coverage;
-mod crawler;
-mod database;
-mod driver;
 mod error;
-mod facts;
-mod flight;
-mod folder;
-mod gate;
-mod journal;
-mod ledger;
-mod limits;
-mod link;
+mod listing;
 mod options;
-mod output;
-mod pace;
-mod quota;
-mod rate;
-mod shelf;
+mod request;
+mod run;
 mod site;
-mod snapshot;
-mod status;
-mod tab;
-mod trails;
+mod state;
+mod store;
+#[doc(hidden)]
+pub mod task;
+mod view;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-pub use allowance::Allowance;
-pub use client::{Answered, Client, SearchError};
-pub use coverage::Coverage;
-pub use crawler::{Crawler, Event};
-pub use error::{Error, Misfit};
-pub use folder::Folder;
-pub use gate::Gate;
 #[cfg(feature = "postgres")]
-pub use ledger::{AddressError, PostgresAddress, PostgresLedger};
-pub use ledger::{FileLedger, Ledger, Verdict};
-pub use limits::Limits;
-pub use link::Link;
+pub use budget::{AddressError, PostgresAddress, PostgresLedger};
+pub use budget::{Allowance, BillingDay, FileLedger, Ledger, LimitError, Period, Quota, Verdict};
+pub use error::{Error, Misfit};
+pub use listing::Listing;
 pub use options::Options;
-pub use quota::{BillingDay, LimitError, Period, Quota};
-pub use rate::Rate;
-pub use site::{Caption, Extras, Meter, Page, Prepared, ReadError, Record, Reply, Site, SiteError};
-pub use snapshot::{Listing, Snapshot};
-pub use status::{State, Status};
-
-/// Does slow work off the async threads. A panic in it goes on in the caller.
-async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    match tokio::task::spawn_blocking(work).await.map_err(tokio::task::JoinError::try_into_panic) {
-        Ok(done) => done,
-        Err(Ok(panic)) => std::panic::resume_unwind(panic),
-        // The runtime is shutting down, and is about to drop the caller too.
-        Err(Err(_)) => std::future::pending().await,
-    }
-}
-
-/// No lock here guards anything that a panic could leave half changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+pub use request::{Answered, Client, Gate, Limits, Rate, SearchError};
+pub use run::{Crawler, Event};
+pub use site::{
+    Caption, Extras, Link, Meter, Page, Prepared, ReadError, Record, Reply, Site, SiteError,
+};
+pub use store::{Folder, State};
+pub use view::{Coverage, Snapshot, Status};

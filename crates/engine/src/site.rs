@@ -4,11 +4,9 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use skycrawl_core::{Schema, Search, Value};
 
-use crate::Link;
-
 /// A search site that shows the top *k* rows of a query.
 ///
-/// Fetching and reading are apart, so that the engine can store an answer as it came and read it
+/// Fetching and reading are separate, so that the engine can store an answer as it came and read it
 /// again after the site's description is corrected. Nothing that a site returns may hold a secret.
 pub trait Site: Send + Sync + 'static {
     /// The site's interface.
@@ -129,7 +127,27 @@ pub struct Extras {
     pub next: Option<Link>,
 }
 
-/// What tells a person which thing a row is. No proof rests on it.
+/// The address or the cursor of the next page, as [`Extras::next`] gives it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Link {
+    /// Whatever [`Site::follow`] needs. It must not hold a secret.
+    pub text: String,
+    /// Why the link must not be followed, such as that it leads to another site.
+    pub refusal: Option<String>,
+    /// Whether the link cannot have expired: one to the same page failed, the pages before were
+    /// read again, and other links have worked. Only then does "not found" mean "no more rows".
+    pub is_renewed: bool,
+}
+
+impl Link {
+    /// A link that may be followed.
+    pub fn new(text: impl Into<String>) -> Self {
+        Self { text: text.into(), refusal: None, is_renewed: false }
+    }
+}
+
+/// The title and the picture by which a person recognises a row. No proof rests on them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Caption {

@@ -1,0 +1,55 @@
+//! A crawl in a folder, ready to run.
+
+use std::sync::{Arc, Mutex};
+
+use super::driver::Driver;
+use crate::state::CrawlState;
+use crate::store::{Journal, RecordFile, read_journal};
+use crate::task::blocking;
+use crate::{Error, Event, Folder, Gate, Options, Site, Status};
+
+/// A crawl that has read its journal. A new crawl and a resumed one are the same thing.
+pub struct Crawler<S> {
+    pub(crate) site: Arc<S>,
+    pub(crate) state: CrawlState,
+    pub(crate) concurrency: usize,
+    // Fields drop in order, so the journal is closed before the folder is unlocked.
+    pub(crate) journal: Arc<Mutex<Journal>>,
+    pub(crate) folder: Folder,
+}
+
+impl<S: Site> Crawler<S> {
+    /// Learns the answers that the folder holds, if any. It sends nothing.
+    ///
+    /// The site must be the one that gave them, with the same parameters. Its description may
+    /// have been corrected since.
+    pub async fn open(folder: Folder, site: Arc<S>, options: &Options) -> Result<Self, Error> {
+        let options = options.clone();
+        blocking(move || {
+            let mut state = CrawlState::new(&*site, &options, Some(RecordFile::new()?))?;
+            // Read whole before it is opened for writing, so a damaged journal is left alone.
+            if let Some(journal) = read_journal(folder.path())? {
+                state.replay(&journal, &*site)?;
+            }
+            let journal =
+                Arc::new(Mutex::new(Journal::open(&folder.path().join(Folder::JOURNAL))?));
+            Ok(Self { site, state, concurrency: options.concurrency.get(), journal, folder })
+        })
+        .await
+    }
+
+    /// Crawls until the result is complete or unproven, or the run is paused or fails.
+    ///
+    /// `observe` is called on the planning thread, so it may block. An error means that the folder
+    /// or the ledger could not be written. To stop early and lose nothing, call
+    /// [`Gate::interrupt`] and go on awaiting.
+    pub async fn run(
+        self,
+        gate: &Gate,
+        observe: impl FnMut(Event<'_>) + Send + 'static,
+    ) -> Result<Status, Error> {
+        let driver = Driver::new(self, gate, observe);
+        let _halt_if_dropped = driver.halt().clone().drop_guard();
+        blocking(|| driver.run()).await
+    }
+}

@@ -1,0 +1,99 @@
+//! A crawl's folder: its lock, and files that are never seen half written.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::journal::Journal;
+use crate::error::{At, Error};
+
+const LOCK: &str = ".lock";
+
+/// A folder that this process alone may write, until it is dropped or the process dies.
+#[derive(Debug)]
+pub struct Folder {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl Folder {
+    /// The name of the journal.
+    pub const JOURNAL: &str = "journal.sqlite";
+    /// The name of the file of confirmed rows.
+    pub const SKYLINE: &str = "skyline.jsonl";
+
+    /// Takes a folder, and creates it if need be.
+    pub fn lock(path: impl Into<PathBuf>) -> Result<Self, Error> {
+        let path = path.into();
+        fs::create_dir_all(&path).at(&path)?;
+        let lock = File::options().append(true).create(true).open(path.join(LOCK)).at(&path)?;
+        // `is_running` holds the lock for an instant, which must not turn a crawl away.
+        for _ in 0..20 {
+            match lock.try_lock() {
+                Ok(()) => return Ok(Self { path, _lock: lock }),
+                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(10)),
+                Err(TryLockError::Error(error)) => return Err(error).at(&path),
+            }
+        }
+        Err(Error::Locked(path))
+    }
+
+    /// Whether a process holds the folder now.
+    pub fn is_running(path: &Path) -> bool {
+        let lock = File::open(path.join(LOCK));
+        lock.is_ok_and(|lock| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock)))
+    }
+
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Writes a file of your own into the folder, whole or not at all.
+    pub fn write(&self, name: &str, text: &str) -> Result<(), Error> {
+        self.replace(name, |file| file.write_all(text.as_bytes()).at(&self.path.join(name)))
+    }
+
+    /// Sets aside the stored answer to one query, such as a glitch of the site's. The crawl then
+    /// learns nothing from it, and asks again for what it needs.
+    pub fn discard(&self, query: u64) -> Result<(), Error> {
+        read_journal(&self.path)?.ok_or(Error::NoSuchQuery(query))?;
+        Journal::open(&self.path.join(Self::JOURNAL))?.discard(query)
+    }
+
+    pub(crate) fn replace(
+        &self,
+        name: &str,
+        fill: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        // The lock makes a fixed name safe, and the next run overwrites what a crash left.
+        let (path, draft) = (self.path.join(name), self.path.join(format!(".{name}.new")));
+        let replaced = File::create(&draft).at(&path).and_then(|file| {
+            let mut file = BufWriter::new(file);
+            fill(&mut file)?;
+            file.flush().and_then(|()| file.get_ref().sync_all()).at(&path)?;
+            drop(file);
+            fs::rename(&draft, &path).at(&path)
+        });
+        if replaced.is_err() {
+            let _ = fs::remove_file(&draft);
+        }
+        replaced
+    }
+}
+
+/// A folder's journal, if it has one. Rows without a journal are an error, so that a new crawl
+/// does not write over them.
+pub(crate) fn read_journal(folder: &Path) -> Result<Option<Journal>, Error> {
+    // The rows are looked at first: a crawl that is just starting writes its journal before them.
+    let has_rows = fs::metadata(folder.join(Folder::SKYLINE)).is_ok_and(|file| file.len() > 0);
+    let path = folder.join(Folder::JOURNAL);
+    match Journal::read(&path)? {
+        None if has_rows => {
+            let detail = format!("it is missing or empty, yet {} holds rows", Folder::SKYLINE);
+            Err(Error::Damaged { path, detail })
+        }
+        journal => Ok(journal),
+    }
+}
