@@ -83,7 +83,7 @@ impl Host {
             connector.site(&settings.site_options(), &*self.secrets).map_err(Error::usage)?;
         let billing_day = settings.billing_day.map(|day| day.0).or(connector.billing_day());
         let budget = Budget {
-            // The site without its secrets names the address alone, so the key plays no part.
+            // A named account replaces the key. The offline site has no key, so it gives the address.
             account: match &settings.account {
                 Some(name) if !name.0.is_empty() => format!("{} as {}", offline.account(), name.0),
                 _ => site.account(),

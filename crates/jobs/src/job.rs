@@ -23,7 +23,7 @@ pub struct Job {
 impl Job {
     /// A search whose folder is `dir`. It touches no file, and an error names the setting at fault.
     pub fn new(dir: PathBuf, connector: Connector, layers: &Layers) -> Result<Self, Error> {
-        let settings = layers.merged()?.pinned(&connector);
+        let settings = layers.merged()?.with_defaults_of(&connector);
         if settings.ledger.is_some() {
             settings.database()?;
         }
@@ -61,7 +61,8 @@ impl Job {
         Ok(snapshot)
     }
 
-    /// The address, the parameters and the request for any one row, so the page size is no part.
+    /// What tells this search from others: the address, the parameters and the request. The
+    /// request is for a single row, so that the page size makes no difference.
     fn identity(&self, address: &str) -> Option<String> {
         let any_row = Search { terms: Vec::new(), part: None, offset: 0, limit: 1 };
         let request = self.offline.request_text(&any_row).ok()?;
@@ -86,9 +87,9 @@ fn offline_site(
         |key, options| connector.offline(&options).map_err(|error| layers.blame(key, error));
     build("base_url", settings.site_options()).or_else(|error| {
         // The settings are added one at a time, to know which is at fault.
-        let (mut paged, mut bare) = (settings.site_options(), settings.site_options());
-        (paged.base_url, bare.base_url, bare.page_size) = (None, None, None);
-        build("params", bare)?;
+        let (mut paged, mut params_only) = (settings.site_options(), settings.site_options());
+        (paged.base_url, params_only.base_url, params_only.page_size) = (None, None, None);
+        build("params", params_only)?;
         build("page_size", paged)?;
         Err(error)
     })
@@ -107,7 +108,7 @@ fn check_options(
             None => layers.blame(key, error),
         })
     };
-    if let Some((key, advice)) = settings.fault_of_top(schema) {
+    if let Some((key, advice)) = settings.top_conflict(schema) {
         return Err(layers.blame(key, advice));
     }
     let (wanted, mut so_far) = (settings.options(connector), Options::default());

@@ -1,7 +1,7 @@
 //! Starts, resumes and reads crawl folders, as the `skycrawl` command line does.
 //!
 //! A [`Job`] is one search: a connector with [`Layers`] of settings. [`Searches`] are the jobs of
-//! one folder, which holds either one search or a list of them. A [`Host`] lends them the keys
+//! one folder, which holds either one search or a list of them. A [`Host`] gives them the keys
 //! and the ledger, which no folder keeps.
 //!
 //! ```no_run
@@ -23,23 +23,18 @@ mod error;
 mod host;
 mod job;
 mod list;
-mod progress;
-mod queue;
-mod recipe;
 mod run;
-mod runner;
 mod searches;
 mod settings;
+mod spec;
 mod standing;
-mod start;
 mod store;
 
 pub use built_in::BuiltIn;
 pub use error::{Error, shell_word};
 pub use host::Host;
 pub use job::Job;
-pub use progress::{Progress, Totals};
-pub use run::Run;
+pub use run::{Progress, Run, Totals};
 pub use searches::Searches;
 pub use settings::Layers;
 pub use standing::{Search, Standing};

@@ -10,8 +10,8 @@ use crate::error::Error;
 use crate::host::Host;
 use crate::job::Job;
 use crate::list::{self, Entry, List};
-use crate::recipe::Recipe;
 use crate::settings::Layers;
+use crate::spec::JobSpec;
 use crate::standing::{Search, Standing};
 use crate::store::{self, SEARCHES};
 
@@ -23,12 +23,12 @@ pub struct Searches {
     pub(crate) content: Content,
     /// Whether the folder is still to be made.
     pub(crate) is_new: bool,
-    /// Whether the connector has yet to show that it can read the stored answers.
-    pub(crate) is_corrected: bool,
+    /// Whether the connector was replaced, and so must be checked against the stored answers.
+    pub(crate) has_new_connector: bool,
 }
 
 pub(crate) enum Content {
-    One(Recipe),
+    One(JobSpec),
     List(List),
 }
 
@@ -45,7 +45,7 @@ impl Searches {
         }
         let dir = dir.into();
         store::check_vacant(&dir, &connector)?;
-        Ok(Self::unsaved(dir, Content::One(Recipe { connector, layers })))
+        Ok(Self::unsaved(dir, Content::One(JobSpec { connector, layers })))
     }
 
     /// A new search for each line of a CSV file, whose columns are the connector's parameters.
@@ -58,7 +58,7 @@ impl Searches {
         let dir = dir.into();
         store::check_vacant(&dir, &connector)?;
         let lines = list::lines(file, &connector, &layers)?;
-        Ok(Self::unsaved(dir, Content::List(List::new(Recipe { connector, layers }, lines))))
+        Ok(Self::unsaved(dir, Content::List(List::new(JobSpec { connector, layers }, lines))))
     }
 
     /// The searches of a folder, as they were left. The folder may be running.
@@ -67,22 +67,22 @@ impl Searches {
         let content = if SEARCHES.is_in(&dir) {
             Content::List(List::read(&dir, built_in)?)
         } else {
-            Content::One(list::read_recipe(&dir, built_in, None)?)
+            Content::One(list::read_spec(&dir, built_in, None)?)
         };
         Ok(Self { is_new: false, ..Self::unsaved(dir, content) })
     }
 
     fn unsaved(dir: PathBuf, content: Content) -> Self {
-        Self { dir, content, is_new: true, is_corrected: false }
+        Self { dir, content, is_new: true, has_new_connector: false }
     }
 
     /// With settings `under` those that the folder keeps, and others `over` them.
     ///
     /// It refuses another value of a parameter, which would make another search.
     pub fn with_settings(mut self, under: &Layers, over: &Layers) -> Result<Self, Error> {
-        let around = |recipe: &Recipe| under.clone().then(&recipe.layers).then(over);
+        let around = |spec: &JobSpec| under.clone().then(&spec.layers).then(over);
         match &mut self.content {
-            Content::One(recipe) => recipe.change(around(recipe))?,
+            Content::One(spec) => spec.change(around(spec))?,
             Content::List(List { shared, entries, .. }) => {
                 shared.change(around(shared))?;
                 for Entry { line, own } in entries {
@@ -97,13 +97,13 @@ impl Searches {
     /// With a corrected connector. It replaces the folder's only if it fits every stored answer.
     #[must_use]
     pub fn with_connector(mut self, connector: &Connector) -> Self {
-        self.recipes().into_iter().for_each(|recipe| recipe.connector = connector.clone());
-        Self { is_corrected: true, ..self }
+        self.specs().into_iter().for_each(|spec| spec.connector = connector.clone());
+        Self { has_new_connector: true, ..self }
     }
 
-    fn recipes(&mut self) -> Vec<&mut Recipe> {
+    fn specs(&mut self) -> Vec<&mut JobSpec> {
         match &mut self.content {
-            Content::One(recipe) => vec![recipe],
+            Content::One(spec) => vec![spec],
             Content::List(List { shared, entries, .. }) => {
                 entries.iter_mut().filter_map(|entry| entry.own.as_mut()).chain([shared]).collect()
             }
@@ -118,27 +118,27 @@ impl Searches {
             *is_format_1 = false;
             // Only a search that was changed on its own needs its folder before it begins.
             for Entry { line, own } in entries {
-                if let Some(recipe) = own
-                    && recipe.is_same_as(&shared.with_params(&line.params)?)?
+                if let Some(spec) = own
+                    && spec.is_same_as(&shared.with_params(&line.params)?)?
                 {
                     *own = None;
                 }
             }
         }
-        self.recipes().into_iter().try_for_each(Recipe::keep_address)?;
+        self.specs().into_iter().try_for_each(JobSpec::keep_address)?;
         Ok(Self::unsaved(dir.into(), self.content))
     }
 
     /// Sets aside the stored answer to one query of a single search, such as a glitch of the
     /// site's. Unlike the other changes, this is written at once.
     pub fn discard(&self, query: u64) -> Result<(), Error> {
-        let Content::One(recipe) = &self.content else {
+        let Content::One(spec) = &self.content else {
             return Err(Error::usage(
                 "each search numbers its own queries: give --discard with the folder of one search",
             ));
         };
         // A command with a wrong setting must change nothing.
-        recipe.job(self.dir.clone())?;
+        spec.job(self.dir.clone())?;
         Folder::lock(&self.dir)?.discard(query).map_err(|error| match error {
             skycrawl_engine::Error::NoSuchQuery(_) => Error::usage(error),
             _ => error.into(),
@@ -151,8 +151,8 @@ impl Searches {
         let is_running = Folder::is_running(&self.dir);
         let read = |job: &Job| Ok(Search::new(job, job.status()?));
         let searches = match &self.content {
-            Content::One(recipe) => vec![read(&recipe.job(self.dir.clone())?)?],
-            Content::List(list) => self.survey(list, read)?,
+            Content::One(spec) => vec![read(&spec.job(self.dir.clone())?)?],
+            Content::List(list) => self.read_searches(list, read)?,
         };
         let standing = Standing::new(self.dir.clone(), searches, Vec::new());
         Ok(if is_running { Standing { state: State::Running, ..standing } } else { standing })
@@ -167,7 +167,7 @@ impl Searches {
     /// What is left of each quota that the searches draw on. It sends the site nothing.
     pub fn allowances(&self, host: &Host) -> Vec<Allowance> {
         let job = match &self.content {
-            Content::One(recipe) => recipe.job(self.dir.clone()).ok(),
+            Content::One(spec) => spec.job(self.dir.clone()).ok(),
             Content::List(list) => {
                 list.entries.first().and_then(|first| self.job(list, first).ok())
             }
@@ -178,7 +178,7 @@ impl Searches {
     /// The rows of each search. It needs no key, and sends nothing.
     pub fn snapshots(&self) -> Result<Vec<Snapshot>, Error> {
         let list = match &self.content {
-            Content::One(recipe) => return Ok(vec![recipe.job(self.dir.clone())?.snapshot()?]),
+            Content::One(spec) => return Ok(vec![spec.job(self.dir.clone())?.snapshot()?]),
             Content::List(list) => list,
         };
         let mut snapshots = Vec::new();
@@ -195,12 +195,12 @@ impl Searches {
     }
 
     pub(crate) fn job(&self, list: &List, entry: &Entry) -> Result<Job, Error> {
-        list.recipe(entry)?.job(self.dir.join(&entry.line.folder))
+        list.spec(entry)?.job(self.dir.join(&entry.line.folder))
     }
 
-    /// Every search of a list. `read` is given those that have begun. The others all stand alike,
-    /// so one job serves for all of them.
-    pub(crate) fn survey(
+    /// Every search of a list. `read` is given those that have begun. The others differ only in
+    /// their parameters, so one job serves for all of them.
+    pub(crate) fn read_searches(
         &self,
         list: &List,
         mut read: impl FnMut(&Job) -> Result<Search, Error>,

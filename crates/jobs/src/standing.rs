@@ -18,7 +18,7 @@ use crate::job::Job;
 pub struct Standing {
     /// The folder.
     pub dir: PathBuf,
-    /// The state of the whole: the one of its searches' that most needs saying.
+    /// The state of the whole. Running comes before paused, failed, unproven and complete.
     pub state: State,
     /// Each search, in the order of the list.
     pub searches: Vec<Search>,
@@ -86,11 +86,12 @@ fn state(searches: &[Search], is_any_left_out: bool) -> State {
         (is_any_left_out && *state == State::Failed)
             || searches.iter().any(|search| search.status.state == *state)
     };
-    // Searches that an outage kept from starting are no reason to wait.
-    let is_due =
+    // A search that never began is paused with no reason. If an outage kept it from beginning,
+    // the list has failed, and waiting would not help.
+    let has_paused =
         |Search { status, .. }: &Search| status.state == State::Paused && status.reason.is_some();
     match [State::Running, State::Paused, State::Failed, State::Unproven].into_iter().find(is_any) {
-        Some(State::Paused) if is_any(&State::Failed) && !searches.iter().any(is_due) => {
+        Some(State::Paused) if is_any(&State::Failed) && !searches.iter().any(has_paused) => {
             State::Failed
         }
         state => state.unwrap_or(State::Complete),

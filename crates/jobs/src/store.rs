@@ -53,7 +53,7 @@ impl SettingsFile {
             && self.text(settings).is_ok_and(|text| holds(dir, self.name, &text))
     }
 
-    /// Keeps a connector and settings, but for those that are about one run.
+    /// Keeps a connector and settings, except those that hold for one run only.
     pub fn save(
         self,
         folder: &Folder,
@@ -67,7 +67,7 @@ impl SettingsFile {
     fn text(self, settings: &Settings) -> Result<String, Error> {
         let (format, site) = (Some(self.format), Some(CONNECTOR.to_owned()));
         let note = "# The settings that `skycrawl resume` goes on with. Its flags change them.\n";
-        Ok(note.to_owned() + &Settings { format, site, ..settings.lasting() }.text()?)
+        Ok(note.to_owned() + &Settings { format, site, ..settings.to_store() }.text()?)
     }
 }
 
@@ -84,7 +84,7 @@ pub fn check_vacant(dir: &Path, connector: &Connector) -> Result<(), Error> {
             shell_word(dir)
         )));
     }
-    // A start that was cut off may have left these two, and it wrote the connector first.
+    // An interrupted start may have left these two. They are ours if the connector is the same.
     let is_ours = |name: &str| {
         [CONNECTOR, LINES].contains(&name) && holds(dir, CONNECTOR, connector.source().text())
     };
@@ -103,7 +103,7 @@ pub fn save_connector(folder: &Folder, connector: &Connector) -> Result<(), Erro
     write_if_changed(folder, CONNECTOR, connector.source().text())
 }
 
-/// The file may be the user's own, and then keeps its encoding and its links.
+/// An unchanged file is not rewritten: it may be the user's own, in another encoding or a link.
 fn write_if_changed(folder: &Folder, name: &str, text: &str) -> Result<(), Error> {
     if holds(folder.path(), name, text) { Ok(()) } else { Ok(folder.write(name, text)?) }
 }

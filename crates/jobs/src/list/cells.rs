@@ -1,4 +1,4 @@
-//! Values that a spreadsheet may have respelt. None is sent in silence as it stands.
+//! Values that a spreadsheet may have reformatted, such as dates. Each is restored or warned of.
 
 use std::ops::RangeInclusive;
 
@@ -9,13 +9,13 @@ use skycrawl_input::{Error, Sheet};
 
 /// Spreadsheets count days from here.
 const DAY_ZERO: Date = date(1899, 12, 30);
-/// The counts of the days from 1970 to 2099.
+/// A spreadsheet's numbers for the days from 1970 to 2099.
 const SERIALS: RangeInclusive<i32> = 25_569..=73_050;
 
 /// A column's value in each row.
 ///
 /// Where the parameter refuses a spreadsheet's spelling, it gets the plain one, such as
-/// 2017-11-22. Where it takes both, the cell may be meant as it is, and only earns a warning.
+/// 2017-11-22. Where it takes both, the cell may be meant as it is, so it is sent with a warning.
 pub fn values(sheet: &Sheet, column: usize, param: &Param) -> Result<Vec<String>, Error> {
     let mut values = Vec::from_iter(sheet.cells(column).map(|cell| cell.trim().to_owned()));
     let warn = |remark: String| tracing::warn!("{}: `{}` {remark}", sheet.name(), param.name);

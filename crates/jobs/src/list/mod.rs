@@ -1,9 +1,9 @@
-//! Lists of searches: read from the user's [`sheet`], and [`kept`] in a folder.
+//! Lists of searches: read from the user's [`sheet`], and [`stored`] in a folder.
 
 mod cells;
-mod kept;
 mod line;
 mod sheet;
+mod stored;
 
-pub use kept::{Entry, List, names_in, read_recipe};
 pub use sheet::lines;
+pub use stored::{Entry, List, names_in, read_spec};

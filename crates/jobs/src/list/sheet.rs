@@ -15,7 +15,7 @@ use crate::settings::{Layers, Params};
 /// Every line's values are checked against the parameters. Only this many are also tried in the
 /// connector's request, which is slow enough to hold up a long list.
 const TRIED_IN_FULL: usize = 100;
-/// The most lines that are named as left out, of any number.
+/// How many of the lines that are left out get a warning of their own.
 const NAMED: usize = 5;
 
 /// The searches of a file, or those of them that the settings' shard takes.
@@ -23,7 +23,7 @@ pub fn lines(file: &Path, connector: &Connector, layers: &Layers) -> Result<Vec<
     let sheet = Sheet::read(file).map_err(Error::usage)?;
     sheet.notes().iter().for_each(|note| tracing::warn!("{note}"));
     let columns = columns(&sheet, connector.params())?;
-    let shared = layers.merged()?.pinned(connector);
+    let shared = layers.merged()?.with_defaults_of(connector);
     let shared_params = shared.params();
 
     let (mut lines, mut seen, mut left_out) = (Vec::new(), HashSet::new(), Vec::new());

@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use skycrawl_core::{Algorithm, Condition, Goal, Ties};
+use skycrawl_core::{Algorithm, Condition, Goal, Ties, Top};
 use skycrawl_engine::{BillingDay, Limits, Options, Period, PostgresAddress, Quota, Rate};
 use skycrawl_http::Connector;
 
-use super::scalar::{Ceiling, Count, Shard, Span, Text};
-use super::top::{Size, Worth};
+use super::values::{Count, Parsed, RequestLimit, Shard, TimeSpan, TopSize, Worth};
 use crate::error::Error;
 
 /// The values of a connector's parameters, by name.
@@ -18,44 +17,44 @@ pub type Params = BTreeMap<String, String>;
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
-    /// Stands in the file that a crawl folder keeps.
+    /// Only in a crawl folder's file: the number of its format.
     pub format: Option<u32>,
     pub site: Option<String>,
     pub base_url: Option<String>,
-    /// Stands in the file of a refreshed crawl: the address of the crawl that it repeats.
+    /// Only in the file of a refreshed crawl: the address of the crawl that it repeats.
     pub original_url: Option<String>,
-    pub page_size: Option<Text<Count<1>>>,
-    pub shard: Option<Text<Shard>>,
+    pub page_size: Option<Parsed<Count<1>>>,
+    pub shard: Option<Parsed<Shard>>,
     #[serde(rename = "where")]
-    pub conditions: Option<Vec<Text<Condition>>>,
+    pub conditions: Option<Vec<Parsed<Condition>>>,
     pub only: Option<Vec<String>>,
-    pub band: Option<Text<Count<1>>>,
-    pub top: Option<Text<Size>>,
+    pub band: Option<Parsed<Count<1>>>,
+    pub top: Option<Parsed<TopSize>>,
     pub worth: Option<Worth>,
-    pub exclude: Option<Vec<Text<String>>>,
-    pub ties: Option<Text<Ties>>,
-    pub algorithm: Option<Text<Algorithm>>,
-    pub hourly_budget: Option<Text<Ceiling>>,
-    pub daily_budget: Option<Text<Ceiling>>,
-    pub monthly_budget: Option<Text<Ceiling>>,
-    pub billing_day: Option<Text<BillingDay>>,
-    pub account: Option<Text<String>>,
+    pub exclude: Option<Vec<Parsed<String>>>,
+    pub ties: Option<Parsed<Ties>>,
+    pub algorithm: Option<Parsed<Algorithm>>,
+    pub hourly_budget: Option<Parsed<RequestLimit>>,
+    pub daily_budget: Option<Parsed<RequestLimit>>,
+    pub monthly_budget: Option<Parsed<RequestLimit>>,
+    pub billing_day: Option<Parsed<BillingDay>>,
+    pub account: Option<Parsed<String>>,
     /// It may hold a password. So it is never kept, and is read only by [`Self::database`], whose
     /// errors do not quote it.
     pub ledger: Option<String>,
-    /// Stands in the file of a crawl whose ledger is a database, and says which.
+    /// Only in the file of a crawl whose ledger is a database: its address, with no password.
     pub shared_ledger: Option<String>,
-    pub max_queries: Option<Text<Ceiling>>,
-    pub rate: Option<Text<Rate>>,
-    pub concurrency: Option<Text<Count<1, 256>>>,
+    pub max_queries: Option<Parsed<RequestLimit>>,
+    pub rate: Option<Parsed<Rate>>,
+    pub concurrency: Option<Parsed<Count<1, 256>>>,
     pub wait: Option<bool>,
-    pub timeout: Option<Text<Span>>,
-    pub retries: Option<Text<Count<0, 1000>>>,
-    pub backoff: Option<Text<Span>>,
-    pub longest_wait: Option<Text<Span>>,
+    pub timeout: Option<Parsed<TimeSpan>>,
+    pub retries: Option<Parsed<Count<0, 1000>>>,
+    pub backoff: Option<Parsed<TimeSpan>>,
+    pub longest_wait: Option<Parsed<TimeSpan>>,
     pub contact: Option<String>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub params: BTreeMap<String, Text<String>>,
+    pub params: BTreeMap<String, Parsed<String>>,
 }
 
 impl Settings {
@@ -90,24 +89,24 @@ impl Settings {
     ];
 
     /// With the connector's defaults written out, so that the search stays the same if they change.
-    pub fn pinned(mut self, connector: &Connector) -> Self {
+    pub fn with_defaults_of(mut self, connector: &Connector) -> Self {
         self.params.retain(|_, value| !value.0.is_empty());
         for param in connector.params() {
             if let Some(default) = &param.default {
-                self.params.entry(param.name.clone()).or_insert_with(|| Text(default.clone()));
+                self.params.entry(param.name.clone()).or_insert_with(|| Parsed(default.clone()));
             }
         }
         self
     }
 
-    /// Without those that are about one run or one file, and without the ledger's password.
-    pub fn lasting(&self) -> Self {
-        let mut lasting = self.clone();
-        (lasting.format, lasting.site, lasting.max_queries, lasting.wait) = Default::default();
-        if lasting.ledger.take().is_some() {
-            lasting.shared_ledger = self.database().ok().flatten().map(|it| it.to_string());
+    /// Those that a folder keeps: none that holds for one run or one file, and no password.
+    pub fn to_store(&self) -> Self {
+        let mut stored = self.clone();
+        (stored.format, stored.site, stored.max_queries, stored.wait) = Default::default();
+        if stored.ledger.take().is_some() {
+            stored.shared_ledger = self.database().ok().flatten().map(|it| it.to_string());
         }
-        lasting
+        stored
     }
 
     /// The database that holds the ledger, or `None` for the file on this machine.
@@ -152,7 +151,7 @@ impl Settings {
         options.top = self.wanted_top();
         options.exclude = self.exclude.iter().flatten().map(|id| id.0.clone()).collect();
         options.algorithm = self.algorithm.map(|algorithm| algorithm.0).unwrap_or_default();
-        let concurrency = self.concurrency.map(Text::get).or(connector.concurrency());
+        let concurrency = self.concurrency.map(Parsed::get).or(connector.concurrency());
         options.concurrency = concurrency.unwrap_or(options.concurrency);
         options
     }
@@ -162,16 +161,20 @@ impl Settings {
         let mut options = skycrawl_http::Options::default();
         options.base_url = self.base_url.clone();
         options.params = self.params();
-        options.page_size = self.page_size.map(Text::get);
+        options.page_size = self.page_size.map(Parsed::get);
         options.timeout = self.timeout.map(|span| span.0.0);
         options.contact = self.contact.clone();
         options
     }
 
+    fn wanted_top(&self) -> Option<Top> {
+        Some(Top::new(self.top?.0.0?.get(), self.worth.clone()?.0))
+    }
+
     fn goal(&self) -> Goal {
         let usual = Goal::default();
         Goal {
-            band: self.band.map_or(usual.band, Text::get),
+            band: self.band.map_or(usual.band, Parsed::get),
             ties: self.ties.map_or(usual.ties, |ties| ties.0),
             only: self.only.iter().flatten().map(|name| name.trim().to_owned()).collect(),
             conditions: self.conditions.iter().flatten().map(|text| text.0.clone()).collect(),
@@ -200,8 +203,8 @@ impl Settings {
             (Period::Month, self.monthly_budget),
         ];
         for (per, budget) in budgets {
-            let Some(Text(Ceiling(count))) = budget else { continue };
-            // The site's day does not begin at another hour because the user spends less of it.
+            let Some(Parsed(RequestLimit(count))) = budget else { continue };
+            // The user's budget resets when the site's quota does, so it takes that time zone.
             let model = declared.iter().find(|quota| quota.per == per).or(declared.first());
             let zone = model.map_or(jiff::tz::TimeZone::UTC, |quota| quota.zone.clone());
             quotas.retain(|quota| quota.per != per);

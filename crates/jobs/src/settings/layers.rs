@@ -5,13 +5,14 @@ use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;
 
+use config::ValueKind;
 use serde::Serialize;
 use serde::de::IgnoredAny;
 use skycrawl_input::{Source, nearest};
 use toml::{Spanned, Table, Value};
 
 use super::keys::{Params, Settings};
-use super::top;
+use super::merge::{Keys, Place, merge};
 use crate::error::Error;
 
 const VARIABLE_PREFIX: &str = "SKYCRAWL_";
@@ -23,8 +24,7 @@ const VARIABLE_PREFIX: &str = "SKYCRAWL_";
 pub struct Layers(Vec<Arc<Layer>>);
 
 struct Layer {
-    /// Known to be valid [`Settings`].
-    table: Table,
+    keys: Keys,
     origin: Origin,
 }
 
@@ -63,7 +63,7 @@ impl Layers {
         self.with(&settings, Origin::File(source))
     }
 
-    /// Adds those of some variables, by name and value, that are settings: `SKYCRAWL_BAND`.
+    /// Adds the variables that are settings, such as `SKYCRAWL_BAND`, and ignores the others.
     pub fn with_variables(
         mut self,
         variables: impl IntoIterator<Item = (String, String)>,
@@ -94,7 +94,10 @@ impl Layers {
 
     /// The connector that a job file names, if one does.
     pub fn site(&self) -> Option<&str> {
-        self.last_to_set("site")?.table["site"].as_str()
+        match self.last_to_set("site")?.keys.get("site")? {
+            ValueKind::String(site) => Some(site),
+            _ => None,
+        }
     }
 
     /// Whether any layer sets this key.
@@ -120,40 +123,23 @@ impl Layers {
         self.with_values(&BTreeMap::from([("params", params)]))
     }
 
-    /// Later layers win. A list is replaced whole, but exclusions add up, and parameters merge by
-    /// name.
     pub(crate) fn merged(&self) -> Result<Settings, Error> {
-        let mut merged = Table::new();
         let are_variables = |a: &Arc<Layer>, b: &Arc<Layer>| {
             matches!((&a.origin, &b.origin), (Origin::Variable(_), Origin::Variable(_)))
         };
-        for place in self.0.chunk_by(are_variables) {
-            let later = Table::from_iter(place.iter().flat_map(|layer| layer.table.clone()));
-            top::make_way(&mut merged, &later);
-            for (key, value) in later {
-                match (merged.get_mut(&key), value) {
-                    (Some(Value::Table(earlier)), Value::Table(later)) if key == "params" => {
-                        earlier.extend(later);
-                    }
-                    (Some(Value::Array(earlier)), Value::Array(mut later)) if key == "exclude" => {
-                        later.retain(|id| !earlier.contains(id));
-                        earlier.extend(later);
-                    }
-                    (_, value) => drop(merged.insert(key, value)),
-                }
-            }
-        }
-        read(merged).map_err(Error::Usage)
+        let place =
+            |layers: &[Arc<Layer>]| Place(layers.iter().map(|it| it.keys.clone()).collect());
+        merge(self.0.chunk_by(are_variables).map(place).collect()).map_err(Error::usage)
     }
 
     fn with(mut self, settings: &Settings, origin: Origin) -> Result<Self, Error> {
-        let table = Table::try_from(settings).map_err(Error::usage)?;
-        self.0.push(Arc::new(Layer { table, origin }));
+        let keys = Keys::of(settings).map_err(Error::Usage)?;
+        self.0.push(Arc::new(Layer { keys, origin }));
         Ok(self)
     }
 
     fn last_to_set(&self, key: &str) -> Option<&Layer> {
-        self.0.iter().rev().map(Arc::as_ref).find(|layer| layer.table.contains_key(key))
+        self.0.iter().rev().map(Arc::as_ref).find(|layer| layer.keys.get(key).is_some())
     }
 }
 

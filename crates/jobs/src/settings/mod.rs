@@ -1,9 +1,10 @@
-//! Settings: their [`keys`], how their values are spelt, and the [`layers`] that they come in.
+//! Settings: their [`keys`], how their [`values`] are spelt, and the [`layers`] that they come in.
 
+mod goal;
 mod keys;
 mod layers;
-mod scalar;
-mod top;
+mod merge;
+mod values;
 
 pub(crate) use keys::{Params, Settings};
 pub use layers::Layers;

@@ -1,26 +1,31 @@
 //! A run of a folder's searches, from its start to its end.
 
+mod progress;
+mod queue;
+mod runner;
+mod start;
+
 use std::path::PathBuf;
 
 use skycrawl_engine::{Folder, Gate};
 
+pub use self::progress::{Progress, Totals};
+use self::queue::Queue;
+use self::runner::{LockedJob, Runner};
 use crate::error::Error;
 use crate::host::Host;
-use crate::progress::{Progress, Totals};
-use crate::queue::Queue;
-use crate::runner::{Ready, Runner};
 use crate::standing::{Search, Standing};
 
 /// Searches whose folder is locked and saved. Nothing is sent until [`finish`](Self::finish).
 pub struct Run {
-    pub(crate) dir: PathBuf,
-    pub(crate) host: Host,
-    pub(crate) gate: Gate,
-    pub(crate) work: Work,
+    dir: PathBuf,
+    host: Host,
+    gate: Gate,
+    work: Work,
 }
 
-pub(crate) enum Work {
-    One(Box<Ready>),
+enum Work {
+    One(Box<LockedJob>),
     /// The folder of the list stays locked while those of its searches come and go.
     List(Box<Queue>, Folder),
 }
@@ -42,12 +47,12 @@ impl Run {
     ) -> Result<Standing, Error> {
         let Self { dir, host, gate, work } = self;
         match work {
-            Work::One(ready) => {
-                let search = Search::before_start(&ready.job)?;
+            Work::One(locked) => {
+                let search = Search::before_start(&locked.job)?;
                 let (totals, concurrency) =
                     (Totals::of(&search.status), search.options.concurrency);
                 let runner = Runner::new(host, gate, totals, observe);
-                let status = runner.crawl(*ready, totals, concurrency).await?;
+                let status = runner.crawl(*locked, totals, concurrency).await?;
                 Ok(Standing::new(dir, vec![Search { status, ..search }], Vec::new()))
             }
             Work::List(queue, _locked) => {

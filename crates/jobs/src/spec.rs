@@ -8,27 +8,27 @@ use crate::error::Error;
 use crate::job::Job;
 use crate::settings::{Layers, Params, Settings};
 
-/// What a [`Job`] is made from. It is cheap to clone, and a job is not cheap to make.
+/// What a [`Job`] is made from. A list keeps these, since a job is slow to make.
 #[derive(Clone)]
-pub struct Recipe {
+pub struct JobSpec {
     pub connector: Connector,
     pub layers: Layers,
 }
 
-impl Recipe {
+impl JobSpec {
     pub fn job(&self, dir: PathBuf) -> Result<Job, Error> {
         Job::new(dir, self.connector.clone(), &self.layers)
     }
 
     pub fn settings(&self) -> Result<Settings, Error> {
-        Ok(self.layers.merged()?.pinned(&self.connector))
+        Ok(self.layers.merged()?.with_defaults_of(&self.connector))
     }
 
     pub fn with_params(&self, params: &Params) -> Result<Self, Error> {
         Ok(Self { layers: self.layers.clone().with_params(params)?, ..self.clone() })
     }
 
-    /// Notes the address that it has now, so that it stays the same search at any other.
+    /// Records its present address, so that it still counts as the same search if the site moves.
     pub fn keep_address(&mut self) -> Result<(), Error> {
         let original_url = self.layers.merged()?.address(&self.connector).map(str::to_owned);
         let kept = Settings { original_url, ..Settings::default() };
@@ -38,7 +38,7 @@ impl Recipe {
 
     pub fn is_same_as(&self, other: &Self) -> Result<bool, Error> {
         Ok(self.connector.source().text() == other.connector.source().text()
-            && self.settings()?.lasting().text()? == other.settings()?.lasting().text()?)
+            && self.settings()?.to_store().text()? == other.settings()?.to_store().text()?)
     }
 
     /// Takes other settings, unless they would make it another search.

@@ -5,15 +5,16 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use skycrawl_engine::task::{blocking, joined};
 use skycrawl_engine::{Error as EngineError, Folder, State, Status};
 use tokio::task::JoinSet;
 
+use super::progress::Totals;
+use super::runner::{LockedJob, Runner};
 use crate::error::Error;
 use crate::host::Host;
 use crate::list::List;
-use crate::progress::Totals;
-use crate::recipe::Recipe;
-use crate::runner::{Ready, Runner, blocking, joined};
+use crate::spec::JobSpec;
 use crate::standing::{Search, Standing};
 use crate::store::SETTINGS;
 
@@ -71,8 +72,8 @@ impl Queue {
         Ok(Standing::new(dir, self.searches, self.left_out.into_iter().collect()))
     }
 
-    /// What has failed before must not take the budget from what has not been tried. A complete
-    /// search sends nothing, and runs only to bring its file of rows up to date.
+    /// Searches that failed before come after the others, so that they cannot use up the budget.
+    /// A complete search sends nothing, and runs only to bring its file of rows up to date.
     fn in_order(&self) -> VecDeque<usize> {
         let is_usable = |&at: &usize| !self.left_out.contains_key(&self.searches[at].label);
         let mut order = Vec::from_iter((0..self.searches.len()).filter(is_usable));
@@ -101,13 +102,13 @@ impl Queue {
         concurrency: NonZeroUsize,
         runner: &Arc<Runner>,
     ) -> Result<impl Future<Output = Result<Status, Error>> + use<>, Error> {
-        let (search, recipe) = (&self.searches[at], self.list.recipe(&self.list.entries[at])?);
+        let (search, spec) = (&self.searches[at], self.list.spec(&self.list.entries[at])?);
         let (dir, before, runner) =
             (search.dir.clone(), Totals::of(&search.status), runner.clone());
         let host = (!self.is_complete(at)).then(|| runner.host.clone());
         Ok(async move {
-            let ready = blocking(move || prepare(&recipe, dir, host.as_ref())).await?;
-            runner.crawl(ready, before, concurrency).await
+            let locked = blocking(move || prepare(&spec, dir, host.as_ref())).await?;
+            runner.crawl(locked, before, concurrency).await
         })
     }
 
@@ -117,9 +118,9 @@ impl Queue {
         }
         match outcome {
             Ok(now) => {
-                let is_news = self.searches[at].status.state != State::Failed;
+                let is_new_failure = self.searches[at].status.state != State::Failed;
                 self.down_in_a_row =
-                    if now.site_down && is_news { self.down_in_a_row + 1 } else { 0 };
+                    if now.site_down && is_new_failure { self.down_in_a_row + 1 } else { 0 };
                 self.is_stopped |= now.state == State::Paused;
                 self.searches[at].status = now;
             }
@@ -136,10 +137,10 @@ impl Queue {
 }
 
 /// Makes the folder of a search if it has none yet. Without a host, the search can send nothing.
-fn prepare(recipe: &Recipe, dir: PathBuf, host: Option<&Host>) -> Result<Ready, Error> {
-    let job = recipe.job(dir)?;
+fn prepare(spec: &JobSpec, dir: PathBuf, host: Option<&Host>) -> Result<LockedJob, Error> {
+    let job = spec.job(dir)?;
     let online = host.map(|host| host.site(&job)).transpose()?;
     let folder = Folder::lock(&job.dir)?;
     SETTINGS.save(&folder, &job.connector, &job.settings)?;
-    Ok(Ready { job, folder, online })
+    Ok(LockedJob { job, folder, online })
 }

@@ -48,7 +48,7 @@ impl Totals {
         Self { queries, confirmed, candidates, ..self }
     }
 
-    /// Takes the figures of a search as they are `now`, in place of those that were `counted`.
+    /// Replaces one search's share of the totals, `counted`, by its figures as they are `now`.
     pub(crate) fn recount(&mut self, counted: &mut Self, now: Self) {
         let old = std::mem::replace(counted, now);
         self.searches = self.searches + now.searches - old.searches;

@@ -6,13 +6,13 @@ use std::ffi::OsString;
 use skycrawl_engine::{Folder, Gate, State, Status};
 use skycrawl_http::Connector;
 
+use super::queue::Queue;
+use super::runner::LockedJob;
+use super::{Run, Work};
 use crate::error::Error;
 use crate::host::Host;
 use crate::job::Job;
 use crate::list::{self, List};
-use crate::queue::Queue;
-use crate::run::{Run, Work};
-use crate::runner::Ready;
 use crate::searches::{Content, Searches};
 use crate::standing::Search;
 use crate::store::{self, SEARCHES, SETTINGS};
@@ -23,42 +23,42 @@ impl Searches {
     /// Searches that are complete need no key.
     pub fn start(self, host: &Host) -> Result<Run, Error> {
         let (gate, work) = match &self.content {
-            Content::One(recipe) => {
-                let ready = self.start_one(recipe.job(self.dir.clone())?, host)?;
-                (ready.job.gate(), Work::One(Box::new(ready)))
+            Content::One(spec) => {
+                let locked = self.start_one(spec.job(self.dir.clone())?, host)?;
+                (locked.job.gate(), Work::One(Box::new(locked)))
             }
             Content::List(list) => {
                 let limits = list.shared.settings()?.limits(list.shared.connector.rate());
-                let queue = self.plan(list, host)?;
+                let queue = self.queue(list, host)?;
                 (Gate::new(limits), Work::List(Box::new(queue), self.save_list(list)?))
             }
         };
         Ok(Run { dir: self.dir, host: host.clone(), gate, work })
     }
 
-    fn start_one(&self, job: Job, host: &Host) -> Result<Ready, Error> {
+    fn start_one(&self, job: Job, host: &Host) -> Result<LockedJob, Error> {
         let online = match host.site(&job) {
             Ok(online) => Some(online),
             Err(_) if !self.is_new && job.status()?.state == State::Complete => None,
             Err(error) => return Err(error),
         };
-        if self.is_corrected {
+        if self.has_new_connector {
             check_fits(&job, &job.status()?)?;
         }
         let folder = self.lock(&job.connector)?;
         SETTINGS.save(&folder, &job.connector, &job.settings)?;
-        Ok(Ready { job, folder, online })
+        Ok(LockedJob { job, folder, online })
     }
 
     /// Reads where each search stands. One whose folder cannot be read is left out.
-    fn plan(&self, list: &List, host: &Host) -> Result<Queue, Error> {
+    fn queue(&self, list: &List, host: &Host) -> Result<Queue, Error> {
         let mut unreadable = BTreeMap::new();
-        let searches = self.survey(list, |job| {
+        let searches = self.read_searches(list, |job| {
             if self.is_new {
                 return Search::before_start(job);
             }
             match job.status() {
-                Ok(status) if self.is_corrected => {
+                Ok(status) if self.has_new_connector => {
                     check_fits(job, &status).map(|()| Search::new(job, status))
                 }
                 Ok(status) => Ok(Search::new(job, status)),
@@ -81,14 +81,14 @@ impl Searches {
     fn save_list(&self, list: &List) -> Result<Folder, Error> {
         let connector = &list.shared.connector;
         let folder = self.lock(connector)?;
-        let strays = if self.is_new { list::names_in(&self.dir) } else { Default::default() };
+        let existing = if self.is_new { list::names_in(&self.dir) } else { Default::default() };
         let mut unsaved = Vec::new();
         for entry in &list.entries {
-            if entry.own.is_none() && !strays.contains(&OsString::from(&entry.line.folder)) {
+            if entry.own.is_none() && !existing.contains(&OsString::from(&entry.line.folder)) {
                 continue;
             }
             let job = self.job(list, entry)?;
-            // The folder of a search that has never run is left from a start that was cut off.
+            // A folder with no journal is left over from an interrupted start, and may be reused.
             if self.is_new && job.dir.join(Folder::JOURNAL).exists() {
                 store::check_vacant(&job.dir, connector)?;
             }

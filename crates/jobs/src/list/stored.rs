@@ -12,17 +12,17 @@ use skycrawl_input::Source;
 use super::line::Line;
 use crate::built_in::BuiltIn;
 use crate::error::Error;
-use crate::recipe::Recipe;
 use crate::settings::{Layers, Params};
+use crate::spec::JobSpec;
 use crate::store::{self, LINES, SEARCHES, SETTINGS};
 
 /// The searches of a list.
 #[derive(Clone)]
 pub struct List {
     /// What a search begins with, apart from the parameters of its line.
-    pub shared: Recipe,
+    pub shared: JobSpec,
     pub entries: Vec<Entry>,
-    /// Format 1 made every folder at the start, and so keeps nothing that they share.
+    /// Format 1 made each search's folder at the start, and stored no shared settings.
     pub is_format_1: bool,
 }
 
@@ -30,11 +30,11 @@ pub struct List {
 pub struct Entry {
     pub line: Line,
     /// What its own folder keeps, once it has begun.
-    pub own: Option<Recipe>,
+    pub own: Option<JobSpec>,
 }
 
 impl List {
-    pub fn new(shared: Recipe, lines: Vec<Line>) -> Self {
+    pub fn new(shared: JobSpec, lines: Vec<Line>) -> Self {
         let entries = lines.into_iter().map(|line| Entry { line, own: None }).collect();
         Self { shared, entries, is_format_1: false }
     }
@@ -45,14 +45,14 @@ impl List {
             return Self::read_format_1(dir, &source, built_in);
         }
         let layers = Layers::default().with_source(source)?;
-        let shared = Recipe { layers, connector: built_in.parse(&store::connector(dir)?)? };
+        let shared = JobSpec { layers, connector: built_in.parse(&store::connector(dir)?)? };
         let mut list = Self::new(shared, read_lines(&dir.join(LINES))?);
         let names = names_in(dir);
         for Entry { line, own } in &mut list.entries {
             let dir = dir.join(&line.folder);
             let has_begun = || SETTINGS.is_in(&dir) || dir.join(Folder::JOURNAL).exists();
             if names.contains(&OsString::from(&line.folder)) && has_begun() {
-                *own = Some(read_recipe(&dir, built_in, Some(&list.shared))?);
+                *own = Some(read_spec(&dir, built_in, Some(&list.shared))?);
             }
         }
         Ok(list)
@@ -67,20 +67,20 @@ impl List {
         let Some(first) = folders.first().filter(|_| folders.iter().all(|it| is_name(it))) else {
             return Err(Error::stored(source.error("`folders` must name folders inside this one")));
         };
-        let first = read_recipe(&dir.join(first), built_in, None)?;
+        let first = read_spec(&dir.join(first), built_in, None)?;
         let (mut settings, mut entries) = (first.layers.merged()?, Vec::new());
         for folder in folders {
-            let own = read_recipe(&dir.join(&folder), built_in, None)?;
+            let own = read_spec(&dir.join(&folder), built_in, None)?;
             let params: Params = own.layers.merged()?.params();
             settings.params.retain(|name, value| params.get(name) == Some(&value.0));
             entries.push(Entry { line: Line { folder, params }, own: Some(own) });
         }
-        let shared = Recipe { layers: Layers::default().with_values(&settings)?, ..first };
+        let shared = JobSpec { layers: Layers::default().with_values(&settings)?, ..first };
         Ok(Self { shared, entries, is_format_1: true })
     }
 
     /// What a search is made from, whether it has begun or not.
-    pub fn recipe(&self, entry: &Entry) -> Result<Recipe, Error> {
+    pub fn spec(&self, entry: &Entry) -> Result<JobSpec, Error> {
         entry.own.clone().map_or_else(|| self.shared.with_params(&entry.line.params), Ok)
     }
 
@@ -92,17 +92,18 @@ impl List {
     }
 }
 
-/// What the folder of one search keeps. A connector that is `like` a known one is not read again.
-pub fn read_recipe(dir: &Path, built_in: &BuiltIn, like: Option<&Recipe>) -> Result<Recipe, Error> {
+/// What the folder of one search keeps. If its connector has the same text as that of `like`, it
+/// is not parsed again.
+pub fn read_spec(dir: &Path, built_in: &BuiltIn, like: Option<&JobSpec>) -> Result<JobSpec, Error> {
     let (layers, source) = (store::settings(dir)?, store::connector(dir)?);
     let connector = match like.filter(|like| like.connector.source().text() == source.text()) {
         Some(like) => like.connector.clone(),
         None => built_in.parse(&source)?,
     };
-    Ok(Recipe { connector, layers })
+    Ok(JobSpec { connector, layers })
 }
 
-/// One look at a folder, which is far quicker than a look for each line of a long list.
+/// The names in a folder. Listing it once is far quicker than a check for each line of a long list.
 pub fn names_in(dir: &Path) -> HashSet<OsString> {
     let entries = fs::read_dir(dir).into_iter().flatten().flatten();
     entries.map(|entry| entry.file_name()).collect()

@@ -6,14 +6,16 @@ use std::time::Duration;
 
 use jiff::SignedDuration;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use skycrawl_core::Worths;
+use toml::Value;
 
 /// A value that is read from its text, even where TOML has it as a number.
 ///
 /// So 2.6 is refused as a count, and is never rounded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Text<T>(pub T);
+pub struct Parsed<T>(pub T);
 
-impl<T: FromStr> FromStr for Text<T> {
+impl<T: FromStr> FromStr for Parsed<T> {
     type Err = T::Err;
 
     fn from_str(text: &str) -> Result<Self, T::Err> {
@@ -21,7 +23,7 @@ impl<T: FromStr> FromStr for Text<T> {
     }
 }
 
-impl<T: Display> Serialize for Text<T> {
+impl<T: Display> Serialize for Parsed<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let text = self.0.to_string();
         match text.parse::<i64>() {
@@ -31,11 +33,11 @@ impl<T: Display> Serialize for Text<T> {
     }
 }
 
-impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Text<T> {
+impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Parsed<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let text = match toml::Value::deserialize(deserializer)? {
-            toml::Value::String(text) => text,
-            toml::Value::Array(_) | toml::Value::Table(_) => {
+        let text = match Value::deserialize(deserializer)? {
+            Value::String(text) => text,
+            Value::Array(_) | Value::Table(_) => {
                 return Err(de::Error::custom("this takes one value, not a list or a table"));
             }
             scalar => scalar.to_string(),
@@ -63,7 +65,7 @@ impl<const LEAST: u32, const MOST: u32> Display for Count<LEAST, MOST> {
     }
 }
 
-impl<const MOST: u32> Text<Count<1, MOST>> {
+impl<const MOST: u32> Parsed<Count<1, MOST>> {
     pub fn get(self) -> std::num::NonZeroUsize {
         std::num::NonZeroUsize::MIN.saturating_add((self.0.0 as usize).saturating_sub(1))
     }
@@ -71,9 +73,9 @@ impl<const MOST: u32> Text<Count<1, MOST>> {
 
 /// A number of requests, or `off` for no limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Ceiling(pub Option<u64>);
+pub struct RequestLimit(pub Option<u64>);
 
-impl FromStr for Ceiling {
+impl FromStr for RequestLimit {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
@@ -86,7 +88,7 @@ impl FromStr for Ceiling {
     }
 }
 
-impl Display for Ceiling {
+impl Display for RequestLimit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
             Some(count) => count.fmt(f),
@@ -97,9 +99,9 @@ impl Display for Ceiling {
 
 /// A length of time up to a year: seconds, or with a unit as in `500ms` and `2m`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Span(pub Duration);
+pub struct TimeSpan(pub Duration);
 
-impl FromStr for Span {
+impl FromStr for TimeSpan {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
@@ -111,7 +113,7 @@ impl FromStr for Span {
     }
 }
 
-impl Display for Span {
+impl Display for TimeSpan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:#}", SignedDuration::try_from(self.0).unwrap_or(SignedDuration::MAX))
     }
@@ -150,5 +152,54 @@ impl FromStr for Shard {
 impl Display for Shard {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}", self.number, self.count)
+    }
+}
+
+/// The value of `top` that asks for the skyline.
+pub const OFF: &str = "off";
+
+/// How many rows to find, or `off` for the skyline.
+#[derive(Clone, Copy, Debug)]
+pub struct TopSize(pub Option<Parsed<Count<1>>>);
+
+impl FromStr for TopSize {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let count = (text.trim() != OFF).then(|| text.parse()).transpose();
+        count.map(Self).map_err(|why| format!("{why}, or {OFF} for the whole skyline"))
+    }
+}
+
+impl Display for TopSize {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(count) => count.0.fmt(f),
+            None => f.write_str(OFF),
+        }
+    }
+}
+
+/// Worths as a flag spells them, or as a table such as `{ price = 1, carat = 4000 }`.
+#[derive(Clone, Debug)]
+pub struct Worth(pub Worths);
+
+impl Serialize for Worth {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Worth {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let word = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let parts = match Value::deserialize(deserializer)? {
+            Value::Table(table) => {
+                table.iter().map(|(name, it)| format!("{name}={}", word(it))).collect()
+            }
+            Value::Array(parts) => parts.iter().map(word).collect(),
+            text => vec![word(&text)],
+        };
+        parts.join(",").parse().map(Self).map_err(de::Error::custom)
     }
 }

@@ -1,18 +1,19 @@
 //! Crawls single searches, on the pace and the budgets of one run.
 
 use std::num::NonZeroUsize;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use skycrawl_engine::task::{blocking, lock};
 use skycrawl_engine::{Crawler, Event, Folder, Gate, Status};
 use skycrawl_http::HttpSite;
 
+use super::progress::{Progress, Totals};
 use crate::error::Error;
 use crate::host::{Budget, Host};
 use crate::job::Job;
-use crate::progress::{Progress, Totals};
 
 /// A search whose folder is locked and saved.
-pub struct Ready {
+pub struct LockedJob {
     pub job: Job,
     pub folder: Folder,
     /// `None` for a complete search, which sends nothing and so needs no key and no ledger.
@@ -25,10 +26,11 @@ pub struct Runner {
     pub gate: Gate,
     /// One for each budget, so that a long list opens its ledger once.
     gates: Mutex<Vec<(Budget, Gate)>>,
-    board: Mutex<Board>,
+    reporter: Mutex<Reporter>,
 }
 
-struct Board {
+/// The totals and the observer share a lock, so that each event comes with the figures of its time.
+struct Reporter {
     totals: Totals,
     observe: Box<dyn FnMut(Progress<'_>) + Send>,
 }
@@ -40,14 +42,14 @@ impl Runner {
         totals: Totals,
         observe: impl FnMut(Progress<'_>) + Send + 'static,
     ) -> Arc<Self> {
-        let board = Mutex::new(Board { totals, observe: Box::new(observe) });
-        Arc::new(Self { host, gate, gates: Mutex::default(), board })
+        let reporter = Mutex::new(Reporter { totals, observe: Box::new(observe) });
+        Arc::new(Self { host, gate, gates: Mutex::default(), reporter })
     }
 
-    /// Crawls until the search ends or pauses. `before` is how the totals count it so far.
+    /// Crawls until the search ends or pauses. `before` is its share of the totals so far.
     pub async fn crawl(
         self: Arc<Self>,
-        Ready { job, folder, online }: Ready,
+        LockedJob { job, folder, online }: LockedJob,
         before: Totals,
         concurrency: NonZeroUsize,
     ) -> Result<Status, Error> {
@@ -65,7 +67,7 @@ impl Runner {
         let counted = Arc::new(Mutex::new(before));
         let observer = self.clone().observer(&job, gate.clone(), Arc::clone(&counted));
         let status = crawler.run(&gate, observer).await?;
-        lock(&self.board).totals.recount(&mut lock(&counted), Totals::of(&status));
+        lock(&self.reporter).totals.recount(&mut lock(&counted), Totals::of(&status));
         Ok(status)
     }
 
@@ -77,7 +79,7 @@ impl Runner {
     ) -> impl FnMut(Event<'_>) + Send + use<> {
         let (label, conditions) = (job.label(), job.options().goal.conditions);
         move |event| {
-            let Board { totals, observe } = &mut *lock(&self.board);
+            let Reporter { totals, observe } = &mut *lock(&self.reporter);
             if let Event::Progress { queries, tally, .. } = event {
                 let counted = &mut *lock(&counted);
                 totals.recount(counted, counted.with_figures(queries, &tally));
@@ -97,24 +99,4 @@ impl Runner {
         gates.push((budget, gate.clone()));
         Ok(gate)
     }
-}
-
-/// Does slow work off the async threads.
-pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    joined(tokio::task::spawn_blocking(work).await).await
-}
-
-/// What a task gave. A panic in it goes on in the caller.
-pub async fn joined<T>(outcome: Result<T, tokio::task::JoinError>) -> T {
-    match outcome.map_err(tokio::task::JoinError::try_into_panic) {
-        Ok(done) => done,
-        Err(Ok(panic)) => std::panic::resume_unwind(panic),
-        // The runtime is shutting down, and is about to drop the caller too.
-        Err(Err(_)) => std::future::pending().await,
-    }
-}
-
-/// An observer that panics leaves the figures whole.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,0 +1,61 @@
+//! Settings that ask for different goals, such as `top` and `band`: which wins, and which clash.
+
+use config::{Map, Value};
+use skycrawl_core::{Algorithm, Schema};
+
+use super::keys::Settings;
+use super::values::{OFF, Parsed, TopSize};
+
+impl Settings {
+    /// If the settings for a top contradict each other: the key at fault, and what to do.
+    pub fn top_conflict(&self, schema: &Schema) -> Option<(&'static str, String)> {
+        let algorithm = self.algorithm.map(|it| it.0).filter(|&it| it != Algorithm::Auto);
+        let Some(Parsed(TopSize(count))) = self.top else {
+            let advice = "worths rank a top: add --top 10, or --top off for the whole skyline";
+            return self.worth.is_some().then(|| ("worth", advice.to_owned()));
+        };
+        let count = count?.0;
+        if self.band.is_some() {
+            let advice = format!(
+                "--top and --band are different goals: leave out --band for the best {count} by \
+                 your worths, or use --band {count} alone for the best {count} by any worths"
+            );
+            return Some(("band", advice));
+        }
+        if let Some(algorithm) = algorithm {
+            let advice = format!(
+                "the algorithm {algorithm} cannot aim at a top: leave out --algorithm, or use \
+                 --top off for the whole skyline"
+            );
+            return Some(("algorithm", advice));
+        }
+        let example = Vec::from_iter(schema.attributes().iter().map(|it| format!("{}=1", it.name)));
+        let advice = format!(
+            "--top needs --worth, which says what one unit of each attribute is worth to you in \
+             any one currency: add --worth {} with your own numbers. Give a price the worth 1, and \
+             each other attribute what you would pay to make it one unit better",
+            crate::error::shell_word(example.join(",").as_ref())
+        );
+        self.worth.is_none().then_some(("top", advice))
+    }
+}
+
+/// Removes the goal of earlier settings, where later ones ask for another.
+///
+/// So a top and a band clash only if one place asks for both.
+pub(super) fn remove_replaced(earlier: &mut Map<String, Value>, later: &Map<String, Value>) {
+    let is_top = |keys: &Map<String, Value>| keys.get("top").map(|top| top.to_string() != OFF);
+    if later.contains_key("worth") && is_top(earlier) == Some(false) {
+        earlier.remove("top");
+    }
+    let replaced: &[&str] = match (is_top(earlier), is_top(later)) {
+        (_, Some(true)) => &["band", "only", "algorithm"],
+        (Some(true), None) if !later.contains_key("band") => &[],
+        (Some(true), _) => {
+            earlier.extend([("top".into(), OFF.into()), ("band".into(), 1.into())]);
+            &[]
+        }
+        _ => &[],
+    };
+    earlier.retain(|key, _| !replaced.contains(&key.as_str()));
+}
