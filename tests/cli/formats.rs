@@ -2,9 +2,7 @@
 
 use std::fs;
 
-use sha2::{Digest, Sha256};
-
-use crate::sites::{answered, gems, serve, skyline};
+use crate::sites::{account, answered, gems, serve, skyline};
 use crate::user::User;
 
 /// The answers that the paused crawl holds, and the requests in its ledger.
@@ -33,8 +31,7 @@ fn a_crawl_that_the_first_release_paused_goes_on() {
     assert_eq!((&status["state"], &status["queries"]), (&"paused".into(), &PAID.into()));
 
     // Its charges count for this server, as if they were made just now.
-    let account =
-        String::from_iter(Sha256::digest(server.url()).iter().map(|b| format!("{b:02x}")));
+    let account = account(&server);
     let update =
         format!("UPDATE charges SET account = '{account}', slot = unixepoch() / 900 * 900");
     user.sql("home/ledger.sqlite", &update);

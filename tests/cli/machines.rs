@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use skycrawl_sim::{Fault, Server};
 
 use crate::long_lists::{list, shops, skylines};
-use crate::sites::{on_request, serve, table};
+use crate::released::{CHECKS, serve_shapes, user_with};
+use crate::sites::{account, gems, on_request, serve, skyline, table};
 use crate::user::{Ran, User};
 
 const SHOPS: usize = 9;
@@ -17,11 +18,18 @@ fn variable(name: &str) -> String {
     std::env::var(name).expect("run this with .ci/ledger")
 }
 
+/// Runs statements, and gives the rows of the last.
+#[track_caller]
+pub fn sql(address: &str, statements: &str) -> String {
+    let ran = Command::new("psql").args(["-XqAt", address, "-c", statements]).output().unwrap();
+    assert!(ran.status.success(), "{}", String::from_utf8_lossy(&ran.stderr));
+    String::from_utf8(ran.stdout).unwrap().trim().to_owned()
+}
+
 /// The address of a new, empty database.
 fn database() -> String {
     let (server, name) = (variable("SKYCRAWL_TEST_POSTGRES"), format!("t{}", fastrand::u64(..)));
-    let create = format!("CREATE DATABASE {name}");
-    assert!(Command::new("psql").args(["-Xq", &server, "-c", &create]).status().unwrap().success());
+    sql(&server, &format!("CREATE DATABASE {name}"));
     format!("{}/{name}", server.rsplit_once('/').unwrap().0)
 }
 
@@ -156,6 +164,29 @@ fn tls_is_checked_and_the_password_stays_secret() {
     run(&format!("SSL_CERT_FILE={certificate}"), &format!("{ledger}?sslmode=require"), 75);
     run(&format!("PGPASSWORD={password}"), &ledger.replace(&format!(":{password}"), ""), 75);
     assert_eq!(server.requests().len(), 3);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL, which .ci/ledger installs and starts"]
+fn a_ledger_that_a_release_wrote_keeps_its_count() {
+    const PAID: usize = 8;
+    let (user, server, ledger) = (user_with("release-0.1.1/database"), serve_shapes(), database());
+    sql(&ledger, include_str!("fixtures/release-0.1.1/ledger.sql"));
+    // Its charges count for this server, as if they were made just now.
+    let now = "extract(epoch FROM now())::bigint / 900 * 900";
+    let account = account(&server);
+    sql(&ledger, &format!("UPDATE skycrawl_charges SET account = '{account}', slot = {now}"));
+
+    user.run("resume out").exits(2).says("--ledger local");
+    let resume = format!("resume out --ledger {ledger} --base-url {}", server.url());
+    user.run(&format!("{resume} --monthly-budget {}", PAID + 1)).exits(75);
+    assert_eq!(server.requests().len(), 1);
+
+    user.run(&format!("{resume} --monthly-budget off")).exits(0);
+    assert_eq!(user.ids("out"), skyline(&gems()));
+    let sent = server.requests().len();
+    assert!(sent <= 18 + CHECKS, "{sent} requests, where the release needed 18");
+    assert_eq!(sql(&ledger, "SELECT sum(count) FROM skycrawl_charges"), (PAID + sent).to_string());
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::sync::mpsc;
 use std::time::Duration;
 
+use sha2::{Digest, Sha256};
 use skycrawl_sim::{
     Distribution, Fault, Ranking, Request, Server, Settings, Sheet, Site, Synthetic, Table,
 };
@@ -60,6 +61,11 @@ pub fn redirect(location: String) -> Fault {
 
 pub fn user_agent(request: &Request) -> &str {
     &request.headers.iter().find(|(name, _)| name == "user-agent").unwrap().1
+}
+
+/// What a ledger calls the account of a server that takes no key.
+pub fn account(server: &Server) -> String {
+    Sha256::digest(server.url()).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// The ids of a table's skyline, by brute force.
