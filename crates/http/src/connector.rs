@@ -12,11 +12,11 @@ use toml::Spanned;
 use url::Url;
 
 use crate::answer::Layout;
-use crate::attribute::{Attribute, Surroundings};
+use crate::attribute::{Attribute, FileContext};
 use crate::file::{self, File, Format, Layers};
 use crate::oauth::OAuth;
 use crate::params::{check_name, choices};
-use crate::request::{Blueprint, Paging};
+use crate::request::{Paging, RequestTemplate};
 use crate::template::Scope;
 use crate::{Param, Secret, net};
 
@@ -41,7 +41,7 @@ pub(crate) struct Compiled {
     pub oauth: Option<OAuth>,
     pub encoding: Option<&'static Encoding>,
     pub params: Vec<Param>,
-    pub request: Blueprint,
+    pub request: RequestTemplate,
     pub paging: Option<Paging>,
     pub layout: Layout,
     pub attributes: Vec<Attribute>,
@@ -135,14 +135,14 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         .with(&["page_size", "offset", "page"])
         .with_members("secrets", file.secrets.keys())
         .with_members("order", ["column", "descending", "type"]);
-    let around = Surroundings {
+    let context = FileContext {
         common: &common,
         sending: &sending,
         request: request.get_ref(),
         response: response.get_ref(),
     };
     let layout = Layout::compile(&common, response, &file.rule, file::get(&file.paging))?;
-    let attributes = attributes(&around, file)?;
+    let attributes = attributes(&context, file)?;
     let base_url = file
         .base_url
         .as_ref()
@@ -150,8 +150,8 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
     let rate = file.rate.as_ref().map(|rate| {
         rate.get_ref().0.parse::<Rate>().map_err(|error| layers.error(rate.span(), error))
     });
-    let request = Blueprint::compile(&sending, request)?;
-    let paging = file.paging.as_ref().map(|raw| Paging::compile(&sending, around.request, raw));
+    let request = RequestTemplate::compile(&sending, request)?;
+    let paging = file.paging.as_ref().map(|raw| Paging::compile(&sending, context.request, raw));
     Ok(Compiled {
         layers: layers.clone(),
         name: name.get_ref().clone(),
@@ -167,7 +167,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         obeys_robots: file.robots.unwrap_or(layout.format == Format::Html),
         secrets: secrets(layers, file)?,
         oauth: OAuth::compile(&common.with_members("secrets", file.secrets.keys()), file)?,
-        encoding: around.response.encoding.map(|named| named.0),
+        encoding: context.response.encoding.map(|named| named.0),
         params: params(layers, file)?,
         request,
         paging: paging.transpose()?,
@@ -209,7 +209,7 @@ fn secrets(layers: &Layers, file: &File) -> Result<Vec<Secret>, Error> {
         }
         let may_be_key = layers.error(declared.span(), env).message() != env;
         let (name, variable, optional) = (name.clone(), env.clone(), *optional);
-        Ok(Secret { name, variable, optional, doubtful_at: may_be_key.then_some(place) })
+        Ok(Secret { name, variable, optional, suspected_key_at: may_be_key.then_some(place) })
     });
     secrets.collect()
 }
@@ -218,11 +218,11 @@ fn params(layers: &Layers, file: &File) -> Result<Vec<Param>, Error> {
     file.params.iter().map(|(name, declared)| Param::compile(layers, name, declared)).collect()
 }
 
-fn attributes(around: &Surroundings<'_>, file: &File) -> Result<Vec<Attribute>, Error> {
+fn attributes(context: &FileContext<'_>, file: &File) -> Result<Vec<Attribute>, Error> {
     let mut attributes: Vec<Attribute> = Vec::new();
     for declared in &file.attribute {
         let keys = declared.get_ref().clone().with_defaults(&file.defaults);
-        let attribute = Attribute::compile(around, &Spanned::new(declared.span(), keys))?;
+        let attribute = Attribute::compile(context, &Spanned::new(declared.span(), keys))?;
         let fault = if attributes.len() == MAX_ATTRIBUTES {
             format!("a site may have at most {MAX_ATTRIBUTES} attributes: remove some")
         } else if attributes.iter().any(|other| other.name == attribute.name) {
@@ -234,7 +234,7 @@ fn attributes(around: &Surroundings<'_>, file: &File) -> Result<Vec<Attribute>, 
             attributes.push(attribute);
             continue;
         };
-        return Err(around.common.layers.error(declared.span(), fault));
+        return Err(context.common.layers.error(declared.span(), fault));
     }
     Ok(attributes)
 }

@@ -11,7 +11,7 @@ const NANOSECONDS_A_MILLISECOND: i64 = 1_000_000;
 /// 2001-02-13T14:05:06.789123Z. No two of its parts are alike, and none is zero.
 const PROBE: Timestamp = Timestamp::constant(982_073_106, 789_123_000);
 /// The units to which a format may write an instant.
-const GRAINS: [SignedDuration; 6] = [
+const PRECISIONS: [SignedDuration; 6] = [
     SignedDuration::from_micros(1),
     SignedDuration::from_millis(1),
     SignedDuration::from_secs(1),
@@ -24,7 +24,7 @@ const GRAINS: [SignedDuration; 6] = [
 pub enum InstantFormat {
     #[default]
     Rfc3339,
-    /// A count from 1970, with the nanoseconds in its unit.
+    /// A count from 1970, with the length of its unit in nanoseconds.
     Unix(i64),
     /// A `strftime` format. One that has no zone reads and writes UTC, so its order is kept.
     Pattern(String),
@@ -66,7 +66,7 @@ impl InstantFormat {
         }
     }
 
-    /// An instant as the site takes it, rounded down to the format's [`grain`](Self::grain).
+    /// An instant as the site takes it, rounded down to its [`precision`](Self::precision).
     pub fn write(&self, instant: Timestamp) -> Option<Value> {
         Some(match self {
             Self::Rfc3339 => Value::Text(instant.to_string()),
@@ -81,10 +81,12 @@ impl InstantFormat {
     }
 
     /// The finest unit that it writes. `None` if what it writes names no instant.
-    pub fn grain(&self) -> Option<SignedDuration> {
+    pub fn precision(&self) -> Option<SignedDuration> {
         let read_back = self.read(&self.write(PROBE)?.to_string())?;
         let lost = PROBE.as_nanosecond() - read_back.as_nanosecond();
-        GRAINS.into_iter().find(|grain| PROBE.as_nanosecond() % grain.as_nanos() == lost)
+        PRECISIONS
+            .into_iter()
+            .find(|precision| PROBE.as_nanosecond() % precision.as_nanos() == lost)
     }
 
     /// A bound as the site takes it. One that would be rounded is refused, as rows would be lost.

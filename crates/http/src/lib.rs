@@ -30,11 +30,11 @@
 
 mod answer;
 mod attribute;
+mod classify;
 mod connector;
 mod file;
 mod fixture;
 mod instant;
-mod judge;
 mod limits;
 mod net;
 mod oauth;

@@ -12,7 +12,7 @@ use url::form_urlencoded::{Serializer, byte_serialize};
 
 use crate::file::{self, File};
 use crate::request::{Pairs, Request};
-use crate::template::{Scope, Template, Within};
+use crate::template::{Escaping, Scope, Template};
 
 const ADDRESS_FIX: &str = "write a path that begins with `/`, or a whole address";
 
@@ -24,7 +24,7 @@ pub struct OAuth {
     form: Vec<(String, Template)>,
 }
 
-/// A client's credentials, and where they go. It spells them, so it has no `Debug`.
+/// A client's credentials, and where they go. It holds the secret, so it has no `Debug`.
 pub struct Grant {
     pub url: Url,
     pub client_id: String,
@@ -34,7 +34,7 @@ pub struct Grant {
 
 /// Where a request for a token has the credentials.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Style {
+pub enum ClientAuth {
     /// As basic credentials that are escaped as in a form, which is what the standard asks for.
     Header,
     Body,
@@ -60,16 +60,16 @@ impl OAuth {
         if !["/", "http://", "https://"].iter().any(|it| raw.token_url.get_ref().starts_with(it)) {
             return Err(scope.layers.error(raw.token_url.span(), ADDRESS_FIX));
         }
-        let compile = |text: &Spanned<String>, within| {
-            Template::compile(scope, text.get_ref(), text.span(), within)
+        let compile = |text: &Spanned<String>, escaping| {
+            Template::compile(scope, text.get_ref(), text.span(), escaping)
         };
         let form = raw.scope.iter().map(|text| ("scope", text));
         let form = form.chain(raw.form.iter().map(|(name, text)| (name.as_str(), text)));
-        let form = form.map(|(name, text)| Ok((name.to_owned(), compile(text, Within::Text)?)));
+        let form = form.map(|(name, text)| Ok((name.to_owned(), compile(text, Escaping::Text)?)));
         Ok(Some(Self {
-            token_url: compile(&raw.token_url, Within::Path)?,
-            client_id: compile(&raw.client_id, Within::Text)?,
-            client_secret: compile(&raw.client_secret, Within::Text)?,
+            token_url: compile(&raw.token_url, Escaping::Path)?,
+            client_id: compile(&raw.client_id, Escaping::Text)?,
+            client_secret: compile(&raw.client_secret, Escaping::Text)?,
             form: form.collect::<Result<_, Error>>()?,
         }))
     }
@@ -103,36 +103,36 @@ impl Grant {
     /// The texts that give the client's secret away.
     pub fn secrets(&self) -> [String; 3] {
         let secret = self.client_secret.expose_secret().to_owned();
-        [secret, self.basic(Style::Header), self.basic(Style::PlainHeader)]
+        [secret, self.basic(ClientAuth::Header), self.basic(ClientAuth::PlainHeader)]
     }
 
     /// The ways to send the credentials that differ from each other, the likeliest first.
-    pub fn styles(&self) -> Vec<Style> {
-        let differs = self.basic(Style::Header) != self.basic(Style::PlainHeader);
-        [Style::Header, Style::Body]
+    pub fn styles(&self) -> Vec<ClientAuth> {
+        let differs = self.basic(ClientAuth::Header) != self.basic(ClientAuth::PlainHeader);
+        [ClientAuth::Header, ClientAuth::Body]
             .into_iter()
-            .chain(differs.then_some(Style::PlainHeader))
+            .chain(differs.then_some(ClientAuth::PlainHeader))
             .collect()
     }
 
-    fn basic(&self, style: Style) -> String {
+    fn basic(&self, style: ClientAuth) -> String {
         let [id, secret] =
             [&self.client_id, self.client_secret.expose_secret()].map(|text| match style {
-                Style::PlainHeader => text.to_owned(),
+                ClientAuth::PlainHeader => text.to_owned(),
                 _ => byte_serialize(text.as_bytes()).collect(),
             });
         STANDARD.encode(format!("{id}:{secret}"))
     }
 
     /// The request for a token.
-    pub fn request(&self, style: Style) -> Request {
+    pub fn request(&self, style: ClientAuth) -> Request {
         let mut form = Serializer::new(String::new());
         form.extend_pairs(&self.form);
         let mut headers = vec![
             ("accept".to_owned(), "application/json".to_owned()),
             ("content-type".to_owned(), "application/x-www-form-urlencoded".to_owned()),
         ];
-        if style == Style::Body {
+        if style == ClientAuth::Body {
             form.append_pair("client_id", &self.client_id);
             form.append_pair("client_secret", self.client_secret.expose_secret());
         } else {

@@ -76,31 +76,31 @@ impl Param {
                 format!("choose from {}", self.values.join(", "))
             }
             Some(pattern) if !pattern.whole.is_match(value) => {
-                format!("it must match {}{}", pattern.written, self.aside())
+                format!("it must match {}{}", pattern.written, self.help_in_brackets())
             }
             _ => return Ok(()),
         };
         Err(format!("the parameter `{}` cannot be {value:?}: {fix}", self.name))
     }
 
-    fn aside(&self) -> String {
+    fn help_in_brackets(&self) -> String {
         if self.help.is_empty() { String::new() } else { format!(" ({})", self.help) }
     }
 }
 
 /// What to do about a required parameter that has no value.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Lacking {
+pub(crate) enum IfMissing {
     Refuse,
     /// Use its name, in capitals.
-    Name,
+    UseName,
 }
 
 /// The value of every parameter that has one. An empty value counts as none given.
 pub(crate) fn resolve(
     declared: &[Param],
     given: &BTreeMap<String, String>,
-    if_lacking: Lacking,
+    if_missing: IfMissing,
 ) -> Result<BTreeMap<String, String>, SetupError> {
     let names = || declared.iter().map(|param| param.name.as_str());
     if let Some(unknown) = given.keys().find(|name| !names().any(|known| known == *name)) {
@@ -108,7 +108,7 @@ pub(crate) fn resolve(
         return Err(SetupError::new(format!("there is no parameter `{unknown}`: {choices}")));
     }
     let mut values = BTreeMap::new();
-    let mut lacking = String::new();
+    let mut missing = String::new();
     for param in declared {
         let value = given.get(&param.name).filter(|value| !value.is_empty());
         match value.or(param.default.as_ref()) {
@@ -116,19 +116,19 @@ pub(crate) fn resolve(
                 param.check(value).map_err(SetupError::new)?;
                 values.insert(param.name.clone(), value.clone());
             }
-            None if param.required && if_lacking == Lacking::Name => {
+            None if param.required && if_missing == IfMissing::UseName => {
                 values.insert(param.name.clone(), param.name.to_uppercase());
             }
             None if param.required => {
-                lacking += &format!("\n  --param {}=VALUE{}", param.name, param.aside());
+                missing += &format!("\n  --param {}=VALUE{}", param.name, param.help_in_brackets());
             }
             None => {}
         }
     }
-    if lacking.is_empty() {
+    if missing.is_empty() {
         return Ok(values);
     }
-    Err(SetupError::new(format!("the connector needs more parameters. Add:{lacking}")))
+    Err(SetupError::new(format!("the connector needs more parameters. Add:{missing}")))
 }
 
 /// Refuses a name that a template could not spell after a dot.

@@ -25,14 +25,14 @@ pub struct Secret {
     pub variable: String,
     /// Whether the site can be used without it.
     pub optional: bool,
-    /// Its line, if the variable's name may be the key itself, which no error must then repeat.
-    pub(crate) doubtful_at: Option<String>,
+    /// Its `file:line`, if `variable` looks like a pasted key. Errors then show this in its place.
+    pub(crate) suspected_key_at: Option<String>,
 }
 
 impl Secret {
     fn unset(&self) -> SetupError {
         let Self { name, variable, .. } = self;
-        SetupError::new(match &self.doubtful_at {
+        SetupError::new(match &self.suspected_key_at {
             None => format!(
                 "{variable} is not set: put the site's key in it, as in `export {variable}=…`"
             ),
@@ -88,7 +88,7 @@ pub(crate) fn fingerprint(mut keys: Vec<&str>) -> Option<String> {
     (!keys.is_empty()).then(|| digits.collect())
 }
 
-/// Finds secrets in text, however a site has escaped them. It has no `Debug`: it spells them.
+/// Finds secrets in text, however a site has escaped them. It holds them, so it has no `Debug`.
 pub(crate) struct Redactor(Option<Regex>);
 
 impl Redactor {

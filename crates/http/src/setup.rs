@@ -9,8 +9,8 @@ use url::Url;
 
 use crate::connector::Compiled;
 use crate::file::{Format, Retired, Type};
-use crate::net::{self, CERTIFICATE_FILE, Charset, Client, Session, Trust};
-use crate::params::{self, Lacking};
+use crate::net::{self, CERTIFICATE_FILE, Charset, Client, Session, TlsTrust};
+use crate::params::{self, IfMissing};
 use crate::secrets::{Keys, Redactor, fingerprint};
 use crate::site::{Online, unbounded};
 use crate::{Connector, HttpSite, Options, SetupError};
@@ -38,17 +38,17 @@ impl Connector {
     /// The site without its secrets. It reads stored answers and describes requests, and sends
     /// nothing.
     pub fn offline(&self, options: &Options) -> Result<HttpSite, SetupError> {
-        self.assemble(options, Lacking::Refuse)
+        self.assemble(options, IfMissing::Refuse)
     }
 
     /// Like [`offline`](Self::offline), but a required parameter that has no value stands as its
     /// own name in capitals.
     pub fn preview(&self, options: &Options) -> Result<HttpSite, SetupError> {
-        self.assemble(options, Lacking::Name)
+        self.assemble(options, IfMissing::UseName)
     }
 
-    fn assemble(&self, options: &Options, lacking: Lacking) -> Result<HttpSite, SetupError> {
-        let params = params::resolve(&self.0.params, &options.params, lacking);
+    fn assemble(&self, options: &Options, missing: IfMissing) -> Result<HttpSite, SetupError> {
+        let params = params::resolve(&self.0.params, &options.params, missing);
         // Nobody should mend the parameters of a site only to learn that it is gone.
         let params = params.map_err(|error| match retirement(&self.0, options) {
             Some(notice) => SetupError(format!("{error}\n{notice}")),
@@ -91,7 +91,7 @@ fn connect(
     let keys = Keys::look_up(&compiled.secrets, &lookup)?;
     let plain = Vec::from_iter(keys.expose().map(|(_, key)| key));
     let refuse = |why: String| match Redactor::new(plain.clone()) {
-        Ok(redactor) => SetupError(site.hide_pasted(&redactor.redact(&why))),
+        Ok(redactor) => SetupError(site.hide_pasted_keys(&redactor.redact(&why))),
         Err(error) => error,
     };
     let search = unbounded(site.schema.page_size());
@@ -109,11 +109,11 @@ fn connect(
         warn_of_plain_http([&base].into_iter().chain(grant.iter().map(|it| &it.url)), &redactor);
     }
     // A client keeps its budget when its token or its secret is renewed.
-    let holder = fingerprint(grant.as_ref().map_or(plain, |grant| vec![&grant.client_id]));
+    let key_fingerprint = fingerprint(grant.as_ref().map_or(plain, |grant| vec![&grant.client_id]));
     let charset = Charset::new(compiled.layout.format, compiled.encoding);
-    let trust = Trust::new(lookup(CERTIFICATE_FILE));
+    let trust = TlsTrust::new(lookup(CERTIFICATE_FILE));
     let session = Session::new(Client::new(base, options, charset, trust, redactor)?, grant);
-    Ok(Online { session, keys, holder })
+    Ok(Online { session, keys, key_fingerprint })
 }
 
 fn warn_of_plain_http<'a>(mut urls: impl Iterator<Item = &'a Url>, redactor: &Redactor) {

@@ -1,4 +1,4 @@
-//! A connector at work: the engine's [`Site`] over HTTP.
+//! The engine's [`Site`], implemented over HTTP from a connector.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -10,10 +10,10 @@ use skycrawl_core::{Prefer, Schema, Search};
 use skycrawl_engine::{Extras, Link, Meter, Page, Prepared, ReadError, Reply, Site, SiteError};
 use url::Url;
 
-use crate::answer::{Answer, Reader, Route};
-use crate::judge::Judge;
+use crate::answer::{Answer, ReachedBy, Reader};
+use crate::classify::Classifier;
 use crate::net::{Session, already_counted, reworded};
-use crate::request::{Draft, FirstPage, Paging, Request, cursor, hide_basic};
+use crate::request::{FirstPage, Paging, Request, SlotValues, cursor, hide_basic};
 use crate::secrets::{Keys, REDACTED};
 use crate::{Connector, SetupError};
 
@@ -32,7 +32,7 @@ pub(crate) struct Online {
     pub session: Session,
     pub keys: Keys,
     /// A fingerprint of whoever the site counts requests for.
-    pub holder: Option<String>,
+    pub key_fingerprint: Option<String>,
 }
 
 /// The search for a first page with no bounds.
@@ -46,7 +46,7 @@ impl HttpSite {
     pub fn account(&self) -> String {
         let origin = self.address.as_ref().map(|url| url.origin().ascii_serialization());
         let site = origin.unwrap_or_else(|| self.connector.name().to_owned());
-        match self.online.as_ref().and_then(|online| online.holder.as_ref()) {
+        match self.online.as_ref().and_then(|online| online.key_fingerprint.as_ref()) {
             Some(key) => format!("{site} key {key}"),
             None => site,
         }
@@ -95,16 +95,16 @@ impl HttpSite {
         let Some(link) = link else { return self.compose(search, None, keys) };
         // With OAuth2, what was taken out of a link is a token, and never the client's secret.
         let only_key = keys.only().filter(|_| self.connector.0.oauth.is_none());
-        if !self.has_addresses() {
+        if !self.pages_by_address() {
             return self.compose(search, Some(cursor(&link.text, only_key)), keys);
         }
         let public_target = &self.public_request(search, None)?.target;
         let request = self.compose(search, None, keys)?;
-        Ok(FirstPage { request, public_target, only_key }.redirected(&link.text))
+        Ok(FirstPage { request, public_target, only_key }.following(&link.text))
     }
 
-    fn has_addresses(&self) -> bool {
-        self.connector.0.paging.as_ref().is_some_and(Paging::has_addresses)
+    fn pages_by_address(&self) -> bool {
+        self.connector.0.paging.as_ref().is_some_and(Paging::pages_by_address)
     }
 
     fn compose(
@@ -115,18 +115,18 @@ impl HttpSite {
     ) -> Result<Request, String> {
         let compiled = &self.connector.0;
         let variables = self.variables(search, keys);
-        let mut draft = Draft::default();
+        let mut slots = SlotValues::default();
         for attribute in &compiled.attributes {
             let variables = context! { column => &attribute.column, ..variables.clone() };
             let term = search.term(&attribute.name);
-            attribute.bounds.fill(&mut draft, &attribute.scale, term, &variables)?;
+            attribute.bounds.fill(&mut slots, &attribute.scale, term, &variables)?;
         }
         match &compiled.paging {
-            Some(paging) => paging.fill(&mut draft, search, cursor, &variables)?,
+            Some(paging) => paging.fill(&mut slots, search, cursor, &variables)?,
             None if search.offset > 0 => return Err("the connector has no [paging]".to_owned()),
             None => {}
         }
-        compiled.request.finish(draft, &variables)
+        compiled.request.finish(slots, &variables)
     }
 
     /// The request with a placeholder for every secret, whether it is set or not.
@@ -141,7 +141,7 @@ impl HttpSite {
     }
 
     /// A message without any key that was pasted into the connector, which a site may repeat.
-    pub(crate) fn hide_pasted(&self, message: &str) -> String {
+    pub(crate) fn hide_pasted_keys(&self, message: &str) -> String {
         self.connector.source().hide_keys(message)
     }
 
@@ -167,7 +167,7 @@ impl HttpSite {
         self.request(search, link, keys).map_err(|why| SiteError::Fatal(session.redact(&why)))
     }
 
-    /// Sends a search that is paid for, and sorts its response.
+    /// Sends a search that is paid for, and classifies its response.
     async fn ask(
         &self,
         search: &Search,
@@ -175,10 +175,13 @@ impl HttpSite {
         meter: &impl Meter,
     ) -> Result<Reply, SiteError> {
         let (session, request) = (&self.online()?.session, &self.private_request(search, link)?);
-        let public = self.has_addresses().then(|| self.public_request(search, link).ok()).flatten();
+        let public =
+            self.pages_by_address().then(|| self.public_request(search, link).ok()).flatten();
         let path = public.and_then(|public| Some(session.url(&public).ok()?.path().to_owned()));
-        let judge = Judge { reader: self.reader(), route: Route::new(search, link), path };
-        let (reply, ask_twice) = judge.sort(&session.send(request, meter).await?, meter).await?;
+        let classifier =
+            Classifier { reader: self.reader(), reached_by: ReachedBy::new(search, link), path };
+        let (reply, ask_twice) =
+            classifier.classify(&session.send(request, meter).await?, meter).await?;
         if !ask_twice {
             return Ok(reply);
         }
@@ -188,7 +191,7 @@ impl HttpSite {
         }
         meter.charge().await?;
         let again = session.send(request, meter).await.map_err(already_counted)?;
-        Ok(judge.sort(&again, meter).await?.0)
+        Ok(classifier.classify(&again, meter).await?.0)
     }
 }
 
@@ -199,7 +202,7 @@ impl Site for HttpSite {
 
     async fn fetch(&self, search: &Search, meter: &impl Meter) -> Result<Reply, SiteError> {
         let reply = self.ask(search, None, meter).await;
-        reply.map_err(|error| reworded(error, |why| self.hide_pasted(why)))
+        reply.map_err(|error| reworded(error, |why| self.hide_pasted_keys(why)))
     }
 
     async fn follow(
@@ -209,7 +212,7 @@ impl Site for HttpSite {
         meter: &impl Meter,
     ) -> Result<Reply, SiteError> {
         let reply = self.ask(search, Some(link), meter).await;
-        reply.map_err(|error| reworded(error, |why| self.hide_pasted(why)))
+        reply.map_err(|error| reworded(error, |why| self.hide_pasted_keys(why)))
     }
 
     fn read(&self, body: &str) -> Result<Page, ReadError> {
@@ -218,8 +221,8 @@ impl Site for HttpSite {
 
     fn read_with_extras(&self, body: &str) -> Result<(Page, Extras), ReadError> {
         self.reader().page(&Answer::from_stored(body)).map_err(|error| match error {
-            ReadError::NotAnAnswer(why) => ReadError::NotAnAnswer(self.hide_pasted(&why)),
-            ReadError::Mismatch(why) => ReadError::Mismatch(self.hide_pasted(&why)),
+            ReadError::NotAnAnswer(why) => ReadError::NotAnAnswer(self.hide_pasted_keys(&why)),
+            ReadError::Mismatch(why) => ReadError::Mismatch(self.hide_pasted_keys(&why)),
             other => other,
         })
     }
@@ -231,7 +234,7 @@ impl Site for HttpSite {
             let first = self.private_request(&unbounded(self.schema.page_size()), None)?;
             self.online()?.session.prepare(obeys_robots, visit, &first).await
         };
-        prepared.await.map_err(|error| reworded(error, |why| self.hide_pasted(why)))
+        prepared.await.map_err(|error| reworded(error, |why| self.hide_pasted_keys(why)))
     }
 
     fn describe(&self, search: &Search) -> String {

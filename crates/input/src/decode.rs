@@ -19,11 +19,11 @@ const WORKBOOK_MARKS: [&[u8]; 2] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0"];
 pub(crate) struct Decoded {
     pub text: String,
     /// Present if the file is not Unicode, so that its code page had to be guessed.
-    pub guess: Option<Guess>,
+    pub guess: Option<GuessedEncoding>,
 }
 
 /// A code page that nothing in the file confirms.
-pub(crate) struct Guess {
+pub(crate) struct GuessedEncoding {
     pub code_page: &'static str,
     /// Where the first character that rests on the guess stands in the text.
     pub offset: usize,
@@ -68,7 +68,7 @@ pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<Decoded, Error> {
         return Err(Error::new(name, message).pointing_at(&text, at..at + 1));
     }
     let offset = unicode.is_none().then(|| text.find(|c: char| !c.is_ascii())).flatten();
-    let guess = offset.map(|offset| Guess { code_page: encoding.name(), offset });
+    let guess = offset.map(|offset| GuessedEncoding { code_page: encoding.name(), offset });
     Ok(Decoded { text, guess })
 }
 

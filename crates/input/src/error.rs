@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 /// The most characters of a line that an excerpt shows on each side of the fault's start.
-const EXCERPT_REACH: usize = 70;
+const EXCERPT_CHARACTERS: usize = 70;
 
 /// What is wrong with a file, and where. It prints as `file:line: message`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,9 +33,9 @@ impl Error {
         let before = before.rsplit('\n').next().unwrap_or_default();
         let after = after.split('\n').next().unwrap_or_default();
 
-        let hidden = before.chars().count().saturating_sub(EXCERPT_REACH);
+        let hidden = before.chars().count().saturating_sub(EXCERPT_CHARACTERS);
         let before: String = before.chars().skip(hidden).collect();
-        let after: String = after.chars().take(EXCERPT_REACH).collect();
+        let after: String = after.chars().take(EXCERPT_CHARACTERS).collect();
         let indent: String = before.chars().map(|c| if c == '\t' { c } else { ' ' }).collect();
         let width = after.char_indices().take_while(|(at, _)| *at < span.len()).count();
         let carets = "^".repeat(width.max(1));

@@ -20,8 +20,8 @@ struct Patterns {
     name: Regex,
     /// The text between quotes, which may lack their end.
     quoted: Regex,
-    /// What is no part of a key: a template, or the word that names a scheme.
-    frame: Regex,
+    /// Parts of a value that are not secret: a template, or a scheme such as `Bearer`.
+    not_a_key: Regex,
     password_in_address: Regex,
     word: Regex,
 }
@@ -34,19 +34,19 @@ static PATTERNS: LazyLock<Option<Patterns>> = LazyLock::new(|| {
             .ok()?,
         name: Regex::new(&format!(r#"(?i)(?:{names})(?:\.[\w-]+)*["']?\s*[=:]\s*"#)).ok()?,
         quoted: Regex::new(r#""+((?:[^"\\]|\\.)*)"*|'+([^']*)'*"#).ok()?,
-        frame: Regex::new(r"(?i)\{[{%].*?(?:[}%]\}|$)|^(?:bearer|basic|token)(?: +|$)").ok()?,
+        not_a_key: Regex::new(r"(?i)\{[{%].*?(?:[}%]\}|$)|^(?:bearer|basic|token)(?: +|$)").ok()?,
         password_in_address: Regex::new(r"://[^/:@\s]*:(\S+)@").ok()?,
         word: Regex::new(r"[A-Za-z0-9_+-]+").ok()?,
     })
 });
 
 /// The keys of one text.
-pub(crate) struct Keys<'a> {
+pub(crate) struct SuspectedKeys<'a> {
     text: &'a str,
     spans: Vec<Range<usize>>,
 }
 
-impl<'a> Keys<'a> {
+impl<'a> SuspectedKeys<'a> {
     pub fn find(text: &'a str) -> Self {
         let mut spans = Vec::new();
         let Some(patterns) = &*PATTERNS else { return Self { text, spans } };
@@ -64,14 +64,14 @@ impl<'a> Keys<'a> {
     }
 
     /// The text with a `*` for each byte of a key, so that every span stays where it was.
-    pub fn blotted(&self) -> String {
+    pub fn masked(&self) -> String {
         let mut text = self.text.as_bytes().to_vec();
         self.spans.iter().for_each(|span| text[span.clone()].fill(b'*'));
         String::from_utf8_lossy(&text).into_owned()
     }
 
-    /// A message without the keys. One that is a plain word may well be meant as that word, so it
-    /// is hidden only if it stands `within` the part of the text that the message is about.
+    /// A message without the keys. A key that is also a plain word is hidden only if it lies
+    /// `within` the span that the message is about, as the message may use that word by chance.
     pub fn hide(&self, message: &str, within: &Range<usize>) -> String {
         let mut keys: Vec<&str> = (self.spans.iter())
             .filter(|span| {
@@ -94,7 +94,8 @@ impl Patterns {
             values.push(line.len() - value.trim_start().len());
         }
         let values = values.into_iter().flat_map(|start| self.value_at(line, start));
-        let mut spans: Vec<_> = values.flat_map(|value| self.unframed(line, value)).collect();
+        let mut spans: Vec<_> =
+            values.flat_map(|value| self.without_templates(line, value)).collect();
         spans.retain(|span| !is_setting(&line[span.clone()]));
         let passwords = self.password_in_address.captures_iter(line);
         spans.extend(passwords.filter_map(|found| Some(found.get(1)?.range())));
@@ -119,17 +120,19 @@ impl Patterns {
     }
 
     /// The parts of a value that are neither a template nor the name of a scheme.
-    fn unframed(&self, line: &str, value: Range<usize>) -> Vec<Range<usize>> {
-        let frames = self.frame.find_iter(&line[value.clone()]);
-        let frames = frames.map(|frame| value.start + frame.start()..value.start + frame.end());
+    fn without_templates(&self, line: &str, value: Range<usize>) -> Vec<Range<usize>> {
+        let frames = self.not_a_key.find_iter(&line[value.clone()]);
+        let frames =
+            frames.map(|not_a_key| value.start + not_a_key.start()..value.start + not_a_key.end());
         let mut from = value.start;
         let parts = frames.chain(Some(value.end..value.end));
-        let parts = parts.map(|frame| std::mem::replace(&mut from, frame.end)..frame.start);
+        let parts =
+            parts.map(|not_a_key| std::mem::replace(&mut from, not_a_key.end)..not_a_key.start);
         parts.filter(|part| line[part.clone()].contains(char::is_alphanumeric)).collect()
     }
 }
 
-/// Whether it is what belongs beside such a name: a truth value, a path, or a variable's name.
+/// Whether a value is harmless after a name such as `key`: a boolean, a JSONPath or a variable.
 fn is_setting(text: &str) -> bool {
     let is_capital = |c: char| c.is_ascii_uppercase() || c.is_ascii_digit();
     let is_word = |word: &str| word.len() <= LONGEST_WORD && word.chars().all(is_capital);

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
-use crate::decode::{self, Decoded, Guess};
+use crate::decode::{self, Decoded, GuessedEncoding};
 use crate::error::line_at;
-use crate::keys::Keys;
+use crate::keys::SuspectedKeys;
 use crate::{Error, suggest};
 
 const LIMIT_MEBIBYTES: u64 = 4;
@@ -34,7 +34,7 @@ impl Source {
         let source = Self { name, text };
         match guess {
             None => Ok(source),
-            Some(Guess { code_page, offset }) => Err(source.error_at(
+            Some(GuessedEncoding { code_page, offset }) => Err(source.error_at(
                 offset..offset + 1,
                 format!("this is in a legacy code page, perhaps {code_page}: save it as UTF-8"),
             )),
@@ -78,14 +78,14 @@ impl Source {
 
     /// A message without whatever in this file may be a key or a password.
     pub fn hide_keys(&self, message: &str) -> String {
-        Keys::find(&self.text).hide(message, &(0..0))
+        SuspectedKeys::find(&self.text).hide(message, &(0..0))
     }
 
     /// An error that shows the span's first line, with carets under the span.
     pub fn error_at(&self, span: Range<usize>, message: impl Display) -> Error {
-        let keys = Keys::find(&self.text);
+        let keys = SuspectedKeys::find(&self.text);
         let message = keys.hide(&message.to_string(), &span);
-        Error::new(&self.name, message).pointing_at(&keys.blotted(), span)
+        Error::new(&self.name, message).pointing_at(&keys.masked(), span)
     }
 
     /// The line on which a span starts, counted from 1.

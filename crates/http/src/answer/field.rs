@@ -12,7 +12,7 @@ use toml::Spanned;
 use super::document::{Node, leaf_text, text_of};
 use crate::file::{Format, Layers, Texts};
 use crate::limits;
-use crate::template::{Scope, Template, Within};
+use crate::template::{Escaping, Scope, Template};
 
 const JSON_EXAMPLE: &str = r#""$.price", or "$['list price']" for an odd name"#;
 const XML_EXAMPLE: &str =
@@ -137,7 +137,7 @@ enum Source {
     Template(Template),
 }
 
-/// Gives the variables of templates, which cost too much to make for a field that has none.
+/// Builds the variables for templates. It is lazy, as that is slow and most fields are plain paths.
 pub type Variables<'a> = &'a dyn Fn() -> Value;
 
 impl Field {
@@ -148,7 +148,7 @@ impl Field {
     ) -> Result<Self, Error> {
         let compile = |text: &String| match Template::is_one(text) {
             true => {
-                Template::compile(scope, text, texts.span(), Within::Data).map(Source::Template)
+                Template::compile(scope, text, texts.span(), Escaping::Data).map(Source::Template)
             }
             false => Path::compile(scope.layers, format, text, texts.span()).map(Source::Path),
         };

@@ -4,12 +4,12 @@ use serde_json::Value as Json;
 use skycrawl_input::Error;
 use toml::Spanned;
 
+use super::column_types::ColumnTypes;
 use super::document::json;
 use super::field::Path;
-use super::list::List;
-use super::next::Next;
-use super::types::ColumnTypes;
-use super::{Document, Fault, Field, Rule, WholeField};
+use super::next_page::NextPage;
+use super::row_list::RowList;
+use super::{AnswerField, Document, Field, ParseError, Rule};
 use crate::file::{self, Format, Key, Layers, Texts};
 use crate::params::check_name;
 use crate::template::Scope;
@@ -21,14 +21,14 @@ pub struct Layout {
     pub(super) data_format: Format,
     pub rules: Vec<Rule>,
     json_in: Option<(Path, String)>,
-    /// Whether a whole answer ends with a line end, the only sign that CSV was not cut.
-    ends_its_line: bool,
-    pub(super) rows: List,
+    /// Whether the body must end with a newline, which is the only sign that CSV was not cut short.
+    needs_final_newline: bool,
+    pub(super) rows: RowList,
     pub(super) marker: Option<(Path, String)>,
-    pub(super) total: Option<WholeField>,
-    pub(super) columns: Option<WholeField>,
+    pub(super) total: Option<AnswerField>,
+    pub(super) columns: Option<AnswerField>,
     pub(super) column_types: Option<ColumnTypes>,
-    pub(super) next: Option<Next>,
+    pub(super) next: Option<NextPage>,
     pub(super) id: Field,
     pub(super) link: Option<Field>,
     pub(super) title: Option<Field>,
@@ -51,20 +51,20 @@ impl Layout {
         let (raw, layers) = (declared.get_ref(), scope.layers);
         check_keys_fit_format(layers, declared)?;
         let format = raw.data_format();
-        let (whole, row) = (scope.with(&["answer"]), Self::row_scope(scope, raw));
+        let (answer_scope, row) = (scope.with(&["answer"]), Self::row_scope(scope, raw));
         let path = |format, text: &Spanned<String>| {
             Path::compile(layers, format, text.get_ref(), text.span())
         };
-        let placed = |format, key: &Key<String>| {
-            let placed =
+        let located = |format, key: &Key<String>| {
+            let located =
                 key.as_ref().map(|text| Ok((path(format, text)?, layers.place(text.span()))));
-            placed.transpose()
+            located.transpose()
         };
         let of_row = |key: &Key<Texts>| {
             key.as_ref().map(|texts| Field::compile(&row, format, texts)).transpose()
         };
-        let of_whole = |key: &Key<file::Whole>| {
-            key.as_ref().map(|field| WholeField::compile(&whole, format, field)).transpose()
+        let of_answer = |key: &Key<file::AnswerField>| {
+            key.as_ref().map(|field| AnswerField::compile(&answer_scope, format, field)).transpose()
         };
         let every_line = || Spanned::new(declared.span(), Texts(vec!["$".to_owned()]));
         let rows = raw.rows.clone().or_else(|| (format == Format::Csv).then(every_line));
@@ -74,20 +74,23 @@ impl Layout {
             check_name(layers, name, text)?;
             Ok((name.clone(), path(format, text)?))
         });
-        let rules = rules.iter().map(|rule| Rule::compile(&whole, format, rule));
-        let types = raw.column_types.as_ref().map(|it| ColumnTypes::compile(&whole, format, it));
+        let rules = rules.iter().map(|rule| Rule::compile(&answer_scope, format, rule));
+        let types =
+            raw.column_types.as_ref().map(|it| ColumnTypes::compile(&answer_scope, format, it));
         Ok(Self {
             format: raw.body_format(),
             data_format: format,
             rules: rules.collect::<Result<_, _>>()?,
-            json_in: placed(Format::Html, &raw.json_in)?,
-            ends_its_line: format == Format::Csv && file::get(&raw.final_newline) != Some(&false),
-            rows: List::compile(layers, format, rows)?,
-            marker: placed(format, &raw.marker)?,
-            total: of_whole(&raw.total)?,
-            columns: of_whole(&raw.columns)?,
+            json_in: located(Format::Html, &raw.json_in)?,
+            needs_final_newline: format == Format::Csv
+                && file::get(&raw.final_newline) != Some(&false),
+            rows: RowList::compile(layers, format, rows)?,
+            marker: located(format, &raw.marker)?,
+            total: of_answer(&raw.total)?,
+            columns: of_answer(&raw.columns)?,
             column_types: types.transpose()?,
-            next: paging.map_or(Ok(None), |paging| Next::compile(&whole, format, paging))?,
+            next: paging
+                .map_or(Ok(None), |paging| NextPage::compile(&answer_scope, format, paging))?,
             id: Field::compile(&row, format, id)?,
             link: of_row(&raw.link)?,
             title: of_row(&raw.title)?,
@@ -100,7 +103,7 @@ impl Layout {
     pub fn reads_header(&self, name: &str) -> bool {
         let fields = [&self.total, &self.columns].into_iter().flatten();
         let types = self.column_types.iter().flat_map(|it| [&it.names, &it.types]);
-        let of_fields = fields.chain(types).filter_map(WholeField::header);
+        let of_fields = fields.chain(types).filter_map(AnswerField::header);
         let of_fields = of_fields.chain(self.next_header());
         of_fields.chain(self.rules.iter().filter_map(Rule::header)).any(|known| known == name)
     }
@@ -111,12 +114,12 @@ impl Layout {
     }
 
     /// The document that the paths read.
-    pub fn parse(&self, body: &str) -> Result<Document, Fault> {
+    pub fn parse(&self, body: &str) -> Result<Document, ParseError> {
         let document = Document::parse(self.format, body)?;
-        if self.ends_its_line && !body.trim().is_empty() && !body.ends_with(['\n', '\r']) {
+        if self.needs_final_newline && !body.trim().is_empty() && !body.ends_with(['\n', '\r']) {
             let why = "the answer's last line has no line end, so it may have been cut. \
                        If the site never ends it, set final_newline = false under [response]";
-            return Err(Fault::Malformed(why.to_owned()));
+            return Err(ParseError::Malformed(why.to_owned()));
         }
         match &self.json_in {
             Some((path, place)) => self.inner_json(path.texts(document.root()), place),
@@ -125,8 +128,8 @@ impl Layout {
     }
 
     /// The JSON in one of a page's elements. Of several, it is the only one that has the rows.
-    fn inner_json(&self, texts: Vec<String>, place: &str) -> Result<Document, Fault> {
-        let fault = |what| Fault::Malformed(format!("`json_in` ({place}) finds {what}"));
+    fn inner_json(&self, texts: Vec<String>, place: &str) -> Result<Document, ParseError> {
+        let fault = |what| ParseError::Malformed(format!("`json_in` ({place}) finds {what}"));
         if let [only] = texts.as_slice() {
             return json::parse(only).map(Document::Json);
         }

@@ -1,29 +1,29 @@
 //! From an answer to rows.
 
+mod answer_field;
+mod column_types;
 mod document;
 mod field;
 mod layout;
-mod list;
-mod next;
+mod next_page;
 mod no_rows;
 mod notation;
 pub mod number;
+mod reached_by;
 mod reader;
-mod route;
-mod rows;
+mod record;
+mod row_list;
 mod rules;
-mod types;
-mod whole;
 
-pub use document::{Document, Fault, add_member, leaf_text};
+pub use answer_field::{AnswerField, ParsedAnswer};
+pub use document::{Document, ParseError, add_member, leaf_text};
 pub use field::{Field, Path};
 pub use layout::Layout;
-pub use next::OWN_PATH;
+pub use next_page::REQUEST_PATH;
 pub use notation::Notation;
+pub use reached_by::{PAST_THE_END, ReachedBy};
 pub use reader::Reader;
-pub use route::{PAST_THE_END, Route};
 pub use rules::Rule;
-pub use whole::{Whole, WholeField};
 
 const EXCERPT_CHARACTERS: usize = 200;
 
@@ -54,7 +54,7 @@ impl<'a> Answer<'a> {
         format!("HTTP {}\n{}\n{}", self.status, headers.collect::<String>(), self.body)
     }
 
-    /// 202 says "ask again" and 206 is part of a body, so neither is a success here.
+    /// Any 2xx but 202 ("ask again later") and 206 (only part of the body).
     pub fn is_success(&self) -> bool {
         (200..300).contains(&self.status) && !matches!(self.status, 202 | 206)
     }

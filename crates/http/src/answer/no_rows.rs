@@ -14,9 +14,9 @@ use super::document::Node;
 pub fn advice(place: &str, root: Node<'_>, total: Option<u64>) -> String {
     let start = format!("the answer has nothing at `rows` ({place})");
     let complains = match (root, root.record()) {
-        // A page's markup has such words all over, so only what it shows counts.
-        (Node::Html(_), page) => page["text"].as_str().is_some_and(tells_of_failure),
-        (_, json) => is_complaint("", &json),
+        // Words such as "error" are common in markup and scripts, so only the page's text counts.
+        (Node::Html(_), page) => page["text"].as_str().is_some_and(mentions_failure),
+        (_, json) => reports_failure("", &json),
     };
     match total {
         Some(total @ 1..) => format!("{start}, though it counts {total} matches: mend `rows`"),
@@ -41,7 +41,7 @@ fn has(words: &Words, text: &str) -> bool {
     words.as_ref().is_some_and(|words| words.is_match(text))
 }
 
-fn tells_of_failure(text: &str) -> bool {
+fn mentions_failure(text: &str) -> bool {
     static FAILURE: Words = LazyLock::new(|| {
         words(
             "error|fail|invalid|exception|denied|forbidden|unauthori|unavailable|exceeded|too many\
@@ -52,13 +52,13 @@ fn tells_of_failure(text: &str) -> bool {
 }
 
 /// Whether the value of a member with this name, or anything in it, reports a failure.
-fn is_complaint(name: &str, value: &Json) -> bool {
+fn reports_failure(name: &str, value: &Json) -> bool {
     static ERROR: Words = LazyLock::new(|| words("^err|error|fault$|exception"));
     static REMARK: Words =
         LazyLock::new(|| words("^(message|msg|detail|reason|note|information)$"));
     static SUCCESS: Words = LazyLock::new(|| words("^(ok|success|status)$"));
     static CODE: Words = LazyLock::new(|| words("^(status|code|status_?code)$"));
-    static ALL_WELL: Words = LazyLock::new(|| {
+    static NOT_A_FAILURE: Words = LazyLock::new(|| {
         words(
             r"^(ok|success\w*|none|false|0)?$|\b(no|any|zero)[ _](\w+ )?(result|match|hit|row|record|item)|nothing",
         )
@@ -73,12 +73,12 @@ fn is_complaint(name: &str, value: &Json) -> bool {
             let number = number.as_u64().unwrap_or(u64::MAX);
             (is_error && number > 0) || (has(&CODE, name) && number >= 400)
         }
-        Json::String(text) if has(&ALL_WELL, text) => false,
-        Json::String(text) => is_error || has(&REMARK, name) || tells_of_failure(text),
-        Json::Array(items) => items.iter().any(|item| is_complaint(name, item)),
+        Json::String(text) if has(&NOT_A_FAILURE, text) => false,
+        Json::String(text) => is_error || has(&REMARK, name) || mentions_failure(text),
+        Json::Array(items) => items.iter().any(|item| reports_failure(name, item)),
         Json::Object(members) => {
             (is_error && !members.is_empty())
-                || members.iter().any(|(name, it)| is_complaint(name, it))
+                || members.iter().any(|(name, it)| reports_failure(name, it))
         }
     }
 }

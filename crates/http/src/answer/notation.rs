@@ -9,12 +9,12 @@ use serde_json::Value as Json;
 use skycrawl_core::Value;
 
 use super::number;
-use crate::file::Mark;
+use crate::file::DecimalMark;
 use crate::instant::InstantFormat;
 
 /// How a site writes the values of one attribute.
 pub enum Notation {
-    Number(Mark),
+    Number(DecimalMark),
     /// Each other name or code of a grade, with the grade.
     Grades(BTreeMap<String, String>),
     /// With a `strptime` format, or else ISO 8601.
@@ -24,12 +24,12 @@ pub enum Notation {
         format: InstantFormat,
         has_slack: bool,
     },
-    /// With the seconds in its unit.
+    /// With the length of its unit in seconds.
     Duration(u32),
 }
 
 impl Notation {
-    /// Whether a text is how a double says that it holds no finite number.
+    /// Whether the text is `NaN` or an infinity, which count as missing.
     pub fn is_no_number(&self, text: &str) -> bool {
         let is_word = || !text.contains(|c: char| c.is_ascii_digit());
         matches!(self, Self::Number(_)) && is_word() && text.parse::<f64>().is_ok()
@@ -40,7 +40,7 @@ impl Notation {
         let unreadable =
             |what| format!("{text:?} is not {what}: say how it is written in `format`");
         match self {
-            Self::Number(_) if found.is_number() => any_number(text, Mark::Point, None),
+            Self::Number(_) if found.is_number() => any_number(text, DecimalMark::Point, None),
             Self::Number(mark) => any_number(text, *mark, unit),
             Self::Timestamp { format, has_slack } => timestamp(text, format, *has_slack),
             Self::Grades(aliases) => Ok(aliases.get(text).map_or(text, String::as_str).into()),
@@ -62,10 +62,14 @@ impl Notation {
 }
 
 /// A double that is too large or too small for a decimal stays text.
-fn any_number(text: &str, mark: Mark, unit: Option<&str>) -> Result<Value, String> {
+fn any_number(text: &str, mark: DecimalMark, unit: Option<&str>) -> Result<Value, String> {
     number::read(text, mark, unit).map(Value::Number).or_else(|why| {
         let double = Value::from(text);
-        if mark == Mark::Point && double.as_double().is_some() { Ok(double) } else { Err(why) }
+        if mark == DecimalMark::Point && double.as_double().is_some() {
+            Ok(double)
+        } else {
+            Err(why)
+        }
     })
 }
 
@@ -74,7 +78,7 @@ fn timestamp(text: &str, format: &InstantFormat, has_slack: bool) -> Result<Valu
         Some(name) => format!("{text:?} is written in another format: set format = {name:?}"),
         None => format!("{text:?} is not an instant: say how it is written in `format`"),
     })?;
-    // A bound at such a row's own microsecond would shut the row out.
+    // Bounds are whole microseconds, so a bound at this row's value would exclude the row.
     if instant.subsec_nanosecond() % 1000 != 0 && !has_slack {
         return Err(format!("{text:?} is finer than a microsecond: add slack = \"1ms\""));
     }

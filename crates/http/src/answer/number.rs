@@ -5,7 +5,7 @@
 use rust_decimal::Decimal;
 use skycrawl_core::Value;
 
-use crate::file::Mark;
+use crate::file::DecimalMark;
 
 const MINUS_SIGNS: [char; 2] = ['-', '\u{2212}'];
 /// What groups digits, besides the one of `.` and `,` that is not the decimal mark.
@@ -13,12 +13,12 @@ const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u
 const CURRENCY_SIGNS: &str = "$€£¥₹₩₽₺₴₪₫₱฿￥";
 
 /// Reads a number that may have groups, and a currency or `unit` on either side.
-pub fn read(text: &str, mark: Mark, unit: Option<&str>) -> Result<Decimal, String> {
+pub fn read(text: &str, mark: DecimalMark, unit: Option<&str>) -> Result<Decimal, String> {
     let text = text.trim();
-    if let Some(plain) = Value::from(text).as_number().filter(|_| mark == Mark::Point) {
+    if let Some(plain) = Value::from(text).as_number().filter(|_| mark == DecimalMark::Point) {
         return Ok(plain);
     }
-    let (point, group) = if mark == Mark::Point { ('.', ',') } else { (',', '.') };
+    let (point, group) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
     let not_a_number = || format!("{text:?} is not a number");
     // A unit may hold a digit, as `m2` does.
     let bare = unit.and_then(|unit| text.strip_suffix(unit)).unwrap_or(text);
@@ -48,8 +48,8 @@ pub fn read(text: &str, mark: Mark, unit: Option<&str>) -> Result<Decimal, Strin
 
 /// Reads a count, which words may follow, as in `1,204 cars`.
 ///
-/// A count has no fraction, so in text either mark groups. One read too low would make a full
-/// answer look short.
+/// A count has no fraction, so both `.` and `,` are read as thousands separators. Reading `1.204`
+/// as 1 would make a full answer look short.
 pub fn count(text: &str, is_json_number: bool) -> Option<u64> {
     let whole =
         |number: Decimal| u64::try_from(number.mantissa()).ok().filter(|_| number.scale() == 0);
@@ -61,7 +61,9 @@ pub fn count(text: &str, is_json_number: bool) -> Option<u64> {
     if !stands_apart || words.contains(|c: char| c.is_ascii_digit()) {
         return None;
     }
-    [Mark::Point, Mark::Comma].into_iter().find_map(|mark| whole(read(figure, mark, None).ok()?))
+    [DecimalMark::Point, DecimalMark::Comma]
+        .into_iter()
+        .find_map(|mark| whole(read(figure, mark, None).ok()?))
 }
 
 /// Groups have three digits, or two before the last as in India.
@@ -101,17 +103,17 @@ mod tests {
     #[test]
     fn reads_numbers_as_sites_write_them() {
         for (text, mark, unit, expected) in [
-            ("$2,473", Mark::Point, None, "2473"),
-            ("USD301.20", Mark::Point, None, "301.20"),
-            ("USD301.20", Mark::Point, Some("USD"), "301.20"),
-            ("1.234,50\u{a0}€", Mark::Comma, None, "1234.50"),
-            ("1.234", Mark::Comma, None, "1234"),
-            ("12,000 mi", Mark::Point, Some("mi"), "12000"),
-            ("85 m2", Mark::Point, Some("m2"), "85"),
-            ("-$5.10", Mark::Point, None, "-5.10"),
-            ("CHF \u{2212}1'200.5", Mark::Point, None, "-1200.5"),
-            ("₹12,34,567", Mark::Point, None, "1234567"),
-            ("1.5e3", Mark::Point, None, "1500"),
+            ("$2,473", DecimalMark::Point, None, "2473"),
+            ("USD301.20", DecimalMark::Point, None, "301.20"),
+            ("USD301.20", DecimalMark::Point, Some("USD"), "301.20"),
+            ("1.234,50\u{a0}€", DecimalMark::Comma, None, "1234.50"),
+            ("1.234", DecimalMark::Comma, None, "1234"),
+            ("12,000 mi", DecimalMark::Point, Some("mi"), "12000"),
+            ("85 m2", DecimalMark::Point, Some("m2"), "85"),
+            ("-$5.10", DecimalMark::Point, None, "-5.10"),
+            ("CHF \u{2212}1'200.5", DecimalMark::Point, None, "-1200.5"),
+            ("₹12,34,567", DecimalMark::Point, None, "1234567"),
+            ("1.5e3", DecimalMark::Point, None, "1500"),
         ] {
             assert_eq!(read(text, mark, unit).unwrap().to_string(), expected, "{text}");
         }
@@ -121,9 +123,9 @@ mod tests {
     fn refuses_what_it_would_have_to_guess() {
         let texts = ["1,5", "0,125", "1.234,50", "$12k", "1.2 M€", "10 - 20", "$.99", "(5)", "5-"];
         for text in texts.into_iter().chain(["100+", "12 mi", "Call us", "1.2.3", "1,,000", ""]) {
-            assert!(read(text, Mark::Point, None).is_err(), "{text}");
+            assert!(read(text, DecimalMark::Point, None).is_err(), "{text}");
         }
-        assert!(read("CNY1821", Mark::Point, Some("USD")).is_err());
-        assert!(read("12.5", Mark::Comma, None).is_err());
+        assert!(read("CNY1821", DecimalMark::Point, Some("USD")).is_err());
+        assert!(read("12.5", DecimalMark::Comma, None).is_err());
     }
 }

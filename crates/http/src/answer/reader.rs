@@ -8,8 +8,11 @@ use skycrawl_engine::{Extras, Page, ReadError};
 use url::Url;
 
 use super::document::Node;
-use super::list::Rows;
-use super::{Answer, Document, Fault, Layout, PAST_THE_END, Rule, Whole, excerpt, no_rows, number};
+use super::row_list::Rows;
+use super::{
+    Answer, Document, Layout, PAST_THE_END, ParseError, ParsedAnswer, Rule, excerpt, no_rows,
+    number,
+};
 use crate::attribute::Attribute;
 use crate::file::{Format, Meaning};
 use crate::params::choices;
@@ -49,27 +52,28 @@ impl<'a> Reader<'a> {
         if answer.headers_named(PAST_THE_END).next().is_some() {
             return Ok(Default::default());
         }
-        let no_answer = |why| ReadError::NotAnAnswer(format!("{why}. {}", beginning(answer.body)));
+        let no_answer =
+            |why| ReadError::NotAnAnswer(format!("{why}. {}", describe_start(answer.body)));
         let document = self.layout.parse(answer.body);
         let rules = self.rules(answer, document.as_ref().ok()).map_err(ReadError::Mismatch)?;
         let means = |meaning| rules.iter().any(|rule| rule.means == meaning);
         let mut page = Page { incomplete: means(Meaning::Incomplete), ..Page::default() };
         let mut extras = Extras::default();
 
-        let document = document.map_err(Fault::into_reason);
-        let mut document = match document.and_then(|document| self.whole(document)) {
+        let document = document.map_err(ParseError::into_reason);
+        let mut document = match document.and_then(|document| self.check_complete(document)) {
             Ok(document) => document,
-            // A 204 or a 404 may say "no rows" in any words. A 200 may be half a page of them.
+            // An `empty` 204 or 404 may have any body. A 200 that does not parse may be cut short.
             Err(_) if answer.status != 200 && means(Meaning::Empty) => return Ok((page, extras)),
             Err(why) => return Err(no_answer(why)),
         };
-        // What is wrong with these matters only once the body is known to be an answer.
+        // Their errors are reported later, as "this is no answer at all" is the better message.
         let (total, columns, next) = {
             let variables = LazyCell::new(|| self.variables(Some(&document)));
             let variables = &|| variables.clone();
-            let whole = Whole { answer, document: Some(&document), variables };
-            let next = self.layout.next.as_ref().map(|next| next.read(whole, self.address));
-            (self.total(whole), self.columns(whole), next.unwrap_or(Ok(None)))
+            let parsed = ParsedAnswer { answer, document: Some(&document), variables };
+            let next = self.layout.next.as_ref().map(|next| next.read(parsed, self.address));
+            (self.total(parsed), self.columns(parsed), next.unwrap_or(Ok(None)))
         };
         let is_row = |json: &Json| self.is_row(json, total == Ok(Some(1)));
         self.layout.rows.wrap_lone_rows(&mut document, &is_row);
@@ -77,7 +81,7 @@ impl<'a> Reader<'a> {
         let says_empty = answer.status != 200 && means(Meaning::Empty);
         let rows = rows.or_else(|why| if says_empty { Ok(None) } else { Err(no_answer(why)) })?;
         page.total = total.map_err(ReadError::Mismatch)?;
-        if rows.is_none() && !self.counts_none(page.total) && !means(Meaning::Empty) {
+        if rows.is_none() && !self.zero_count_means_empty(page.total) && !means(Meaning::Empty) {
             let place = &self.layout.rows.place;
             return Err(no_answer(no_rows::advice(place, document.root(), page.total)));
         }
@@ -90,12 +94,12 @@ impl<'a> Reader<'a> {
         Ok((page, extras))
     }
 
-    /// Where an empty list looks the same as an absent one, a count of 0 may speak for it.
-    fn counts_none(&self, total: Option<u64>) -> bool {
+    /// HTML, XML and CSV cannot tell an empty list from a missing one, so a count of 0 decides.
+    fn zero_count_means_empty(&self, total: Option<u64>) -> bool {
         total == Some(0) && self.layout.data_format != Format::Json
     }
 
-    fn whole(&self, document: Document) -> Result<Document, String> {
+    fn check_complete(&self, document: Document) -> Result<Document, String> {
         if let Some((marker, place)) = &self.layout.marker
             && marker.nodes(document.root()).is_empty()
         {
@@ -117,9 +121,9 @@ impl<'a> Reader<'a> {
         self.layout.total.is_some()
     }
 
-    fn total(&self, whole: Whole<'_>) -> Result<Option<u64>, String> {
+    fn total(&self, parsed: ParsedAnswer<'_>) -> Result<Option<u64>, String> {
         let Some(total) = &self.layout.total else { return Ok(None) };
-        let Some((found, text)) = total.one(whole)? else { return Ok(None) };
+        let Some((found, text)) = total.one(parsed)? else { return Ok(None) };
         let count = match (total.header(), text.rsplit_once('/')) {
             // As in `items 0-9/360`, where `*` says that the site did not count.
             (Some("content-range"), Some((_, "*"))) => return Ok(None),
@@ -133,12 +137,12 @@ impl<'a> Reader<'a> {
     }
 
     /// The names that the answer lists for its columns. Each attribute's must be among them.
-    fn columns(&self, whole: Whole<'_>) -> Result<Vec<String>, String> {
+    fn columns(&self, parsed: ParsedAnswer<'_>) -> Result<Vec<String>, String> {
         if let Some(types) = &self.layout.column_types {
-            types.check(whole, self.attributes, self.schema)?;
+            types.check(parsed, self.attributes, self.schema)?;
         }
         let Some(field) = &self.layout.columns else { return Ok(Vec::new()) };
-        let names = field.all(whole)?.into_iter().flat_map(|json| match json {
+        let names = field.all(parsed)?.into_iter().flat_map(|json| match json {
             Json::Object(row) => row.into_iter().map(|(name, _)| name).collect(),
             Json::String(name) => vec![name],
             _ => Vec::new(),
@@ -160,7 +164,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn beginning(body: &str) -> String {
+fn describe_start(body: &str) -> String {
     match excerpt(body) {
         start if start.is_empty() => "Its body is empty".to_owned(),
         start => format!("It begins: {start}"),

@@ -6,7 +6,7 @@ use serde_json::Value as Json;
 use skycrawl_input::Error;
 use toml::Spanned;
 
-use super::{Answer, Document, Whole, WholeField};
+use super::{Answer, AnswerField, Document, ParsedAnswer};
 use crate::file::{self, Format, Layers, Meaning, Texts, Wait, WaitUnit};
 use crate::template::Scope;
 
@@ -18,7 +18,7 @@ pub struct Rule {
     pub means: Meaning,
     pub message: Option<String>,
     pub ask_twice: bool,
-    /// The rest to take if the site names no time.
+    /// How long to wait if the site names no time.
     pub wait: Option<Wait>,
     pub wait_unit: WaitUnit,
 }
@@ -27,7 +27,7 @@ pub struct Rule {
 enum Subject {
     Body,
     Header(String),
-    Field(WholeField),
+    Field(AnswerField),
 }
 
 impl Rule {
@@ -43,7 +43,7 @@ impl Rule {
                 return refuse("a rule looks at a `header` or a `field`: keep one");
             }
             (Some(name), None) => Subject::Header(name.get_ref().to_ascii_lowercase()),
-            (None, Some(field)) => Subject::Field(WholeField::compile(scope, format, field)?),
+            (None, Some(field)) => Subject::Field(AnswerField::compile(scope, format, field)?),
             (None, None) if raw.status.is_none() && raw.matches.is_none() => {
                 return refuse(
                     "say when this rule holds: add `status`, `header`, `field` or `matches`",
@@ -84,18 +84,18 @@ impl Rule {
     ) -> Result<bool, String> {
         let status_fits = match self.means {
             _ if !self.statuses.is_empty() => self.statuses.contains(&answer.status),
-            // An error is taken for an answer only by a rule that names its status.
+            // A rule turns an error status into an answer only if it names that status.
             Meaning::Empty | Meaning::Incomplete => answer.is_success(),
             _ => true,
         };
-        let whole = Whole { answer, document, variables };
+        let parsed = ParsedAnswer { answer, document, variables };
         let fits = |text: &str| self.matches.as_ref().is_none_or(|regex| regex.is_match(text));
         Ok(match &self.subject {
             _ if !status_fits => false,
             Subject::Body => fits(answer.body),
             Subject::Header(name) => answer.headers_named(name).any(fits),
-            Subject::Field(field) if self.matches.is_none() => field.is_set(whole)?,
-            Subject::Field(field) => field.all(whole)?.iter().any(|found| match found {
+            Subject::Field(field) if self.matches.is_none() => field.is_set(parsed)?,
+            Subject::Field(field) => field.all(parsed)?.iter().any(|found| match found {
                 Json::String(text) => fits(text),
                 other => fits(&other.to_string()),
             }),

@@ -26,7 +26,7 @@ pub fn slack(layers: &Layers, raw: &file::Attribute) -> Result<Slack, Error> {
     slack.map_err(|why| layers.error(texts.span(), why))
 }
 
-/// The bounds that the filter takes. Unless the file says, those are all that can be written.
+/// The bounds that the filter accepts. By default, any that the attribute's format can write.
 pub fn stops(
     layers: &Layers,
     raw: &file::Attribute,
@@ -42,8 +42,10 @@ pub fn stops(
         }),
         (None, Some(values)) => only(layers, scale, values),
         (None, None) => {
-            let grain = format.and_then(InstantFormat::grain).filter(|grain| grain.as_micros() > 1);
-            Ok(grain.and_then(days).and_then(|days| every(&days)).unwrap_or_default())
+            let precision = format
+                .and_then(InstantFormat::precision)
+                .filter(|precision| precision.as_micros() > 1);
+            Ok(precision.and_then(days).and_then(|days| every(&days)).unwrap_or_default())
         }
     }
 }

@@ -12,7 +12,7 @@ use toml::Spanned;
 use crate::answer::{Field, Layout, Notation};
 use crate::file::{self, Layers, Type, get, span};
 use crate::request::Bounds;
-use crate::template::{Scope, Template, Within};
+use crate::template::{Escaping, Scope, Template};
 
 pub struct Attribute {
     pub name: String,
@@ -46,7 +46,7 @@ pub struct Fix {
 }
 
 /// The rest of the file, as an attribute needs it.
-pub struct Surroundings<'a> {
+pub struct FileContext<'a> {
     /// The variables that every template has.
     pub common: &'a Scope<'a>,
     /// The variables of a request's templates.
@@ -57,10 +57,10 @@ pub struct Surroundings<'a> {
 
 impl Attribute {
     pub fn compile(
-        around: &Surroundings<'_>,
+        context: &FileContext<'_>,
         declared: &Spanned<file::Attribute>,
     ) -> Result<Self, Error> {
-        let (raw, layers) = (declared.get_ref(), around.common.layers);
+        let (raw, layers) = (declared.get_ref(), context.common.layers);
         let name = layers.required(&raw.name, declared.span(), r#"name = "price""#)?;
         if name.get_ref().trim().is_empty() || name.get_ref().contains([',', '=', '<', '>']) {
             let message = "`--where` and `--only` could not spell this name: leave out , = < and >";
@@ -68,22 +68,22 @@ impl Attribute {
         }
         check_keys_fit_type(layers, declared)?;
         let field = layers.required(&raw.field, declared.span(), r#"field = "$.price""#)?;
-        let reading = Layout::row_scope(around.common, around.response).with(&["column"]);
+        let reading = Layout::row_scope(context.common, context.response).with(&["column"]);
         let scale = values::scale(layers, declared)?;
         let unit = raw.unit.as_ref().map(|unit| {
-            Template::compile(around.common, unit.get_ref(), unit.span(), Within::Text)
+            Template::compile(context.common, unit.get_ref(), unit.span(), Escaping::Text)
         });
         let format = values::bound_format(layers, raw)?;
         let stops = inexact::stops(layers, raw, &scale, format.as_ref())?;
         let bounds =
-            Bounds::compile(around.sending, around.request, declared, scale.prefer(), format)?;
+            Bounds::compile(context.sending, context.request, declared, scale.prefer(), format)?;
         check_keys_fit_filter(layers, declared, &scale, bounds.filter)?;
         Ok(Self {
             name: name.get_ref().clone(),
             column: raw.column.as_ref().unwrap_or(name).get_ref().clone(),
             kind: raw.kind(),
             unit: unit.transpose()?,
-            field: Field::compile(&reading, around.response.data_format(), field)?,
+            field: Field::compile(&reading, context.response.data_format(), field)?,
             notation: values::notation(layers, declared)?,
             missing: get(&raw.missing).map(|texts| texts.0.clone()).unwrap_or_default(),
             bounds,

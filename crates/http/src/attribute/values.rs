@@ -15,7 +15,7 @@ use crate::params::choices;
 /// The `step` of a number that may be any double, for a file whose defaults give it another.
 const ANY_STEP: &str = "any";
 
-/// The way out when the values do not fit any step.
+/// The advice for values that fit no step.
 pub fn without_step(raw: &file::Attribute) -> &'static str {
     match raw.kind() {
         Type::Number => "remove `step` (or set step = \"any\") to take any number",
@@ -115,7 +115,7 @@ fn instant_format(layers: &Layers, key: &Key<String>) -> Result<InstantFormat, E
     let Some(name) = key else { return Ok(InstantFormat::default()) };
     let message = "write \"rfc3339\", \"unix\", \"unix_ms\", or a format with the year, the month \
                    and the day, such as \"%Y-%m-%d %H:%M:%S\"";
-    let format = Some(InstantFormat::new(name.get_ref())).filter(|it| it.grain().is_some());
+    let format = Some(InstantFormat::new(name.get_ref())).filter(|it| it.precision().is_some());
     format.ok_or_else(|| layers.error(name.span(), message))
 }
 

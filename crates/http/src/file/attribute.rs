@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{Key, Short, Slot, Text, Texts, get};
+use super::{Key, Shorthand, Slot, Text, Texts, get};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -30,17 +30,17 @@ pub struct Attribute {
     pub min: Key<Text>,
     pub max: Key<Text>,
     pub unit: Key<String>,
-    pub decimal: Key<Mark>,
+    pub decimal: Key<DecimalMark>,
     pub format: Key<String>,
     pub missing: Key<Texts>,
     pub values: Key<Vec<Text>>,
     pub codes: Key<BTreeMap<String, Text>>,
     pub aliases: Key<BTreeMap<String, Text>>,
     pub filter: Key<bool>,
-    pub at_least: Key<Short<Slot>>,
-    pub at_most: Key<Short<Slot>>,
-    pub between: Key<Short<Slot>>,
-    pub equals: Key<Short<Slot>>,
+    pub at_least: Key<Shorthand<Slot>>,
+    pub at_most: Key<Shorthand<Slot>>,
+    pub between: Key<Shorthand<Slot>>,
+    pub equals: Key<Shorthand<Slot>>,
     pub always_bounded: Key<bool>,
     pub slack: Key<Texts>,
     pub bound_step: Key<Text>,
@@ -68,7 +68,7 @@ pub enum Prefer {
 
 /// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-pub enum Mark {
+pub enum DecimalMark {
     #[default]
     #[serde(rename = ".")]
     Point,
@@ -100,7 +100,7 @@ impl Attribute {
         macro_rules! inherit {
             ($($key:ident),*) => { $(self.$key = self.$key.or_else(|| defaults.$key.clone());)* };
         }
-        // Together these say what kind of filter the site has, so they come all or none.
+        // Together these keys say what kind of filter it is, so all are inherited or none.
         let slots = [&self.at_least, &self.at_most, &self.between, &self.equals];
         let is_filtered = get(&self.filter) != Some(&false);
         if slots.iter().all(|slot| slot.is_none()) && is_filtered {

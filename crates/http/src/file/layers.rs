@@ -12,7 +12,7 @@ use toml::de::{DeTable, DeValue, Deserializer};
 use super::File;
 use crate::params::choices;
 
-/// The texts behind a [`File`]. Spans count through the top text, and on through the base's.
+/// The texts behind a [`File`]. Spans are offsets into the top text followed by the base's.
 #[derive(Clone, Debug)]
 pub struct Layers {
     top: Source,

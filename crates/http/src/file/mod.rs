@@ -4,9 +4,9 @@
 
 mod attribute;
 mod layers;
-mod loose;
 mod response;
 mod rule;
+mod shorthand;
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -15,13 +15,13 @@ use serde::Deserialize;
 use skycrawl_engine::Period;
 use toml::Spanned;
 
-pub use attribute::{Attribute, Defaults, Mark, Prefer, Type};
+pub use attribute::{Attribute, DecimalMark, Defaults, Prefer, Type};
 pub use layers::Layers;
-pub use loose::{Short, Text, Texts};
-pub use response::{ColumnTypes, Format, Header, Response, Whole};
+pub use response::{AnswerField, ColumnTypes, Format, Header, Response};
 pub use rule::{Meaning, Rule, Wait, WaitUnit};
+pub use shorthand::{Shorthand, Text, Texts};
 
-/// A key that may be absent, and where its value stands.
+/// An optional key, with the position of its value in the file.
 pub type Key<T> = Option<Spanned<T>>;
 /// A table whose keys the user chooses.
 pub type Named<T> = BTreeMap<String, Spanned<T>>;
@@ -40,7 +40,7 @@ pub struct File {
     pub robots: Option<bool>,
     pub retired: Option<Retired>,
     pub quota: Vec<Quota>,
-    pub secrets: Named<Short<Secret>>,
+    pub secrets: Named<Shorthand<Secret>>,
     pub oauth2: Key<OAuth>,
     pub params: Named<Param>,
     pub request: Key<Request>,
@@ -164,10 +164,10 @@ pub struct Order {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Paging {
-    pub offset: Key<Short<Slot>>,
-    pub page: Key<Short<Slot>>,
-    pub next: Key<Whole>,
-    pub cursor: Key<Short<Slot>>,
+    pub offset: Key<Shorthand<Slot>>,
+    pub page: Key<Shorthand<Slot>>,
+    pub next: Key<AnswerField>,
+    pub cursor: Key<Shorthand<Slot>>,
     pub first: Option<u8>,
     pub max_rows: Option<NonZeroUsize>,
 }

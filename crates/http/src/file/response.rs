@@ -14,12 +14,12 @@ pub struct Response {
     pub final_newline: Key<bool>,
     pub rows: Key<Texts>,
     pub id: Key<Texts>,
-    pub total: Key<Whole>,
+    pub total: Key<AnswerField>,
     pub link: Key<Texts>,
     pub title: Key<Texts>,
     pub image: Key<Texts>,
     pub marker: Key<String>,
-    pub columns: Key<Whole>,
+    pub columns: Key<AnswerField>,
     pub column_types: Option<ColumnTypes>,
     pub find: Named<String>,
 }
@@ -27,8 +27,8 @@ pub struct Response {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ColumnTypes {
-    pub names: Spanned<Whole>,
-    pub types: Spanned<Whole>,
+    pub names: Spanned<AnswerField>,
+    pub types: Spanned<AnswerField>,
 }
 
 impl Response {
@@ -70,7 +70,7 @@ impl TryFrom<String> for Encoding {
 /// Where a field of the whole answer stands.
 #[derive(Clone, Deserialize)]
 #[serde(try_from = "toml::Value")]
-pub enum Whole {
+pub enum AnswerField {
     Body(Texts),
     Header(Header),
 }
@@ -83,7 +83,7 @@ pub struct Header {
     pub field: Option<Texts>,
 }
 
-impl TryFrom<toml::Value> for Whole {
+impl TryFrom<toml::Value> for AnswerField {
     type Error = String;
 
     fn try_from(value: toml::Value) -> Result<Self, String> {

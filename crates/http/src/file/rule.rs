@@ -3,14 +3,14 @@
 use jiff::{SignedDuration, Span, SpanRelativeTo};
 use serde::Deserialize;
 
-use super::{Key, Text, Texts, Whole};
+use super::{AnswerField, Key, Text, Texts};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Rule {
     pub status: Key<Texts>,
     pub header: Key<String>,
-    pub field: Key<Whole>,
+    pub field: Key<AnswerField>,
     pub matches: Key<String>,
     pub means: Meaning,
     pub message: Option<String>,
@@ -33,7 +33,7 @@ pub enum Meaning {
     Fatal,
 }
 
-/// How long to rest.
+/// How long to wait.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "Text")]
 pub struct Wait(pub SignedDuration);

@@ -76,8 +76,8 @@ impl Charset {
     }
 }
 
-/// Any other response, such as an error page, which says nothing about the site's answers.
-pub fn decode_aside(bytes: &[u8], content_type: Option<&str>) -> String {
+/// Decodes any other response, such as an error page. Its encoding is not remembered for answers.
+pub fn decode_other(bytes: &[u8], content_type: Option<&str>) -> String {
     let unnamed = || if is_legacy(bytes) { guess(bytes) } else { UTF_8 };
     in_header(content_type).unwrap_or_else(unnamed).decode(bytes).0.into_owned()
 }
@@ -95,9 +95,9 @@ fn labelled(regex: &Option<Regex>, text: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(regex.as_ref()?.captures(text)?.get(1)?.as_bytes())
 }
 
-/// Whether more of the text breaks UTF-8 than needs it. Otherwise it is UTF-8, perhaps damaged.
+/// Whether invalid UTF-8 sequences outnumber valid multi-byte ones, as in a legacy code page.
 fn is_legacy(bytes: &[u8]) -> bool {
-    // A character that is cut at the very end is a sign of half a document, and of nothing else.
+    // A character cut at the very end means a truncated document, not another encoding.
     if str::from_utf8(bytes).err().is_none_or(|error| error.error_len().is_none()) {
         return false;
     }

@@ -1,6 +1,6 @@
 //! One request and its response. It never retries, and follows no redirect.
 //!
-//! A [`Response`] and an error are free of secrets. A [`Raw`] response is not.
+//! A [`Response`] and an error are free of secrets. A [`RawResponse`] is not.
 
 use std::collections::VecDeque;
 use std::error::Error as _;
@@ -17,9 +17,9 @@ use url::Url;
 
 use super::address::{is_loopback, join};
 use super::charset::{self, Charset};
-use super::codings::{self, Fault, MOST_BYTES};
-use super::tls::Trust;
-use super::waits::Waits;
+use super::codings::{self, DecodeError, MOST_BYTES};
+use super::rate_limits::RateLimits;
+use super::tls::TlsTrust;
 use super::{AGENT, Response};
 use crate::file::WaitUnit;
 use crate::request::{Pairs, Request};
@@ -36,7 +36,7 @@ pub struct Client {
     proxied: reqwest::Client,
     base: Url,
     timeout: Duration,
-    trust: Arc<Trust>,
+    trust: Arc<TlsTrust>,
     has_had_answer: AtomicBool,
     charset: Charset,
     /// Kept apart from the clients, which would drop their cookies when a request has its own.
@@ -45,22 +45,22 @@ pub struct Client {
     tokens: RwLock<VecDeque<Redactor>>,
 }
 
-/// A response as it came, but for its content codings. It may hold secrets, so it has no `Debug`.
-pub struct Raw {
+/// A response as it came, only decompressed. It may hold secrets, so it has no `Debug`.
+pub struct RawResponse {
     pub status: StatusCode,
     headers: Pairs,
     pub body: Vec<u8>,
 }
 
-impl Raw {
+impl RawResponse {
     pub fn headers(&self, name: &str) -> impl Iterator<Item = &str> {
         let named = self.headers.iter().filter(move |(known, _)| known == name);
         named.map(|(_, value)| value.as_str())
     }
 
-    /// Passes on the time that the site names, if it names one.
+    /// If the response says when to come back, makes the meter wait until then.
     pub async fn hold(&self, meter: &impl Meter) -> Result<(), SiteError> {
-        match Waits::read(&self.headers, Timestamp::now(), WaitUnit::Seconds).until {
+        match RateLimits::read(&self.headers, Timestamp::now(), WaitUnit::Seconds).until {
             Some(until) => meter.hold(until).await,
             None => Ok(()),
         }
@@ -72,7 +72,7 @@ impl Client {
         base: Url,
         options: &Options,
         charset: Charset,
-        trust: Arc<Trust>,
+        trust: Arc<TlsTrust>,
         keys: Redactor,
     ) -> Result<Self, SetupError> {
         let timeout = options.timeout.unwrap_or(DEFAULT_TIMEOUT);
@@ -83,7 +83,7 @@ impl Client {
             reqwest::Client::builder()
                 .user_agent(agent.clone())
                 .timeout(timeout)
-                // Shorter than the whole, so that it shows when no connection was made.
+                // Shorter than the whole timeout, to tell "never connected" from "slow answer".
                 .connect_timeout(timeout / 2)
                 .retry(reqwest::retry::never())
                 .redirect(redirect::Policy::none())
@@ -119,7 +119,7 @@ impl Client {
     }
 
     /// Treats a token as a secret from now on.
-    pub fn conceal(&self, token: Redactor) {
+    pub fn add_secret(&self, token: Redactor) {
         let mut tokens = self.tokens.write().unwrap_or_else(PoisonError::into_inner);
         tokens.truncate(TOKENS_KEPT - 1);
         tokens.push_front(token);
@@ -137,7 +137,7 @@ impl Client {
         url: &Url,
         request: &Request,
         meter: &impl Meter,
-    ) -> Result<Raw, SiteError> {
+    ) -> Result<RawResponse, SiteError> {
         let http = if is_loopback(url) { &self.direct } else { &self.proxied };
         let jar = Some(&self.cookies).filter(|_| url.origin() == self.base.origin());
         let cookies = jar.and_then(|jar| jar.cookies(url));
@@ -148,7 +148,7 @@ impl Client {
         }
         let response = match builder.send().await {
             Ok(response) => response,
-            Err(error) => return Err(self.unanswered(url, error, meter).await),
+            Err(error) => return Err(self.send_error(url, error, meter).await),
         };
         self.has_had_answer.store(true, Relaxed);
         if let Some(jar) = jar {
@@ -158,19 +158,23 @@ impl Client {
     }
 
     /// A search's response as text.
-    pub fn answer(&self, raw: &Raw) -> Response {
+    pub fn decode_answer(&self, raw: &RawResponse) -> Response {
         match raw.status.is_success() {
             true => self.response(raw, |bytes, kind| self.charset.decode(bytes, kind)),
-            false => self.aside(raw),
+            false => self.decode_other(raw),
         }
     }
 
     /// Any other response as text.
-    pub fn aside(&self, raw: &Raw) -> Response {
-        self.response(raw, charset::decode_aside)
+    pub fn decode_other(&self, raw: &RawResponse) -> Response {
+        self.response(raw, charset::decode_other)
     }
 
-    fn response(&self, raw: &Raw, decode: impl Fn(&[u8], Option<&str>) -> String) -> Response {
+    fn response(
+        &self,
+        raw: &RawResponse,
+        decode: impl Fn(&[u8], Option<&str>) -> String,
+    ) -> Response {
         let headers = raw.headers.iter().map(|(name, value)| (name.clone(), self.redact(value)));
         let body = self.redact(&decode(&raw.body, raw.headers("content-type").next()));
         Response { status: raw.status, headers: headers.collect(), body }
@@ -181,15 +185,15 @@ impl Client {
         url: &Url,
         response: reqwest::Response,
         meter: &impl Meter,
-    ) -> Result<Raw, SiteError> {
+    ) -> Result<RawResponse, SiteError> {
         let headers = response.headers().iter().map(|(name, value)| {
             (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into_owned())
         });
         let mut raw =
-            Raw { status: response.status(), headers: headers.collect(), body: Vec::new() };
-        let body = download(response).await.map_err(|error| self.failure(url, error));
+            RawResponse { status: response.status(), headers: headers.collect(), body: Vec::new() };
+        let body = download(response).await.map_err(|error| self.transport_error(url, error));
         let body = body.and_then(|body| {
-            let body = body.ok_or(Fault::TooLarge);
+            let body = body.ok_or(DecodeError::TooLarge);
             body.and_then(|it| codings::decode(it, raw.headers("content-encoding"))).map_err(refuse)
         });
         match body {
@@ -201,15 +205,15 @@ impl Client {
         Ok(raw)
     }
 
-    async fn unanswered(&self, url: &Url, error: reqwest::Error, meter: &impl Meter) -> SiteError {
+    async fn send_error(&self, url: &Url, error: reqwest::Error, meter: &impl Meter) -> SiteError {
         let Some(why) = self.trust.refusal(&error, self.has_had_answer.load(Relaxed)) else {
-            return self.failure(url, error);
+            return self.transport_error(url, error);
         };
         meter.refund().await;
         SiteError::Fatal(format!("no secure connection to {}: {why}", self.origin(url)))
     }
 
-    fn failure(&self, url: &Url, error: reqwest::Error) -> SiteError {
+    fn transport_error(&self, url: &Url, error: reqwest::Error) -> SiteError {
         let origin = self.origin(url);
         let (unreachable, timed_out) = (error.is_connect(), error.is_timeout());
         let cause = self.redact(&cause(error));
@@ -240,17 +244,17 @@ async fn download(mut response: reqwest::Response) -> Result<Option<Vec<u8>>, re
     Ok(Some(bytes))
 }
 
-fn refuse(fault: Fault) -> SiteError {
+fn refuse(fault: DecodeError) -> SiteError {
     match fault {
-        Fault::TooLarge => SiteError::Fatal(format!(
+        DecodeError::TooLarge => SiteError::Fatal(format!(
             "the answer is larger than the limit of {} MiB: lower --page-size",
             limits::ANSWER_MEBIBYTES
         )),
-        Fault::Broken(why) => {
+        DecodeError::Broken(why) => {
             let reason = format!("the answer cannot be unpacked: {why}");
             SiteError::Transient { reason, retry_at: None }
         }
-        Fault::Unsupported(coding) => SiteError::Fatal(format!(
+        DecodeError::Unsupported(coding) => SiteError::Fatal(format!(
             "the answer is packed as {coding:?}, which skycrawl cannot unpack: \
              set Accept-Encoding = \"identity\" in `request.headers`"
         )),

@@ -19,7 +19,7 @@ const ZSTD_START: &[u8] = b"\x28\xb5\x2f\xfd";
 const BROTLI_BUFFER: usize = 8192;
 
 /// Why a body cannot be decoded.
-pub enum Fault {
+pub enum DecodeError {
     TooLarge,
     /// It is cut short or damaged, so that asking again may help.
     Broken(String),
@@ -31,7 +31,7 @@ pub enum Fault {
 pub fn decode<'a>(
     mut body: Vec<u8>,
     declared: impl Iterator<Item = &'a str>,
-) -> Result<Vec<u8>, Fault> {
+) -> Result<Vec<u8>, DecodeError> {
     let names = declared.flat_map(|line| line.split(',')).map(|name| name.trim().to_lowercase());
     let mut names: Vec<String> = names.filter(|name| !matches!(&**name, "" | "identity")).collect();
     if names.is_empty() {
@@ -40,7 +40,7 @@ pub fn decode<'a>(
         names.extend(starts.filter(|(_, it)| body.starts_with(it)).map(|(name, _)| name.into()));
     }
     if names.len() > limits::CODINGS {
-        return Err(Fault::Unsupported(names.join(", ")));
+        return Err(DecodeError::Unsupported(names.join(", ")));
     }
     for name in names.into_iter().rev() {
         let undo = match name.as_str() {
@@ -51,12 +51,14 @@ pub fn decode<'a>(
             "zstd" => zstd,
             // Some servers put a character set here, or a word such as "none".
             _ if str::from_utf8(&body).is_ok() || is_character_set(&name) => continue,
-            _ => return Err(Fault::Unsupported(name)),
+            _ => return Err(DecodeError::Unsupported(name)),
         };
         let mut plain = Vec::new();
         body = match undo(&body, &mut plain) {
-            _ if plain.len() > MOST_BYTES => return Err(Fault::TooLarge),
-            Err(error) => return Err(Fault::Broken(format!("its {name} is damaged ({error})"))),
+            _ if plain.len() > MOST_BYTES => return Err(DecodeError::TooLarge),
+            Err(error) => {
+                return Err(DecodeError::Broken(format!("its {name} is damaged ({error})")));
+            }
             Ok(()) => plain,
         };
     }

@@ -1,4 +1,4 @@
-//! How requests are counted that are not searches, and what becomes of a search's errors.
+//! Meters for requests that are not searches, and helpers that adjust a search's errors.
 
 use std::time::Duration;
 
@@ -9,9 +9,9 @@ use skycrawl_engine::{Meter, SiteError};
 const LONGEST_SLEEP: Duration = Duration::from_secs(10);
 
 /// Charges nothing and never waits, for a mock.
-pub struct Free;
+pub struct Unmetered;
 
-impl Meter for Free {
+impl Meter for Unmetered {
     async fn charge(&self) -> Result<(), SiteError> {
         Ok(())
     }
@@ -36,7 +36,8 @@ impl Meter for Uncharged {
     }
 }
 
-/// The error of a search's later request. The site has counted the first, so none is refunded.
+/// For the error of a search's second or later request. `Unreachable` would refund the search,
+/// although the site has counted its first request.
 pub fn already_counted(error: SiteError) -> SiteError {
     match error {
         SiteError::Unreachable(reason) => SiteError::Transient { reason, retry_at: None },

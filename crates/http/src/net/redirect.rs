@@ -1,22 +1,22 @@
-//! Follows redirects within the origin, as long as the search goes along. Each is charged.
+//! Follows redirects within the origin, as long as they keep the search intact. Each is charged.
 
 use reqwest::Method;
 use skycrawl_engine::{Meter, SiteError};
 use url::Url;
 
-use super::client::{Client, Raw};
+use super::client::{Client, RawResponse};
 use super::meters::already_counted;
 use crate::limits;
 use crate::request::Request;
 
-/// Sends a request that is paid for. `permit` may refuse an address that it is sent on to.
+/// Sends a request that is paid for. `permit` may refuse the target of a redirect.
 pub async fn follow(
     client: &Client,
     mut url: Url,
     request: &Request,
     meter: &impl Meter,
     permit: impl Fn(&Url) -> Result<(), SiteError>,
-) -> Result<Raw, SiteError> {
+) -> Result<RawResponse, SiteError> {
     let mut raw = client.exchange(&url, request, meter).await?;
     for hop in 0.. {
         let Some(next) = target(&url, &raw) else { break };
@@ -34,19 +34,19 @@ pub async fn follow(
 }
 
 /// Where a response redirects to, if it does.
-pub fn target(from: &Url, raw: &Raw) -> Option<Url> {
+pub fn target(from: &Url, raw: &RawResponse) -> Option<Url> {
     from.join(location(raw)?).ok()
 }
 
 /// The same for a message: without secrets or a query.
-pub fn shown_target(client: &Client, from: &Url, raw: &Raw) -> Option<Url> {
+pub fn shown_target(client: &Client, from: &Url, raw: &RawResponse) -> Option<Url> {
     // Parsing puts a host in lower case, where a key in it would no longer be found.
     let mut url = from.join(&client.redact(location(raw)?)).ok()?;
     url.set_query(None);
     Some(url)
 }
 
-fn location(raw: &Raw) -> Option<&str> {
+fn location(raw: &RawResponse) -> Option<&str> {
     raw.headers("location").next().filter(|_| matches!(raw.status.as_u16(), 301..=303 | 307 | 308))
 }
 
@@ -54,7 +54,7 @@ fn location(raw: &Raw) -> Option<&str> {
 fn check(
     client: &Client,
     request: &Request,
-    raw: &Raw,
+    raw: &RawResponse,
     from: &Url,
     next: &Url,
 ) -> Result<(), SiteError> {

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use reqwest::StatusCode;
 use skycrawl_engine::SiteError;
 
-use super::waits::{LONGEST_WAIT, Waits};
+use super::rate_limits::{LONGEST_WAIT, RateLimits};
 use crate::answer::{Rule, excerpt};
 use crate::file::{Meaning, WaitUnit};
 use crate::request::Pairs;
@@ -22,16 +22,16 @@ impl Response {
     pub fn until(&self, rule: Option<&Rule>) -> Option<Timestamp> {
         let (now, unit) = (Timestamp::now(), rule.map(|rule| rule.wait_unit).unwrap_or_default());
         let rested = || now.checked_add(rule?.wait?.0.min(LONGEST_WAIT)).ok();
-        Waits::read(&self.headers, now, unit).until.or_else(rested)
+        RateLimits::read(&self.headers, now, unit).until.or_else(rested)
     }
 
     /// What a status that is no success means.
     pub fn usual_meaning(&self) -> Meaning {
-        let waits = Waits::read(&self.headers, Timestamp::now(), WaitUnit::Seconds);
+        let limits = RateLimits::read(&self.headers, Timestamp::now(), WaitUnit::Seconds);
         match self.status.as_u16() {
-            403 | 429 if waits.quota_spent => Meaning::QuotaSpent,
+            403 | 429 if limits.quota_spent => Meaning::QuotaSpent,
             429 => Meaning::TooFast,
-            403 if waits.limited => Meaning::TooFast,
+            403 if limits.limited => Meaning::TooFast,
             300..=399 | 401..=407 | 410 | 451 => Meaning::Fatal,
             408 | 425 => Meaning::Retry,
             400..=499 => Meaning::Rejected,

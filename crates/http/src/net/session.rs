@@ -16,7 +16,7 @@ use super::{Response, redirect};
 use crate::oauth::Grant;
 use crate::request::Request;
 
-/// How often one search may get a new token, when other searches use up each before its turn.
+/// How often one search may renew its token. Other searches may use up a new one before it is sent.
 const RENEWALS: usize = 3;
 
 pub struct Session {
@@ -61,7 +61,7 @@ impl Session {
             let (url, permit) = (self.client.url(&page)?, |url: &Url| self.permit(&rules, url));
             permit(&url)?;
             let raw = redirect::follow(&self.client, url, &page, &Uncharged, permit).await?;
-            self.client.aside(&raw).require_success(path)?;
+            self.client.decode_other(&raw).require_success(path)?;
             self.has_visited.store(true, Relaxed);
             raw.hold(&Uncharged).await?;
         }
@@ -71,7 +71,8 @@ impl Session {
 
     /// Sends a search that is paid for. If it cannot leave, the charge is taken back.
     pub async fn send(&self, request: &Request, meter: &impl Meter) -> Result<Response, SiteError> {
-        let (url, rules, mut token) = or_refund(self.clear(request).await, meter).await?;
+        let (url, rules, mut token) =
+            or_refund(self.check_before_sending(request).await, meter).await?;
         rules.delay.into_iter().for_each(|delay| meter.slow_to(delay));
         let send = async |token: Option<Arc<Token>>| {
             let request = token.map_or_else(|| request.clone(), |token| token.sign(request));
@@ -82,7 +83,7 @@ impl Session {
         for renewals in 0..RENEWALS {
             let Some(used) = token else { break };
             let is_refused = raw.status == StatusCode::UNAUTHORIZED;
-            let has_worked = used.note(!is_refused);
+            let has_worked = used.record_outcome(!is_refused);
             // When a token is refused that was fetched for this very search, another will be too.
             if !is_refused || (renewals > 0 && !has_worked) {
                 break;
@@ -93,11 +94,11 @@ impl Session {
             token = or_refund(self.token(Some(&used)).await, meter).await?;
             raw = send(token.clone()).await.map_err(already_counted)?;
         }
-        Ok(self.client.answer(&raw))
+        Ok(self.client.decode_answer(&raw))
     }
 
     /// What a request needs before it may leave.
-    async fn clear(
+    async fn check_before_sending(
         &self,
         request: &Request,
     ) -> Result<(Url, Arc<Rules>, Option<Arc<Token>>), SiteError> {

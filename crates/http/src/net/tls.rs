@@ -17,8 +17,8 @@ use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
 use rustls::sign::CertifiedKey;
 use rustls::{
-    AlertDescription as Alert, CertificateError as Flaw, ClientConfig, DigitallySignedStruct,
-    Error, RootCertStore, SignatureScheme,
+    AlertDescription as Alert, CertificateError, ClientConfig, DigitallySignedStruct, Error,
+    RootCertStore, SignatureScheme,
 };
 use rustls_platform_verifier::Verifier;
 
@@ -30,7 +30,7 @@ const WANTS_OURS: &str = "it asks for a client certificate, which skycrawl canno
 
 /// The certificates that the system trusts, and those of the user's file.
 #[derive(Debug)]
-pub struct Trust {
+pub struct TlsTrust {
     provider: Arc<CryptoProvider>,
     file: Option<String>,
     /// Loaded for the first handshake, so that plain HTTP works on a machine with no certificates.
@@ -45,7 +45,7 @@ struct Loaded {
     verifier: Option<Verifier>,
 }
 
-impl Trust {
+impl TlsTrust {
     pub fn new(file: Option<String>) -> Arc<Self> {
         #[allow(deprecated, reason = "ring has no post-quantum ciphers, but builds without CMake")]
         let ring = || Arc::new(rustls::crypto::ring::default_provider());
@@ -99,7 +99,7 @@ impl Trust {
 
     /// Why TLS was refused and what to do, if asking again would fail in the same way.
     pub fn refusal(&self, error: &reqwest::Error, has_ever_answered: bool) -> Option<String> {
-        // A server that misses our certificate may hang up before its alert can be read.
+        // A server that requires a client certificate may hang up before its alert can be read.
         let wants_ours = self.was_asked_for_certificate.load(Relaxed) && !has_ever_answered;
         let why = match tls_error(error) {
             Some(Error::InvalidCertificate(flaw)) => return Some(self.explain(flaw)),
@@ -123,9 +123,9 @@ impl Trust {
         Some(why.to_owned())
     }
 
-    fn explain(&self, flaw: &Flaw) -> String {
+    fn explain(&self, flaw: &CertificateError) -> String {
         let why = match flaw {
-            _ if lacks_issuer(flaw) || *flaw == Flaw::BadSignature => {
+            _ if lacks_issuer(flaw) || *flaw == CertificateError::BadSignature => {
                 let state = match &self.file {
                     Some(_) if self.loaded().users.is_empty() => {
                         ". That variable now names no readable file of PEM certificates"
@@ -138,17 +138,17 @@ impl Trust {
                      path in {CERTIFICATE_FILE}{state}"
                 )
             }
-            Flaw::Expired | Flaw::ExpiredContext { .. } => {
+            CertificateError::Expired | CertificateError::ExpiredContext { .. } => {
                 "has expired. Check this machine's clock, or ask the site's owner to renew it"
             }
-            Flaw::NotValidYet | Flaw::NotValidYetContext { .. } => {
+            CertificateError::NotValidYet | CertificateError::NotValidYetContext { .. } => {
                 "is not valid yet. Check this machine's clock"
             }
-            Flaw::NotValidForName | Flaw::NotValidForNameContext { .. } => {
+            CertificateError::NotValidForName | CertificateError::NotValidForNameContext { .. } => {
                 "is for another name. Give --base-url with a name that it lists. If the server is \
                  yours, make a certificate that has this name in its subjectAltName"
             }
-            Flaw::Revoked => "has been revoked. Ask the site's owner to replace it",
+            CertificateError::Revoked => "has been revoked. Ask the site's owner to replace it",
             _ => {
                 "is not fit for a server: it is malformed, of an old kind, or for another purpose. \
                  Ask the site's owner for a new one that has a subjectAltName"
@@ -160,15 +160,17 @@ impl Trust {
 
 /// TLS for another protocol than HTTP, which trusts the same certificates as a site's requests do.
 pub fn tls_config(certificate_file: Option<String>) -> Result<ClientConfig, Error> {
-    let mut config = Trust::new(certificate_file).config()?;
+    let mut config = TlsTrust::new(certificate_file).config()?;
     config.alpn_protocols.clear();
     Ok(config)
 }
 
-fn lacks_issuer(flaw: &Flaw) -> bool {
+fn lacks_issuer(flaw: &CertificateError) -> bool {
     match flaw {
-        Flaw::Other(other) => other.0.downcast_ref() == Some(&webpki::Error::CaUsedAsEndEntity),
-        _ => *flaw == Flaw::UnknownIssuer,
+        CertificateError::Other(other) => {
+            other.0.downcast_ref() == Some(&webpki::Error::CaUsedAsEndEntity)
+        }
+        _ => *flaw == CertificateError::UnknownIssuer,
     }
 }
 
@@ -180,7 +182,7 @@ fn tls_error<'a>(error: &'a (dyn StdError + 'static)) -> Option<&'a Error> {
     })
 }
 
-impl ServerCertVerifier for Trust {
+impl ServerCertVerifier for TlsTrust {
     fn verify_server_cert(
         &self,
         certificate: &CertificateDer<'_>,
@@ -194,7 +196,7 @@ impl ServerCertVerifier for Trust {
             self.verify_alone(certificate, name, now)?;
             return Ok(ServerCertVerified::assertion());
         }
-        let verifier = verifier.as_ref().ok_or(Flaw::UnknownIssuer)?;
+        let verifier = verifier.as_ref().ok_or(CertificateError::UnknownIssuer)?;
         verifier.verify_server_cert(certificate, chain, name, ocsp, now)
     }
 
@@ -224,7 +226,7 @@ impl ServerCertVerifier for Trust {
 }
 
 /// Has no certificate to give, and notes that one was asked for.
-impl ResolvesClientCert for Trust {
+impl ResolvesClientCert for TlsTrust {
     fn resolve(&self, _: &[&[u8]], _: &[SignatureScheme]) -> Option<Arc<CertifiedKey>> {
         self.was_asked_for_certificate.store(true, Relaxed);
         None

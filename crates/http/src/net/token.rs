@@ -13,11 +13,11 @@ use skycrawl_engine::SiteError;
 use tokio::sync::Mutex;
 use url::Url;
 
-use super::client::{Client, Raw};
+use super::client::{Client, RawResponse};
 use super::meters::Uncharged;
 use super::redirect;
 use crate::file::Meaning;
-use crate::oauth::{Grant, Style};
+use crate::oauth::{ClientAuth, Grant};
 use crate::request::Request;
 use crate::secrets::Redactor;
 
@@ -42,7 +42,7 @@ impl Token {
     }
 
     /// Notes how the site took the token, and says whether it has ever accepted it.
-    pub fn note(&self, is_accepted: bool) -> bool {
+    pub fn record_outcome(&self, is_accepted: bool) -> bool {
         self.has_worked.fetch_or(is_accepted, Relaxed) || is_accepted
     }
 }
@@ -52,7 +52,7 @@ pub struct Tokens {
     grant: Grant,
     current: Mutex<Option<Arc<Token>>>,
     /// The way in which the server has taken the credentials.
-    style: OnceLock<Style>,
+    style: OnceLock<ClientAuth>,
 }
 
 impl Tokens {
@@ -82,7 +82,7 @@ impl Tokens {
         let asked_at = Timestamp::now();
         let raw = self.ask(client).await?;
         let token = Arc::clone(current.insert(self.read(client, &raw, asked_at)?));
-        // A rest that another origin asks for is no reason to keep the site's searches back.
+        // A wait that another origin asks for is no reason to keep the site's searches back.
         if self.grant.url.origin() == client.base().origin() {
             raw.hold(&Uncharged).await?;
         }
@@ -90,11 +90,11 @@ impl Tokens {
     }
 
     /// Servers differ in how they take the credentials, so each way is tried until one has worked.
-    async fn ask(&self, client: &Client) -> Result<Raw, SiteError> {
+    async fn ask(&self, client: &Client) -> Result<RawResponse, SiteError> {
         let styles = self.style.get().map_or_else(|| self.grant.styles(), |known| vec![*known]);
         let mut styles = styles.into_iter().peekable();
         loop {
-            let style = styles.next().unwrap_or(Style::Header);
+            let style = styles.next().unwrap_or(ClientAuth::Header);
             let request = self.grant.request(style);
             let raw = client.exchange(&self.grant.url, &request, &Uncharged).await?;
             if raw.status.is_success() {
@@ -110,7 +110,7 @@ impl Tokens {
     fn read(
         &self,
         client: &Client,
-        raw: &Raw,
+        raw: &RawResponse,
         asked_at: Timestamp,
     ) -> Result<Arc<Token>, SiteError> {
         if !raw.status.is_success() {
@@ -128,7 +128,7 @@ impl Tokens {
                     .to_owned(),
             ));
         };
-        client.conceal(Redactor::new([value]).map_err(|error| SiteError::Fatal(error.0))?);
+        client.add_secret(Redactor::new([value]).map_err(|error| SiteError::Fatal(error.0))?);
         Ok(Token::new(value, renewal(&json["expires_in"], asked_at)))
     }
 }
@@ -140,14 +140,14 @@ fn renewal(expires_in: &Json, asked_at: Timestamp) -> Option<Timestamp> {
     asked_at.checked_add(life - (life / 4).min(EARLIEST_RENEWAL)).ok()
 }
 
-fn refusal(client: &Client, url: &Url, raw: &Raw) -> SiteError {
+fn refusal(client: &Client, url: &Url, raw: &RawResponse) -> SiteError {
     if let Some(target) = redirect::shown_target(client, url, raw) {
         return SiteError::Fatal(format!(
             "`token_url` redirects to {target}, and the client's secret was not sent there. \
              If that is the right address, write it as `token_url`"
         ));
     }
-    let response = client.aside(raw);
+    let response = client.decode_other(raw);
     let (meaning, note) = match (response.usual_meaning(), raw.status.as_u16()) {
         (_, 404 | 405 | 410) => (Meaning::Fatal, "on asking for a token: check `token_url`"),
         (Meaning::Fatal | Meaning::Rejected, _) => (

@@ -8,8 +8,8 @@ use skycrawl_core::{Filter, Notation, Prefer, Scale, Term, Value};
 use skycrawl_input::Error;
 use toml::Spanned;
 
-use super::{Draft, Slot};
-use crate::file::{self, Key, Short};
+use super::{Slot, SlotValues};
+use crate::file::{self, Key, Shorthand};
 use crate::instant::InstantFormat;
 use crate::template::{self, Scope};
 
@@ -36,7 +36,7 @@ impl Bounds {
         format: Option<InstantFormat>,
     ) -> Result<Self, Error> {
         let raw = declared.get_ref();
-        let slot = |key: &Key<Short<file::Slot>>, variables: &[&str]| {
+        let slot = |key: &Key<Shorthand<file::Slot>>, variables: &[&str]| {
             let scope = scope.with(&["column"]).with(variables);
             key.as_ref().map(|slot| Slot::compile(&scope, request, slot)).transpose()
         };
@@ -77,7 +77,7 @@ impl Bounds {
     /// Adds a term to a request. Where the site needs an end that it lacks, the scale's is sent.
     pub fn fill(
         &self,
-        draft: &mut Draft,
+        slots: &mut SlotValues,
         scale: &Scale,
         term: Option<&Term>,
         variables: &Variable,
@@ -100,23 +100,23 @@ impl Bounds {
         let (min, max) = (min.as_ref(), max.as_ref());
         match (min, max, &self.equals, &self.between) {
             (Some(min), Some(max), Some(_), _) if min == max => {
-                self.fill_one(draft, &self.equals, scale, min, variables)
+                self.fill_one(slots, &self.equals, scale, min, variables)
             }
             (Some(min), Some(max), _, Some(between)) => {
                 let values = self.grades_between(between, scale, min, max);
                 let [min, max] = [min, max].map(|end| self.variable(between, scale, end));
-                between.fill(draft, Json::Null, &context! { min, max, values, ..variables.clone() })
+                between.fill(slots, Json::Null, &context! { min, max, values, ..variables.clone() })
             }
             _ => [(&self.at_least, min), (&self.at_most, max)]
                 .into_iter()
                 .filter_map(|(slot, bound)| Some((slot, bound?)))
-                .try_for_each(|(slot, bound)| self.fill_one(draft, slot, scale, bound, variables)),
+                .try_for_each(|(slot, bound)| self.fill_one(slots, slot, scale, bound, variables)),
         }
     }
 
     fn fill_one(
         &self,
-        draft: &mut Draft,
+        slots: &mut SlotValues,
         slot: &Option<Slot>,
         scale: &Scale,
         bound: &Value,
@@ -129,22 +129,22 @@ impl Bounds {
             _ => self.code(&text).into(),
         };
         let value = self.variable(slot, scale, bound);
-        slot.fill(draft, plain, &context! { value, ..variables.clone() })
+        slot.fill(slots, plain, &context! { value, ..variables.clone() })
     }
 
     fn code<'a>(&'a self, grade: &'a str) -> &'a str {
         self.codes.get(grade).map_or(grade, String::as_str)
     }
 
-    /// A fraction on a step is text, so that it keeps its places and never meets floating point.
+    /// A bound as a template variable. A decimal such as 19.90 is text, so that no float rounds it.
     fn variable(&self, slot: &Slot, scale: &Scale, bound: &Value) -> Variable {
         let text = bound.to_string();
         let has_places = matches!(bound, Value::Number(number) if number.scale() > 0);
         let is_double = matches!(scale.notation(), Notation::Double);
-        if is_number(scale, bound) && (is_double || !has_places || slot.lists_data()) {
+        if is_number(scale, bound) && (is_double || !has_places || slot.adds_json_to_list()) {
             return template::from_bound(&text);
         }
-        slot.trust(self.code(&text).to_owned())
+        slot.unescaped(self.code(&text).to_owned())
     }
 
     /// The grades within two bounds, best first.

@@ -11,7 +11,7 @@ use toml::Spanned;
 use super::Request;
 use crate::file::{self, Named, Text};
 use crate::secrets::REDACTED;
-use crate::template::{Scope, Template, Within};
+use crate::template::{Escaping, Scope, Template};
 
 const RESERVED_IN_COOKIE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b',').add(b';').add(b'\\');
 
@@ -29,7 +29,7 @@ enum Credentials {
 impl Headers {
     pub fn compile(scope: &Scope<'_>, raw: &file::Request) -> Result<Self, Error> {
         let template = |text: &Spanned<String>| {
-            Template::compile(scope, text.get_ref(), text.span(), Within::Text)
+            Template::compile(scope, text.get_ref(), text.span(), Escaping::Text)
         };
         let credentials = match (&raw.bearer, file::get(&raw.basic)) {
             (Some(token), Some(_)) => {
@@ -89,7 +89,7 @@ impl Headers {
     }
 }
 
-/// Basic credentials are encoded, so a placeholder in them would not be seen for what it is.
+/// Writes `Basic REDACTED`, as the placeholder would be unrecognisable once it is in base64.
 pub fn hide_basic(mut request: Request) -> Request {
     for (name, value) in &mut request.headers {
         if name == "authorization" && value.starts_with("Basic ") {
@@ -105,7 +105,7 @@ fn named(scope: &Scope<'_>, table: &Named<Text>) -> Result<Vec<(String, Template
             let message = format!("rename {name:?}: use letters, digits, `-` and `_`");
             return Err(scope.layers.error(value.span(), message));
         }
-        let template = Template::compile(scope, &value.get_ref().0, value.span(), Within::Text)?;
+        let template = Template::compile(scope, &value.get_ref().0, value.span(), Escaping::Text)?;
         Ok((name.clone(), template))
     };
     table.iter().map(compile).collect()

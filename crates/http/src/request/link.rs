@@ -6,20 +6,20 @@ use serde_json::Value as Json;
 
 use super::Request;
 use crate::secrets::REDACTED;
-use crate::template::Within;
+use crate::template::Escaping;
 
 /// The request for the first page, which shows where the site wants its keys.
 pub struct FirstPage<'a> {
     pub request: Request,
     /// The same target with placeholders for the keys.
     pub public_target: &'a str,
-    /// What a placeholder must stand for wherever it is, if the site has just one key.
+    /// The key, if the connector has exactly one. Then every placeholder stands for it.
     pub only_key: Option<&'a str>,
 }
 
 impl FirstPage<'_> {
     /// The same method, headers and body, sent to the link's path and query.
-    pub fn redirected(self, link: &str) -> Request {
+    pub fn following(self, link: &str) -> Request {
         let (path, query) = split(link);
         let segments = path.split('/').map(|segment| self.segment(segment));
         let mut target = Vec::from_iter(segments).join("/");
@@ -62,7 +62,7 @@ impl FirstPage<'_> {
         if !text.contains(REDACTED) {
             return Some(text.to_owned());
         }
-        Some(text.replace(REDACTED, &Within::Path.escape(self.only_key?)))
+        Some(text.replace(REDACTED, &Escaping::Path.escape(self.only_key?)))
     }
 }
 

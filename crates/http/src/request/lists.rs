@@ -4,21 +4,27 @@ use minijinja::Value;
 use serde_json::Value as Json;
 use skycrawl_input::Error;
 
-use super::Draft;
-use super::tree::Tree;
+use super::SlotValues;
+use super::json_template::JsonTemplate;
 use crate::file;
 use crate::params::check_name;
-use crate::template::{self, List, Scope, Template, Within};
+use crate::template::{self, ConditionList, Escaping, Scope, Template};
 
 /// Each list's name, with the items that it begins with.
-pub struct Lists(Vec<(String, Vec<Tree>)>);
+pub struct Lists(Vec<(String, Vec<JsonTemplate>)>);
 
 impl Lists {
     pub fn compile(scope: &Scope<'_>, request: &file::Request) -> Result<Self, Error> {
         let lists = request.lists.iter().map(|(name, items)| {
             check_name(scope.layers, name, items)?;
-            let compile =
-                |item| Tree::compile(scope, item, items.span(), within(request, name, Some(item)));
+            let compile = |item| {
+                JsonTemplate::compile(
+                    scope,
+                    item,
+                    items.span(),
+                    escaping(request, name, Some(item)),
+                )
+            };
             Ok((name.clone(), items.get_ref().iter().map(compile).collect::<Result<_, _>>()?))
         });
         lists.collect::<Result<_, _>>().map(Self)
@@ -34,28 +40,28 @@ impl Lists {
     }
 
     /// The variable `lists`: each list's first items, and then those that the slots added.
-    pub fn render(&self, draft: &mut Draft, variables: &Value) -> Result<Value, String> {
+    pub fn render(&self, slots: &mut SlotValues, variables: &Value) -> Result<Value, String> {
         let lists = self.0.iter().map(|(name, first)| {
             let first = first.iter().filter_map(|tree| tree.render(variables).transpose());
             let mut items = first.map(|json| json.map(item)).collect::<Result<Vec<_>, _>>()?;
-            items.extend(draft.lists.remove(name).unwrap_or_default());
-            Ok((name.as_str(), Value::from_object(List(items))))
+            items.extend(slots.lists.remove(name).unwrap_or_default());
+            Ok((name.as_str(), Value::from_object(ConditionList(items))))
         });
         lists.collect::<Result<Vec<_>, String>>().map(Value::from_pairs)
     }
 }
 
 /// How an item of a list is written: a table as JSON, and text to suit where the list goes.
-pub fn within(request: &file::Request, name: &str, item: Option<&toml::Value>) -> Within {
+pub fn escaping(request: &file::Request, name: &str, item: Option<&toml::Value>) -> Escaping {
     let path = file::get(&request.path).map_or("", String::as_str);
     match item {
-        Some(toml::Value::Table(_) | toml::Value::Array(_)) => Within::Data,
-        _ if Template::uses(path, &variable(name)) => Within::Path,
-        _ => Within::Clause,
+        Some(toml::Value::Table(_) | toml::Value::Array(_)) => Escaping::Data,
+        _ if Template::uses(path, &variable(name)) => Escaping::Path,
+        _ => Escaping::Clause,
     }
 }
 
-/// An item that was written as [`within`] says, so that text needs no further escaping.
+/// An item that was written as [`escaping`] says, so that text needs no further escaping.
 pub fn item(json: Json) -> Value {
     match json {
         Json::String(text) => Value::from_safe_string(text),

@@ -1,15 +1,15 @@
 //! From a search to a request.
 
 mod bounds;
-mod draft;
 mod headers;
+mod json_template;
 mod link;
 mod lists;
+mod neutral;
 mod paging;
 mod parameters;
 mod slot;
-mod spelling;
-mod tree;
+mod slot_values;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -21,20 +21,20 @@ use skycrawl_input::Error;
 use toml::Spanned;
 
 pub use bounds::Bounds;
-pub use draft::Draft;
-use draft::Insertion;
 use headers::Headers;
 pub use headers::hide_basic;
+use json_template::JsonTemplate;
 pub use link::{FirstPage, cursor};
 use lists::Lists;
+pub use neutral::NeutralParts;
 pub use paging::Paging;
 use parameters::Parameters;
 use slot::Slot;
-pub use spelling::Neutral;
-use tree::Tree;
+use slot_values::Insertion;
+pub use slot_values::SlotValues;
 
 use crate::file;
-use crate::template::{Scope, Template, Within};
+use crate::template::{Escaping, Scope, Template};
 
 /// Names with their values, in the order that they are sent.
 pub type Pairs = Vec<(String, String)>;
@@ -75,7 +75,7 @@ impl fmt::Display for Request {
 }
 
 /// The `[request]` table: what every request of a site has.
-pub struct Blueprint {
+pub struct RequestTemplate {
     method: Method,
     path: Template,
     query: Parameters,
@@ -85,16 +85,16 @@ pub struct Blueprint {
     pub headers: Headers,
     /// A page to load first, for its cookies.
     pub visit: Option<String>,
-    pub neutral: Neutral,
+    pub neutral: NeutralParts,
 }
 
 enum Body {
     None,
     Form(Parameters),
-    Json(Tree),
+    Json(JsonTemplate),
 }
 
-impl Blueprint {
+impl RequestTemplate {
     pub fn compile(scope: &Scope<'_>, declared: &Spanned<file::Request>) -> Result<Self, Error> {
         let (raw, layers) = (declared.get_ref(), scope.layers);
         let path = layers.required(&raw.path, declared.span(), r#"path = "/search""#)?;
@@ -109,9 +109,12 @@ impl Blueprint {
         let body = match (&raw.form, &raw.json) {
             (None, None) => Body::None,
             (Some(form), None) => Body::Form(Parameters::compile(scope, form, raw)?),
-            (None, Some(json)) => {
-                Body::Json(Tree::compile(scope, json.get_ref(), json.span(), Within::Data)?)
-            }
+            (None, Some(json)) => Body::Json(JsonTemplate::compile(
+                scope,
+                json.get_ref(),
+                json.span(),
+                Escaping::Data,
+            )?),
             (Some(_), Some(json)) => {
                 return Err(layers.error(json.span(), "keep one body: `form` or `json`"));
             }
@@ -120,27 +123,27 @@ impl Blueprint {
             (Some(file::Method::Get), _) | (None, Body::None) => Method::GET,
             _ => Method::POST,
         };
-        let blueprint = Self {
+        let request = Self {
             method,
-            path: Template::compile(scope, path.get_ref(), path.span(), Within::Path)?,
+            path: Template::compile(scope, path.get_ref(), path.span(), Escaping::Path)?,
             query: Parameters::compile(scope, &raw.query, raw)?,
             lists,
             body,
             join: raw.join.clone(),
             headers: Headers::compile(scope, raw)?,
             visit: file::get(&raw.visit).cloned(),
-            neutral: Neutral(raw.neutral.clone().map(|names| names.0).unwrap_or_default()),
+            neutral: NeutralParts(raw.neutral.clone().map(|names| names.0).unwrap_or_default()),
         };
-        Lists::check_placed(scope, raw).map(|()| blueprint)
+        Lists::check_placed(scope, raw).map(|()| request)
     }
 
     /// The request, with what the slots have added to a draft.
-    pub fn finish(&self, mut draft: Draft, variables: &Value) -> Result<Request, String> {
-        let lists = self.lists.render(&mut draft, variables)?;
+    pub fn finish(&self, mut slots: SlotValues, variables: &Value) -> Result<Request, String> {
+        let lists = self.lists.render(&mut slots, variables)?;
         let variables = &context! { lists, ..variables.clone() };
         let unset = || format!("{}: the path uses a value that is not set", self.path.place());
         let mut target = self.path.text(variables)?.ok_or_else(unset)?;
-        let query = self.query.encode(variables, draft.query, &self.join)?;
+        let query = self.query.encode(variables, slots.query, &self.join)?;
         if !query.is_empty() {
             target.push(if target.contains('?') { '&' } else { '?' });
             // Only in a form does `+` always mean a space. A plus sign is `%2B` by now.
@@ -149,11 +152,11 @@ impl Blueprint {
         let (content_type, body) = match &self.body {
             Body::None => None,
             Body::Form(form) => {
-                let body = form.encode(variables, draft.form, &self.join)?;
+                let body = form.encode(variables, slots.form, &self.join)?;
                 Some(("application/x-www-form-urlencoded", body))
             }
-            Body::Json(tree) => {
-                let body = self.insert(tree.render_body(variables)?, draft.json)?;
+            Body::Json(template) => {
+                let body = self.insert(template.render_body(variables)?, slots.json)?;
                 Some(("application/json", body.to_string()))
             }
         }
@@ -168,7 +171,7 @@ impl Blueprint {
     fn insert(&self, mut body: Json, insertions: Vec<Insertion>) -> Result<Json, String> {
         for Insertion { pointer, value, place } in insertions {
             let separator = self.join.get(&pointer).map(String::as_str);
-            tree::insert(&mut body, &pointer, value, separator).ok_or_else(|| {
+            json_template::insert(&mut body, &pointer, value, separator).ok_or_else(|| {
                 format!("{place}: `request.json` has no place for {pointer}: mend the pointer")
             })?;
         }

@@ -6,11 +6,11 @@ use minijinja::Value;
 use skycrawl_input::Error;
 
 use super::Pairs;
-use super::tree::{self, Tree};
+use super::json_template::{self, JsonTemplate};
 use crate::file::{self, Named, Text};
-use crate::template::{Scope, Within};
+use crate::template::{Escaping, Scope};
 
-pub struct Parameters(Vec<(String, Tree)>);
+pub struct Parameters(Vec<(String, JsonTemplate)>);
 
 impl Parameters {
     pub fn compile(
@@ -28,14 +28,14 @@ impl Parameters {
                 toml::Value::Array(values) => values.as_slice(),
                 one => std::slice::from_ref(one),
             };
-            let within =
-                if request.join.contains_key(name) { Within::Clause } else { Within::Text };
+            let escaping =
+                if request.join.contains_key(name) { Escaping::Clause } else { Escaping::Text };
             for value in values {
-                let (value, within) = match value.clone() {
-                    table @ toml::Value::Table(_) => (table, Within::Data),
-                    plain => (Text::try_from(plain).map_err(refuse)?.0.into(), within),
+                let (value, escaping) = match value.clone() {
+                    table @ toml::Value::Table(_) => (table, Escaping::Data),
+                    plain => (Text::try_from(plain).map_err(refuse)?.0.into(), escaping),
                 };
-                let tree = Tree::compile(scope, &value, declared.span(), within)?;
+                let tree = JsonTemplate::compile(scope, &value, declared.span(), escaping)?;
                 parameters.push((name.clone(), tree));
             }
         }
@@ -53,7 +53,9 @@ impl Parameters {
     ) -> Result<String, String> {
         let mut own = Pairs::new();
         for (name, tree) in &self.0 {
-            own.extend(tree.render(variables)?.map(|json| (name.clone(), tree::as_text(json))));
+            own.extend(
+                tree.render(variables)?.map(|json| (name.clone(), json_template::as_text(json))),
+            );
         }
         let mut joined = Pairs::new();
         for (name, value) in own.into_iter().chain(added) {

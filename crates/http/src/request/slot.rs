@@ -8,11 +8,11 @@ use serde_json::Value as Json;
 use skycrawl_input::Error;
 use toml::Spanned;
 
-use super::draft::{Draft, Insertion};
+use super::json_template::{self, JsonTemplate};
 use super::lists;
-use super::tree::{self, Tree};
-use crate::file::{self, Short};
-use crate::template::{self, Scope, Template, Within};
+use super::slot_values::{Insertion, SlotValues};
+use crate::file::{self, Shorthand};
+use crate::template::{self, Escaping, Scope, Template};
 
 pub struct Slot {
     part: Part,
@@ -21,8 +21,8 @@ pub struct Slot {
     /// Gives a list. The slot is then filled once for each of its items.
     each: Option<Template>,
     /// Without it, the value is sent as it is.
-    value: Option<Tree>,
-    within: Within,
+    value: Option<JsonTemplate>,
+    escaping: Escaping,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,53 +37,59 @@ impl Slot {
     pub fn compile(
         scope: &Scope<'_>,
         request: &file::Request,
-        declared: &Spanned<Short<file::Slot>>,
+        declared: &Spanned<Shorthand<file::Slot>>,
     ) -> Result<Self, Error> {
         let (raw, span) = (&declared.get_ref().0, declared.span());
         let (part, name) =
             target(raw, request).map_err(|why| scope.layers.error(span.clone(), why))?;
-        let within = match part {
-            Part::List => lists::within(request, name, raw.value.as_ref()),
-            _ if request.join.contains_key(name) => Within::Clause,
-            Part::Json => Within::Data,
-            Part::Query | Part::Form => Within::Text,
+        let escaping = match part {
+            Part::List => lists::escaping(request, name, raw.value.as_ref()),
+            _ if request.join.contains_key(name) => Escaping::Clause,
+            Part::Json => Escaping::Data,
+            Part::Query | Part::Form => Escaping::Text,
         };
-        let template = |text, within| Template::compile(scope, text, span.clone(), within);
-        let each = raw.each.as_deref().map(|text| template(text, Within::Data)).transpose()?;
+        let template = |text, escaping| Template::compile(scope, text, span.clone(), escaping);
+        let each = raw.each.as_deref().map(|text| template(text, Escaping::Data)).transpose()?;
         let scope = if each.is_some() { scope.with(&["value"]) } else { scope.clone() };
-        let value = raw.value.as_ref().map(|it| Tree::compile(&scope, it, span.clone(), within));
-        let name = template(name, Within::Text)?;
-        let slot = Self { part, name, each, value: value.transpose()?, within };
-        if slot.each.is_some() || within == Within::Path {
-            slot.guarded(&scope, span)
+        let value =
+            raw.value.as_ref().map(|it| JsonTemplate::compile(&scope, it, span.clone(), escaping));
+        let name = template(name, Escaping::Text)?;
+        let slot = Self { part, name, each, value: value.transpose()?, escaping };
+        if slot.each.is_some() || escaping == Escaping::Path {
+            slot.escaped(&scope, span)
         } else {
             Ok(slot)
         }
     }
 
-    /// The slot for a value that may be any text. Only a template keeps such a value from changing
-    /// the path or the joined string around it.
-    pub fn guarded(mut self, scope: &Scope<'_>, span: Range<usize>) -> Result<Self, Error> {
-        if self.value.is_none() && matches!(self.within, Within::Path | Within::Clause) {
+    /// Routes the value through a template, which escapes it. Otherwise text such as a cursor could
+    /// change the meaning of the path or the joined string around it.
+    pub fn escaped(mut self, scope: &Scope<'_>, span: Range<usize>) -> Result<Self, Error> {
+        if self.value.is_none() && matches!(self.escaping, Escaping::Path | Escaping::Clause) {
             let (scope, plain) = (scope.with(&["value"]), "{{ value }}".into());
-            self.value = Some(Tree::compile(&scope, &plain, span, self.within)?);
+            self.value = Some(JsonTemplate::compile(&scope, &plain, span, self.escaping)?);
         }
         Ok(self)
     }
 
-    /// The file's own text, such as a grade, as a variable for this slot.
-    pub fn trust(&self, text: String) -> Value {
-        if self.within == Within::Path { text.into() } else { Value::from_safe_string(text) }
+    /// Text from the connector file, such as a grade, which is trusted and needs no quoting.
+    pub fn unescaped(&self, text: String) -> Value {
+        if self.escaping == Escaping::Path { text.into() } else { Value::from_safe_string(text) }
     }
 
     /// Whether the slot adds a table to a list, where a number with a fraction stays a number.
-    pub fn lists_data(&self) -> bool {
-        self.part == Part::List && self.within == Within::Data
+    pub fn adds_json_to_list(&self) -> bool {
+        self.part == Part::List && self.escaping == Escaping::Data
     }
 
     /// Adds the slot's value to a request: its template's, or else `plain`.
-    pub fn fill(&self, draft: &mut Draft, plain: Json, variables: &Value) -> Result<(), String> {
-        let Some(each) = &self.each else { return self.add(draft, plain, variables) };
+    pub fn fill(
+        &self,
+        slots: &mut SlotValues,
+        plain: Json,
+        variables: &Value,
+    ) -> Result<(), String> {
+        let Some(each) = &self.each else { return self.add(slots, plain, variables) };
         let Some(items) = each.value(variables)? else { return Ok(()) };
         let at_place = |why| format!("{}: {why}", each.place());
         // This also refuses a list that is endless.
@@ -94,11 +100,11 @@ impl Slot {
         };
         let items = items.try_iter().into_iter().flatten().zip(plain);
         items.filter(|(_, plain)| !plain.is_null()).try_for_each(|(value, plain)| {
-            self.add(draft, plain, &context! { value, ..variables.clone() })
+            self.add(slots, plain, &context! { value, ..variables.clone() })
         })
     }
 
-    fn add(&self, draft: &mut Draft, plain: Json, variables: &Value) -> Result<(), String> {
+    fn add(&self, slots: &mut SlotValues, plain: Json, variables: &Value) -> Result<(), String> {
         let place = self.name.place();
         let name = self.name.text(variables)?;
         let name = name.ok_or_else(|| format!("{place}: the name to send is empty"))?;
@@ -109,10 +115,10 @@ impl Slot {
         // A template may say that the site needs nothing sent for this value.
         let Some(value) = value else { return Ok(()) };
         match self.part {
-            Part::Query => draft.query.push((name, tree::as_text(value))),
-            Part::Form => draft.form.push((name, tree::as_text(value))),
-            Part::Json => draft.json.push(Insertion { pointer: name, value, place: place.into() }),
-            Part::List => draft.lists.entry(name).or_default().push(lists::item(value)),
+            Part::Query => slots.query.push((name, json_template::as_text(value))),
+            Part::Form => slots.form.push((name, json_template::as_text(value))),
+            Part::Json => slots.json.push(Insertion { pointer: name, value, place: place.into() }),
+            Part::List => slots.lists.entry(name).or_default().push(lists::item(value)),
         }
         Ok(())
     }

@@ -27,7 +27,7 @@ const SIDES: [(&str, &str); 15] = [
 const FILLERS: &str = "than or equal equals to at filter filters where range variables by";
 
 /// What a name or an operator says about a bound.
-pub struct Side {
+pub struct BoundName {
     /// `at_least` or `at_most`.
     key: &'static str,
     /// The name, made inclusive if it plainly is not.
@@ -35,25 +35,25 @@ pub struct Side {
     /// The name for the other bound.
     mirrored: String,
     /// The words that are left for the column.
-    pub stem: Vec<String>,
+    pub column_words: Vec<String>,
 }
 
-impl Side {
+impl BoundName {
     pub fn of_name(name: &str) -> Option<Self> {
-        let (spans, mut stem) = (spans(name), words(name));
+        let (spans, mut column_words) = (spans(name), words(name));
         let (at, is_lower, other) = SIDES.iter().find_map(|&(lower, upper)| {
-            let at = stem.iter().rposition(|word| word == lower || word == upper)?;
-            Some(if stem[at] == lower { (at, true, upper) } else { (at, false, lower) })
+            let at = column_words.iter().rposition(|word| word == lower || word == upper)?;
+            Some(if column_words[at] == lower { (at, true, upper) } else { (at, false, lower) })
         })?;
-        let word = stem.remove(at);
-        stem.retain(|word| !has_one_of(word, FILLERS));
+        let word = column_words.remove(at);
+        column_words.retain(|word| !has_one_of(word, FILLERS));
         let spelt = |word: &str| {
             let word = if matches!(word, "gt" | "lt") { format!("{word}e") } else { word.into() };
             let mut spelt = name.to_owned();
             spelt.replace_range(spans[at].clone(), &in_case_of(&name[spans[at].clone()], &word));
             if spelt.ends_with("Than") { spelt + "OrEqualTo" } else { spelt }
         };
-        Some(Self { key: key(is_lower), name: spelt(&word), mirrored: spelt(other), stem })
+        Some(Self { key: key(is_lower), name: spelt(&word), mirrored: spelt(other), column_words })
     }
 
     /// Reads an operator of a query language, such as `<=` or `ge`, that compares this column.
@@ -67,11 +67,11 @@ impl Side {
         let is_lower = operator.starts_with(['>', 'g']);
         let (name, mirrored) = if is_lower { (lower, upper) } else { (upper, lower) };
         let (name, mirrored) = (name.to_owned(), mirrored.to_owned());
-        Some(Self { key: key(is_lower), name, mirrored, stem: words(column) })
+        Some(Self { key: key(is_lower), name, mirrored, column_words: words(column) })
     }
 
     /// Gives a column this bound. `slot` makes a slot of the name or the operator.
-    pub fn give(&self, column: &mut Column, slot: impl Fn(&str) -> Json) {
+    pub fn assign_to(&self, column: &mut Column, slot: impl Fn(&str) -> Json) {
         column.slots.insert(self.key, slot(&self.name));
         column.mirrored.insert(key(self.key == key(false)), slot(&self.mirrored));
     }
@@ -92,22 +92,24 @@ fn in_case_of(model: &str, word: &str) -> String {
 /// The columns that bounds are matched to.
 pub struct Columns {
     pub all: Vec<Column>,
-    /// With no sample to say which there are, each bound names one.
-    pub are_open: bool,
+    /// True when there is no sample, so that each new bound creates its column.
+    pub named_by_bounds: bool,
 }
 
 impl Columns {
     /// The column that a bound with these words and this value is for.
-    pub fn find(&mut self, stem: &[String], bound: &str) -> Option<&mut Column> {
-        if stem.is_empty() || !(bound.is_empty() || Kind::of("", &[bound.to_owned()]).is_some()) {
+    pub fn find(&mut self, column_words: &[String], bound: &str) -> Option<&mut Column> {
+        if column_words.is_empty()
+            || !(bound.is_empty() || Kind::of("", &[bound.to_owned()]).is_some())
+        {
             return None;
         }
         let ranking = self.all.iter().enumerate().filter(|(_, column)| column.kind.is_some());
-        let fits = ranking.filter_map(|(at, column)| Some((distance(stem, column)?, at)));
-        let nearest = fits.filter(|((words, _), _)| *words == 0 || !self.are_open).min();
-        if nearest.is_none() && self.are_open {
+        let fits = ranking.filter_map(|(at, column)| Some((distance(column_words, column)?, at)));
+        let nearest = fits.filter(|((words, _), _)| *words == 0 || !self.named_by_bounds).min();
+        if nearest.is_none() && self.named_by_bounds {
             let bound = if bound.is_empty() { "0" } else { bound };
-            self.all.push(Column::of_bound(&stem.join("_"), bound));
+            self.all.push(Column::of_bound(&column_words.join("_"), bound));
             return self.all.last_mut();
         }
         self.all.get_mut(nearest?.1)
@@ -120,16 +122,16 @@ impl Columns {
             let (min, max) = text.split_once(mark)?;
             (is_end(min) && is_end(max)).then_some((mark, min, max))
         });
-        let mut stem = words(name);
+        let mut column_words = words(name);
         // A comma also lists values, such as the numbers of genres.
-        let is_named =
-            stem.iter().any(|word| word == "range") || (!self.are_open && !text.contains(','));
-        stem.retain(|word| !has_one_of(word, FILLERS));
+        let is_named = column_words.iter().any(|word| word == "range")
+            || (!self.named_by_bounds && !text.contains(','));
+        column_words.retain(|word| !has_one_of(word, FILLERS));
         let Some((mark, min, max)) = found.filter(|_| is_named || !text.contains([',', '-']))
         else {
             return false;
         };
-        let Some(column) = self.find(&stem, "") else { return false };
+        let Some(column) = self.find(&column_words, "") else { return false };
         let mut add = |key, min: &str, max: &str| {
             let mut slot = place.clone();
             slot["value"] = json!(format!("{min}{mark}{max}"));
@@ -145,14 +147,16 @@ impl Columns {
 }
 
 /// How far a column's name is from a bound's: in words, and then in depth. `None` if they differ.
-fn distance(stem: &[String], column: &Column) -> Option<(usize, usize)> {
+fn distance(column_words: &[String], column: &Column) -> Option<(usize, usize)> {
     let (name, path) = (words(&column.name), words(&column.path));
     let is_within =
         |part: &[String], whole: &[String]| part.iter().all(|word| whole.contains(word));
-    let words = if name.concat() == stem.concat() || path.concat() == stem.concat() {
+    let words = if name.concat() == column_words.concat() || path.concat() == column_words.concat()
+    {
         0
-    } else if is_within(stem, &path) || (!name.is_empty() && is_within(&name, stem)) {
-        1 + path.len().abs_diff(stem.len())
+    } else if is_within(column_words, &path) || (!name.is_empty() && is_within(&name, column_words))
+    {
+        1 + path.len().abs_diff(column_words.len())
     } else {
         return None;
     };

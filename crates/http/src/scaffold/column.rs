@@ -7,7 +7,7 @@ use skycrawl_core::Value;
 
 use super::words::{has_one_of, words};
 use crate::answer::{leaf_text, number};
-use crate::file::{Format, Mark};
+use crate::file::{DecimalMark, Format};
 use crate::instant::InstantFormat;
 
 /// How deep in a row its values are looked for.
@@ -167,14 +167,14 @@ impl Kind {
             Some(format) if !all(&|text| InstantFormat::new(format).read(text).is_some()) => None,
             Some("rfc3339") => Some(typed(&[("type", "timestamp")])),
             Some(format) => Some(typed(&[("type", "timestamp"), ("format", format)])),
-            None => {
-                [Mark::Point, Mark::Comma].into_iter().find_map(|mark| numbers(name, texts, mark))
-            }
+            None => [DecimalMark::Point, DecimalMark::Comma]
+                .into_iter()
+                .find_map(|mark| numbers(name, texts, mark)),
         }
     }
 }
 
-fn numbers(name: &str, texts: &[String], mark: Mark) -> Option<Kind> {
+fn numbers(name: &str, texts: &[String], mark: DecimalMark) -> Option<Kind> {
     let has_digit = |text: &&String| text.contains(|c: char| c.is_ascii_digit());
     let (figures, mut missing): (Vec<_>, Vec<_>) = texts.iter().partition(has_digit);
     let is_code = |text: &&String| matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
@@ -202,7 +202,7 @@ fn numbers(name: &str, texts: &[String], mark: Mark) -> Option<Kind> {
     let keys = [
         ("step", step.map(Json::from)),
         ("unit", unit.map(Json::from)),
-        ("decimal", (mark == Mark::Comma).then(|| ",".into())),
+        ("decimal", (mark == DecimalMark::Comma).then(|| ",".into())),
         ("missing", (!missing.is_empty()).then(|| missing.iter().map(|it| it.as_str()).collect())),
     ];
     (missing.len() <= MOST_MISSING).then(|| Kind {

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use regex::{Captures, Regex};
 use serde_json::{Value as Json, json};
 
-use super::bounds::{Columns, Side};
+use super::bounds::{BoundName, Columns};
 
 /// The name of the one list that a draft may have.
 pub const LIST: &str = "where";
@@ -51,11 +51,11 @@ fn take_object(item: &Json, columns: &mut Columns) -> Option<()> {
     let named = |wanted: &dyn Fn(&str, &str) -> bool| {
         members.iter().find(|(name, json)| wanted(name, &text(json))).map(|(name, _)| name)
     };
-    let operator = named(&|_, text| Side::of_operator("", text).is_some())?;
+    let operator = named(&|_, text| BoundName::of_operator("", text).is_some())?;
     let bound = named(&|name, _| name.to_lowercase().starts_with("val"))?;
     let column = named(&|name, _| name != operator && name != bound)?;
-    let side = Side::of_operator(&text(&item[column]), &text(&item[operator]))?;
-    side.give(columns.find(&side.stem, &text(&item[bound]))?, |spelt| {
+    let side = BoundName::of_operator(&text(&item[column]), &text(&item[operator]))?;
+    side.assign_to(columns.find(&side.column_words, &text(&item[bound]))?, |spelt| {
         let mut value = item.clone();
         (value[operator], value[bound]) = (spelt.into(), "{{ value }}".into());
         json!({ "list": LIST, "value": value })
@@ -70,11 +70,12 @@ fn take_text(text: &mut String, columns: &mut Columns) -> Option<Vec<Json>> {
     }
     let (mut is_taken, mut is_search_box) = (false, false);
     let rest = clause.replace_all(text, |found: &Captures<'_>| {
-        let side = Side::of_operator(&found["column"], &found["operator"]);
-        let column = side.as_ref().and_then(|side| columns.find(&side.stem, &found["bound"]));
+        let side = BoundName::of_operator(&found["column"], &found["operator"]);
+        let column =
+            side.as_ref().and_then(|side| columns.find(&side.column_words, &found["bound"]));
         let (Some(side), Some(column)) = (&side, column) else { return found[0].to_owned() };
         let (start, gap) = (&found["start"], &found["gap"]);
-        side.give(
+        side.assign_to(
             column,
             |spelt| json!({ "list": LIST, "value": format!("{start}{spelt}{gap}{{{{ value }}}}") }),
         );

@@ -114,12 +114,14 @@ impl Flags {
         match flag {
             "X" => self.method = Some(value.to_uppercase()),
             "H" => match value.split_once(':').map(|(name, value)| (name.trim(), value.trim())) {
-                Some((name, cookies)) if name.eq_ignore_ascii_case("cookie") => self.bake(cookies),
+                Some((name, cookies)) if name.eq_ignore_ascii_case("cookie") => {
+                    self.add_cookies(cookies)
+                }
                 Some((name, value)) => drop(self.headers.insert(name.into(), value.into())),
                 None => {}
             },
             "bearer" => return self.take("H", format!("Authorization: Bearer {value}")),
-            "b" => self.bake(&value),
+            "b" => self.add_cookies(&value),
             "u" => self.user = Some(value),
             "d" if value.starts_with('@') => {
                 return Err("the command reads its body from a file: put the body itself \
@@ -139,7 +141,7 @@ impl Flags {
         Ok(())
     }
 
-    fn bake(&mut self, cookies: &str) {
+    fn add_cookies(&mut self, cookies: &str) {
         let pairs = cookies.split(';').filter_map(|cookie| cookie.trim().split_once('='));
         self.cookies.extend(pairs.map(|(name, value)| (name.to_owned(), value.into())));
     }

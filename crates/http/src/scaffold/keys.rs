@@ -20,7 +20,7 @@ const INSIDE: &str = r"(?xi) \$\{?(?<variable>(?-i)[A-Z][A-Z0-9_]{2,})\}?
     | (?<run>[a-z0-9_-]{16,}(?:\.[a-z0-9_-]{8,})*=*)";
 
 /// The secrets of a draft.
-pub struct Keys {
+pub struct SecretFinder {
     /// What each variable's name starts with.
     prefix: String,
     pub found: Vec<Key>,
@@ -34,19 +34,21 @@ pub struct Key {
     value: String,
 }
 
-impl Keys {
+impl SecretFinder {
     pub fn new(site: &str) -> Self {
         Self { prefix: identifier(site).to_uppercase(), found: Vec::new() }
     }
 
     /// Turns each text in a tree into a template that holds no key.
-    pub fn protect_all(&mut self, name: &str, tree: &mut Json) {
+    pub fn hide_keys_in_tree(&mut self, name: &str, tree: &mut Json) {
         match tree {
-            Json::String(text) => *text = self.protect(name, text),
+            Json::String(text) => *text = self.hide_keys(name, text),
             Json::Number(number) if is_key_name(name) => {
                 *tree = self.hide(name, number.as_str()).into();
             }
-            Json::Array(items) => items.iter_mut().for_each(|item| self.protect_all(name, item)),
+            Json::Array(items) => {
+                items.iter_mut().for_each(|item| self.hide_keys_in_tree(name, item))
+            }
             Json::Object(members) => {
                 // As in `{"key": "price", "value": 5}`, where a key is a column.
                 let is_pair = members.len() > 1 && name != "query" && members.contains_key("value");
@@ -57,7 +59,7 @@ impl Keys {
                         "key" if is_pair => "",
                         _ => inner,
                     };
-                    self.protect_all(name, member);
+                    self.hide_keys_in_tree(name, member);
                 }
             }
             _ => {}
@@ -65,7 +67,7 @@ impl Keys {
     }
 
     /// A template that gives this text, once the secrets are set.
-    pub fn protect(&mut self, name: &str, text: &str) -> String {
+    pub fn hide_keys(&mut self, name: &str, text: &str) -> String {
         static PATTERN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(INSIDE).ok());
         if is_key_name(name) && !text.is_empty() {
             return match text.split_once(' ').filter(|(word, _)| is_one_of(word, SCHEMES)) {
@@ -113,7 +115,7 @@ fn is_key_name(name: &str) -> bool {
     (has_one_of(name, KEY_WORDS) && !has_one_of(name, OTHER_WORDS)) || is_one_of(name, KEY_NAMES)
 }
 
-/// Names are made of words. A key keeps changing between digits, capitals and small letters.
+/// Whether digits, capitals and small letters alternate more often than they do in words.
 fn is_random(run: &str) -> bool {
     let class = |c: u8| (c.is_ascii_digit(), c.is_ascii_uppercase());
     let marks = Vec::from_iter(run.bytes().filter(u8::is_ascii_alphanumeric).map(class));

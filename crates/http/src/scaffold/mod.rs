@@ -5,11 +5,11 @@ mod column;
 mod conditions;
 mod curl;
 mod keys;
-mod page;
 mod request;
 mod roles;
 mod sample;
 mod shell;
+mod toml_writer;
 mod words;
 mod write;
 
@@ -18,10 +18,10 @@ use skycrawl_input::Source;
 
 use self::bounds::Columns;
 use self::curl::Curl;
-use self::keys::Keys;
+use self::keys::SecretFinder;
 use self::request::Request;
 use self::sample::{Sample, split_headers};
-use self::write::Findings;
+use self::write::Guesses;
 use crate::{Connector, Options, SetupError};
 
 /// A first version of a connector file, in which each guess is marked.
@@ -55,16 +55,17 @@ impl Scaffold {
         };
         let mut found = sample.map(read).transpose()?;
         let all = found.as_mut().map(|it| std::mem::take(&mut it.columns)).unwrap_or_default();
-        let (mut columns, mut keys) = (Columns { all, are_open: found.is_none() }, Keys::new(name));
-        let request = curl.map(|curl| Request::sort(curl, &mut keys, &mut columns));
-        let findings = Findings { name, request, sample: found, keys, columns: columns.all };
+        let (mut columns, mut keys) =
+            (Columns { all, named_by_bounds: found.is_none() }, SecretFinder::new(name));
+        let request = curl.map(|curl| Request::analyse(curl, &mut keys, &mut columns));
+        let guesses = Guesses { name, request, sample: found, keys, columns: columns.all };
 
-        let text = findings.write();
+        let text = guesses.write();
         let mut notes = vec![
-            trial(name, &text, sample)
+            try_on_sample(name, &text, sample)
                 .unwrap_or_else(|why| format!("The draft needs mending before it works: {why}")),
         ];
-        notes.extend(findings.keys.found.iter().map(|key| {
+        notes.extend(guesses.keys.found.iter().map(|key| {
             format!("A key in {} was left out of the file. Put it in {}.", key.source, key.variable)
         }));
         Ok(Self { text, notes })
@@ -72,7 +73,7 @@ impl Scaffold {
 }
 
 /// Tries a draft on its own sample, and says how that went.
-fn trial(
+fn try_on_sample(
     name: &str,
     text: &str,
     sample: Option<&Source>,

@@ -2,10 +2,10 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use super::bounds::{Columns, Side};
+use super::bounds::{BoundName, Columns};
 use super::conditions;
 use super::curl::Curl;
-use super::keys::Keys;
+use super::keys::SecretFinder;
 use super::words::{has_one_of, is_one_of, words};
 
 const PAGE_SIZES: &str = "limit perpage pagesize pagelimit size rows count first top take num \
@@ -30,7 +30,7 @@ pub struct Request {
     /// The values of the parameters that ask for an order.
     pub sorting: Vec<String>,
     /// The parameters that look like bounds, and match no column.
-    pub strays: Vec<String>,
+    pub unmatched_bounds: Vec<String>,
 }
 
 /// One value of the query, the form or the JSON body.
@@ -45,11 +45,12 @@ struct Parameter {
 }
 
 impl Request {
-    pub fn sort(curl: Curl, keys: &mut Keys, columns: &mut Columns) -> Self {
+    pub fn analyse(curl: Curl, keys: &mut SecretFinder, columns: &mut Columns) -> Self {
         let origin = curl.url.origin().ascii_serialization();
-        let (paging, sorting, strays) = Default::default();
+        let (paging, sorting, unmatched_bounds) = Default::default();
         let table = table(curl, keys);
-        let mut request = Self { origin, table, page_size: None, paging, sorting, strays };
+        let mut request =
+            Self { origin, table, page_size: None, paging, sorting, unmatched_bounds };
         let mut tree = Json::Object(std::mem::take(&mut request.table));
         let others = ["query", "form", "json"]
             .into_iter()
@@ -67,32 +68,33 @@ impl Request {
         request
     }
 
-    /// What every query sends in a parameter's place: null if a slot fills it, `None` if itself.
+    /// Recognises a parameter. Returns its new value: null to remove it, or `None` to keep it.
     fn take(&mut self, parameter: &Parameter, columns: &mut Columns) -> Option<Json> {
         let Parameter { part, address, text, .. } = parameter;
         let name = address.rsplit('/').next().unwrap_or_default();
         // In JSON, the column may be named by the member around the bound.
-        let stem = |side: &Side| match address.rsplit('/').nth(1) {
-            Some(parent) if side.stem.is_empty() => words(parent),
-            _ => side.stem.clone(),
+        let column_words = |side: &BoundName| match address.rsplit('/').nth(1) {
+            Some(parent) if side.column_words.is_empty() => words(parent),
+            _ => side.column_words.clone(),
         };
         if has_one_of(address, "sort order ordering orderby sortby") {
             self.sorting.push(text.clone());
             return None;
         }
-        let side = Side::of_name(name).filter(|_| !is_one_of(name, PAGE_SIZES));
+        let side = BoundName::of_name(name).filter(|_| !is_one_of(name, PAGE_SIZES));
         if let Some(side) = &side
-            && let Some(column) = columns.find(&stem(side), text).filter(|_| !is_paging(address))
+            && let Some(column) =
+                columns.find(&column_words(side), text).filter(|_| !is_paging(address))
         {
             let before = &address[..address.len() - name.len()];
-            side.give(column, |name| slot(part, &format!("{before}{name}"), text));
+            side.assign_to(column, |name| slot(part, &format!("{before}{name}"), text));
             return Some(Json::Null);
         }
         if columns.take_range(name, text, &json!({ *part: address })) {
             return Some(Json::Null);
         }
         let sent = self.take_paging(name, text, slot(part, address, ""));
-        self.strays.extend(side.filter(|_| sent.is_none()).map(|_| address.clone()));
+        self.unmatched_bounds.extend(side.filter(|_| sent.is_none()).map(|_| address.clone()));
         sent
     }
 
@@ -134,7 +136,10 @@ fn slot(part: &str, address: &str, example: &str) -> Json {
 }
 
 /// The whole request as a connector writes it, with no key left in it.
-fn table(Curl { url, is_post, mut parts, user }: Curl, keys: &mut Keys) -> Map<String, Json> {
+fn table(
+    Curl { url, is_post, mut parts, user }: Curl,
+    keys: &mut SecretFinder,
+) -> Map<String, Json> {
     if let Some(Json::Object(headers)) = parts.get_mut("headers") {
         headers.retain(|name, value| {
             let media_type = value.as_str().and_then(|text| text.split(';').next());
@@ -153,7 +158,7 @@ fn table(Curl { url, is_post, mut parts, user }: Curl, keys: &mut Keys) -> Map<S
     if is_post != has_body {
         table.insert("method".into(), if is_post { "POST" } else { "GET" }.into());
     }
-    table.insert("path".into(), keys.protect("path", url.path()).into());
+    table.insert("path".into(), keys.hide_keys("path", url.path()).into());
     if let Some(credentials) = user {
         let (user, password) = credentials.split_once(':').unwrap_or((&credentials, ""));
         let mut basic = json!({ "user": keys.hide("user", user) });
@@ -162,7 +167,7 @@ fn table(Curl { url, is_post, mut parts, user }: Curl, keys: &mut Keys) -> Map<S
         }
         table.insert("basic".into(), basic);
     }
-    parts.iter_mut().for_each(|(part, tree)| keys.protect_all(part, tree));
+    parts.iter_mut().for_each(|(part, tree)| keys.hide_keys_in_tree(part, tree));
     table.extend(parts);
     table
 }

@@ -20,7 +20,7 @@ const NEXT_TOKENS: &str = "nextcursor endcursor nextpagetoken nexttoken cursor a
 pub struct Sample {
     pub format: Format,
     pub json_in: Option<String>,
-    pub ends_its_line: bool,
+    pub has_final_newline: bool,
     pub rows: Vec<String>,
     pub row_count: usize,
     /// For rows that are arrays: where the names of their cells are.
@@ -64,7 +64,7 @@ impl Sample {
             },
         };
         let sample = sample.ok_or("it has no list of rows: save an answer with several matches")?;
-        Ok(Self { headers, ends_its_line: body.ends_with('\n'), ..sample })
+        Ok(Self { headers, has_final_newline: body.ends_with('\n'), ..sample })
     }
 
     fn of_markup(body: &str) -> Result<Self, String> {
@@ -101,8 +101,8 @@ impl Sample {
         let is_row = |item: &Json| item.is_object() || item.is_array();
         let of_rows = lists.iter().filter(|(_, items)| items.iter().all(is_row));
         let (path, items) =
-            of_rows.clone().rev().max_by_key(|(path, items)| weight(path, items))?;
-        // A site may deal its rows out to several lists, such as the best and the others.
+            of_rows.clone().rev().max_by_key(|(path, items)| likeness_to_rows(path, items))?;
+        // A site may split its rows over several lists, such as the best and the others.
         let alike = of_rows.filter(|(other, rows)| {
             other == path || (parent(other) == parent(path) && is_alike(&rows[0], &items[0]))
         });
@@ -189,8 +189,8 @@ fn find_lists<'a>(
     }
 }
 
-/// Rows are many and rich, beside a site's other lists, and often have one of a few names.
-fn weight(path: &str, items: &[Json]) -> usize {
+/// A score for a list. The rows tend to be the longest and widest, under a name such as `results`.
+fn likeness_to_rows(path: &str, items: &[Json]) -> usize {
     let name = path.rsplit('.').next().unwrap_or_default();
     let width = items.first().map_or(0, |item| leaves(item, Format::Json).len());
     items.len() * width * width * if is_one_of(name, ROWS) { 4 } else { 1 }

@@ -6,11 +6,11 @@ use serde_json::Value as Json;
 use skycrawl_core::MAX_ATTRIBUTES;
 
 use super::column::Column;
-use super::keys::{Keys, literal};
-use super::page::Page;
+use super::keys::{SecretFinder, literal};
 use super::request::Request;
 use super::roles;
 use super::sample::Sample;
+use super::toml_writer::TomlWriter;
 use super::words::words;
 use crate::file::Format;
 
@@ -25,36 +25,36 @@ const HEADING: [&str; 6] = [
 const USUAL_PAGE_SIZE: u64 = 20;
 
 /// All that is known of a site.
-pub struct Findings<'a> {
+pub struct Guesses<'a> {
     pub name: &'a str,
     pub request: Option<Request>,
     pub sample: Option<Sample>,
-    pub keys: Keys,
+    pub keys: SecretFinder,
     pub columns: Vec<Column>,
 }
 
-impl Findings<'_> {
+impl Guesses<'_> {
     pub fn write(&self) -> String {
-        let mut page = Page::default();
-        HEADING.iter().for_each(|line| page.comment(line));
-        page.text = page.text.replace("# \n", "#\n") + "\n";
-        page.set("name", self.name, "");
+        let mut toml = TomlWriter::default();
+        HEADING.iter().for_each(|line| toml.comment(line));
+        toml.text = toml.text.replace("# \n", "#\n") + "\n";
+        toml.set("name", self.name, "");
         match &self.request {
-            Some(request) => page.set("base_url", request.origin.as_str(), ""),
-            None => page.suggest("base_url", "https://api.example.org", "the site's address"),
+            Some(request) => toml.set("base_url", request.origin.as_str(), ""),
+            None => toml.suggest("base_url", "https://api.example.org", "the site's address"),
         }
-        page.set("page_size", self.page_size(), "guess: the most rows that one answer holds");
+        toml.set("page_size", self.page_size(), "guess: the most rows that one answer holds");
         if !self.keys.found.is_empty() {
-            page.section("[secrets]", "the environment variables to read, never the keys");
+            toml.section("[secrets]", "the environment variables to read, never the keys");
         }
         for key in &self.keys.found {
-            page.set(&key.name, key.variable.as_str(), &format!("guess: {} is a key", key.source));
+            toml.set(&key.name, key.variable.as_str(), &format!("guess: {} is a key", key.source));
         }
-        self.write_request(&mut page);
-        self.write_response(&mut page);
-        self.write_paging(&mut page);
-        self.write_attributes(&mut page);
-        page.text
+        self.write_request(&mut toml);
+        self.write_response(&mut toml);
+        self.write_paging(&mut toml);
+        self.write_attributes(&mut toml);
+        toml.text
     }
 
     /// What was asked for, unless the sample shows that the site gives less.
@@ -66,43 +66,43 @@ impl Findings<'_> {
         asked.filter(|_| !has_more).map_or(shown, |asked| asked.max(shown))
     }
 
-    fn write_request(&self, page: &mut Page) {
-        page.section("[request]", "");
+    fn write_request(&self, toml: &mut TomlWriter) {
+        toml.section("[request]", "");
         let Some(request) = &self.request else {
-            return page.set("path", "/search", "guess: --from-curl would fill this in");
+            return toml.set("path", "/search", "guess: --from-curl would fill this in");
         };
         let is_long = |(key, value): &(&String, &Json)| value.is_object() && *key != "basic";
         let (tables, plain): (Vec<_>, Vec<_>) = request.table.iter().partition(is_long);
-        plain.into_iter().for_each(|(key, value)| page.set(key, value.clone(), ""));
+        plain.into_iter().for_each(|(key, value)| toml.set(key, value.clone(), ""));
         for (part, table) in tables {
-            page.section(&format!("[request.{part}]"), "sent with every query");
+            toml.section(&format!("[request.{part}]"), "sent with every query");
             for (name, value) in table.as_object().into_iter().flatten() {
                 let is_paging = value.to_string().contains("page_size }}");
                 let remark = if is_paging { "guess: it says how many rows to give" } else { "" };
-                page.set(name, value.clone(), remark);
+                toml.set(name, value.clone(), remark);
             }
         }
-        for name in &request.strays {
-            page.comment(&format!(
+        for name in &request.unmatched_bounds {
+            toml.comment(&format!(
                 "guess: {name} is a bound, but no field matches it. If so, move it to its attribute."
             ));
         }
     }
 
-    fn write_response(&self, page: &mut Page) {
-        page.section("[response]", "");
+    fn write_response(&self, toml: &mut TomlWriter) {
+        toml.section("[response]", "");
         let Some(sample) = &self.sample else {
-            page.set("rows", "$.results", "guess: --sample would fill this in");
-            page.set("id", "$.id", "guess: the same for a row in every answer");
-            return page.suggest("total", "$.count", "how many rows match, which saves queries");
+            toml.set("rows", "$.results", "guess: --sample would fill this in");
+            toml.set("id", "$.id", "guess: the same for a row in every answer");
+            return toml.suggest("total", "$.count", "how many rows match, which saves queries");
         };
         match sample.format {
-            Format::Xml => page.set("format", "xml", ""),
-            Format::Csv => page.set("format", "csv", ""),
+            Format::Xml => toml.set("format", "xml", ""),
+            Format::Csv => toml.set("format", "csv", ""),
             Format::Json | Format::Html => {}
         }
-        if sample.format == Format::Csv && !sample.ends_its_line {
-            page.set("final_newline", false, "guess: the sample's last line does not end");
+        if sample.format == Format::Csv && !sample.has_final_newline {
+            toml.set("final_newline", false, "guess: the sample's last line does not end");
         }
         let path = |column: &Column| Json::from(column.path.as_str());
         let rows = match sample.rows.as_slice() {
@@ -127,11 +127,11 @@ impl Findings<'_> {
             ("link", roles::link(&self.columns).map(path), "the address of its listing"),
             ("image", roles::image(&self.columns).map(path), "the address of its picture"),
         ] {
-            field.into_iter().for_each(|field| page.set(key, field, &format!("guess: {meaning}")));
+            field.into_iter().for_each(|field| toml.set(key, field, &format!("guess: {meaning}")));
         }
     }
 
-    fn write_paging(&self, page: &mut Page) {
+    fn write_paging(&self, toml: &mut TomlWriter) {
         let mut keys = self.request.as_ref().map(|it| it.paging.clone()).unwrap_or_default();
         if keys.is_empty() || keys.contains_key("cursor") {
             let sample = self.sample.as_ref();
@@ -142,12 +142,12 @@ impl Findings<'_> {
             }
         }
         if keys.is_empty() {
-            page.text.push('\n');
-            page.comment("If the site gives further pages, add [paging], as docs/paging.md shows.");
+            toml.text.push('\n');
+            toml.comment("If the site gives further pages, add [paging], as docs/paging.md shows.");
         } else {
-            page.section("[paging]", "guess: how the site gives further pages");
+            toml.section("[paging]", "guess: how the site gives further pages");
         }
-        keys.into_iter().for_each(|(key, value)| page.set(&key, value, ""));
+        keys.into_iter().for_each(|(key, value)| toml.set(&key, value, ""));
     }
 
     /// The columns that can rank, with those first that a user is most likely to want.
@@ -160,7 +160,7 @@ impl Findings<'_> {
         columns
     }
 
-    fn write_attributes(&self, page: &mut Page) {
+    fn write_attributes(&self, toml: &mut TomlWriter) {
         let (mut columns, fallback) = (self.attributes(), Column::of_bound("price", "0"));
         if columns.is_empty() {
             columns.push(&fallback);
@@ -171,33 +171,33 @@ impl Findings<'_> {
         let is_sorted =
             |column: &&Column| roles::is_sorted_by(column, sorting, is_low_better(column));
         if let Some(at) = columns.iter().take(MAX_ATTRIBUTES).position(is_sorted) {
-            page.section("[order]", "");
-            page.set("by", names[at].as_str(), "guess: rows always come best first by this");
+            toml.section("[order]", "");
+            toml.set("by", names[at].as_str(), "guess: rows always come best first by this");
         }
-        page.text.push('\n');
-        page.comment(
+        toml.text.push('\n');
+        toml.comment(
             "Delete each attribute that you do not want to rank by. One with no bounds is",
         );
-        page.comment("dear: any row might be the best on it, so the crawl has to see them all,");
-        page.comment(
+        toml.comment("dear: any row might be the best on it, so the crawl has to see them all,");
+        toml.comment(
             "and may end unproven unless the site pages. Add the bounds that the site takes.",
         );
         for (at, (column, name)) in columns.iter().zip(&names).enumerate() {
-            page.is_off = at >= MAX_ATTRIBUTES;
-            self.write_attribute(page, column, name);
+            toml.is_commented_out = at >= MAX_ATTRIBUTES;
+            self.write_attribute(toml, column, name);
         }
     }
 
-    fn write_attribute(&self, page: &mut Page, column: &Column, name: &str) {
-        page.section("[[attribute]]", "");
-        page.set("name", name, "");
+    fn write_attribute(&self, toml: &mut TomlWriter, column: &Column, name: &str) {
+        toml.section("[[attribute]]", "");
+        toml.set("name", name, "");
         if self.sample.as_ref().is_some_and(|it| it.names.is_some()) && name != column.name {
-            page.set("column", column.name.as_str(), "");
+            toml.set("column", column.name.as_str(), "");
         }
         let remark = if column.texts.is_empty() { "guess: where a row has it" } else { "" };
-        page.set("field", column.path.as_str(), remark);
+        toml.set("field", column.path.as_str(), remark);
         let is_low = is_low_better(column);
-        page.set("prefer", if is_low { "low" } else { "high" }, "guess: which values are better");
+        toml.set("prefer", if is_low { "low" } else { "high" }, "guess: which values are better");
         for (key, value) in column.kind.iter().flat_map(|kind| &kind.keys) {
             let value = value
                 .as_str()
@@ -205,10 +205,10 @@ impl Findings<'_> {
                 .map_or(value.clone(), |it| literal(it).into());
             let remark =
                 if *key == "step" { "guess: every value is a multiple of it" } else { "guess" };
-            page.set(key, value, remark);
+            toml.set(key, value, remark);
         }
         for (key, slot) in &column.slots {
-            page.set(key, slot.clone(), "guess: the site takes this bound, and includes it");
+            toml.set(key, slot.clone(), "guess: the site takes this bound, and includes it");
         }
         // Without the bound that shuts out worse values, the other helps no crawl.
         let needed = if is_low { "at_most" } else { "at_least" };
@@ -216,8 +216,8 @@ impl Findings<'_> {
             column.mirrored.iter().filter(|(key, _)| !column.slots.contains_key(*key))
         {
             match *key == needed {
-                true => page.set(key, slot.clone(), "guess: the site takes this bound too"),
-                false => page.suggest(key, slot.clone(), "saves queries, if the site takes it"),
+                true => toml.set(key, slot.clone(), "guess: the site takes this bound too"),
+                false => toml.suggest(key, slot.clone(), "saves queries, if the site takes it"),
             }
         }
     }

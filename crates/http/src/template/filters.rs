@@ -9,10 +9,10 @@ use jiff::tz::TimeZone;
 use minijinja::{Environment, Error, State, Value};
 use rust_decimal::Decimal;
 
-use super::within::is_word;
-use super::{Within, from_number, has_value, invalid};
+use super::escaping::is_word;
+use super::{Escaping, from_number, has_value, invalid};
 use crate::answer::number;
-use crate::file::Mark;
+use crate::file::DecimalMark;
 
 pub fn add_to(environment: &mut Environment<'static>) {
     type Operation = fn(Decimal, Decimal) -> Option<Decimal>;
@@ -46,14 +46,14 @@ fn text_of(value: &Value) -> Result<Option<String>, Error> {
 }
 
 fn exact(value: &Value) -> Result<Decimal, Error> {
-    number::read(&text_of(value)?.unwrap_or_default(), Mark::Point, None).map_err(invalid)
+    number::read(&text_of(value)?.unwrap_or_default(), DecimalMark::Point, None).map_err(invalid)
 }
 
 fn read_number(value: &Value, decimal: Option<&str>, unit: Option<&str>) -> Result<Value, Error> {
     if value.is_number() {
         return Ok(exact(value).map_or_else(|_| value.clone(), from_number));
     }
-    let mark = if decimal == Some(",") { Mark::Comma } else { Mark::Point };
+    let mark = if decimal == Some(",") { DecimalMark::Comma } else { DecimalMark::Point };
     let number = text_of(value)?.map(|text| number::read(&text, mark, unit)).transpose();
     Ok(number.map_err(invalid)?.map_or(Value::UNDEFINED, from_number))
 }
@@ -72,7 +72,8 @@ fn strftime(value: &Value, format: &str) -> Result<Value, Error> {
 
 /// A string literal of SQL or SoQL.
 fn sql(state: &State, value: &Value) -> Result<Value, Error> {
-    let quote = |text: String| format!("'{}'", Within::of(state).escape(&text.replace('\'', "''")));
+    let quote =
+        |text: String| format!("'{}'", Escaping::of(state).escape(&text.replace('\'', "''")));
     Ok(text_of(value)?.map(quote).map_or(Value::UNDEFINED, Value::from_safe_string))
 }
 
@@ -86,6 +87,6 @@ fn phrase(state: &State, value: &Value) -> Result<Value, Error> {
     }
     let operator = text.starts_with('-') || matches!(text.as_str(), "AND" | "OR" | "NOT");
     let bare = is_word(&text) && !operator;
-    let text = Within::of(state).escape(&text);
+    let text = Escaping::of(state).escape(&text);
     Ok(Value::from_safe_string(if bare { text } else { format!("\"{text}\"") }))
 }

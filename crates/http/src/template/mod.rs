@@ -1,10 +1,10 @@
 //! Templates: checked when the file is read, and bounded when they run.
 
+mod escaping;
 mod filters;
 mod list;
 mod scope;
 mod values;
-mod within;
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -12,11 +12,11 @@ use std::sync::LazyLock;
 use minijinja::{Environment, ErrorKind, Expression, Output, State, UndefinedBehavior, Value};
 use skycrawl_input::Error;
 
-pub use list::List;
+pub use escaping::Escaping;
+pub use list::ConditionList;
 pub use scope::Scope;
 use scope::Used;
 pub use values::{from_bound, from_json, from_number, from_sent, to_json};
-pub use within::Within;
 
 use crate::limits;
 
@@ -46,7 +46,7 @@ pub struct Template {
 enum Program {
     Literal(Value),
     Expression(Expression<'static, 'static>),
-    Text(Box<Environment<'static>>, Within),
+    Text(Box<Environment<'static>>, Escaping),
 }
 
 impl Template {
@@ -65,10 +65,10 @@ impl Template {
         scope: &Scope<'_>,
         text: &str,
         span: Range<usize>,
-        within: Within,
+        escaping: Escaping,
     ) -> Result<Self, Error> {
         let places_a_list = Self::uses(text, "lists");
-        let program = Program::compile(scope, text, within, places_a_list);
+        let program = Program::compile(scope, text, escaping, places_a_list);
         let program = program.map_err(|why| scope.layers.error(span.clone(), why))?;
         Ok(Self { program, place: scope.layers.place(span), places_a_list })
     }
@@ -115,7 +115,7 @@ impl Program {
     fn compile(
         scope: &Scope<'_>,
         text: &str,
-        within: Within,
+        escaping: Escaping,
         places_a_list: bool,
     ) -> Result<Self, String> {
         if !Template::is_one(text) {
@@ -124,17 +124,21 @@ impl Program {
         if text.len() > limits::SOURCE_BYTES {
             return Err(format!("shorten this template to {} bytes", limits::SOURCE_BYTES));
         }
-        let sole = sole_expression(text).filter(|_| within == Within::Data);
+        let sole = sole_expression(text).filter(|_| escaping == Escaping::Data);
         // Text around a list of conditions is in their language, so a value could change it too.
-        let within = if places_a_list && within != Within::Path { Within::Clause } else { within };
+        let escaping =
+            if places_a_list && escaping != Escaping::Path { Escaping::Clause } else { escaping };
         let mut environment = ENVIRONMENT.clone();
-        environment.add_template_owned(within.name(), text.to_owned()).map_err(|e| explain(&e))?;
-        let template = environment.get_template(within.name()).map_err(|e| explain(&e))?;
+        environment
+            .add_template_owned(escaping.name(), text.to_owned())
+            .map_err(|e| explain(&e))?;
+        let template = environment.get_template(escaping.name()).map_err(|e| explain(&e))?;
         let built_in = |name: &str| ENVIRONMENT.globals().any(|(known, _)| known == name);
-        used_by(&template).0.iter().try_for_each(|name| scope.admit(name, built_in))?;
+        used_by(&template).0.iter().try_for_each(|name| scope.check_use(name, built_in))?;
 
         let sole = sole.and_then(|text| ENVIRONMENT.compile_expression_owned(text.to_owned()).ok());
-        let program = sole.map_or_else(|| Self::Text(environment.into(), within), Self::Expression);
+        let program =
+            sole.map_or_else(|| Self::Text(environment.into(), escaping), Self::Expression);
         // The library looks a filter up only when it runs it.
         use ErrorKind::{UnknownFilter, UnknownMethod, UnknownTest};
         match program.run(&minijinja::context! {}) {
@@ -149,8 +153,8 @@ impl Program {
         match self {
             Self::Literal(text) => Ok(text.clone()),
             Self::Expression(expression) => expression.eval(variables),
-            Self::Text(environment, within) => {
-                environment.get_template(within.name())?.render(variables).map(Value::from)
+            Self::Text(environment, escaping) => {
+                environment.get_template(escaping.name())?.render(variables).map(Value::from)
             }
         }
     }
@@ -170,12 +174,12 @@ fn has_value(value: &Value) -> bool {
 }
 
 fn print(out: &mut Output, state: &mut State, value: &Value) -> Result<(), minijinja::Error> {
-    let within = Within::of(state);
+    let escaping = Escaping::of(state);
     if has_value(value) {
-        return Ok(out.write_str(&within.write(value)?)?);
+        return Ok(out.write_str(&escaping.write(value)?)?);
     }
     // A path cannot be left out, so there an empty list is empty text.
-    let is_empty_text = within == Within::Path && list::items(value).is_some();
+    let is_empty_text = escaping == Escaping::Path && list::items(value).is_some();
     if is_empty_text { Ok(()) } else { Err(NO_VALUE.into()) }
 }
 

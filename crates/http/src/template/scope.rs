@@ -47,7 +47,11 @@ impl<'a> Scope<'a> {
     }
 
     /// Notes that a template uses a variable, which must be known here or be `built_in`.
-    pub(super) fn admit(&self, used: &str, built_in: impl Fn(&str) -> bool) -> Result<(), String> {
+    pub(super) fn check_use(
+        &self,
+        used: &str,
+        built_in: impl Fn(&str) -> bool,
+    ) -> Result<(), String> {
         self.used.borrow_mut().0.insert(used.to_owned());
         let mut parts = used.split('.');
         let root = parts.next().unwrap_or(used);

@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::Sheet;
-use super::number::{Mark, Reading, is_number};
+use super::number::{CellNumber, DecimalMark, is_number};
 use crate::Error;
 
 /// What spreadsheets, databases and statistics packages write for a value that is not there.
@@ -45,19 +45,19 @@ impl Sheet {
     /// number that could be read in two ways is an error, unless other cells settle it.
     pub fn numbers(&self, column: usize) -> Result<Vec<Option<Decimal>>, Error> {
         let readings =
-            self.values(column, Reading::of, "is not a number: correct it, or leave it empty")?;
+            self.values(column, CellNumber::of, "is not a number: correct it, or leave it empty")?;
         self.check_units(column, &readings)?;
         let present = || readings.iter().flatten();
-        let mut mark = present().find_map(|reading| reading.proves());
-        if mark.is_none() && present().any(|reading| reading.certain().is_none()) {
+        let mut mark = present().find_map(|reading| reading.implied_mark());
+        if mark.is_none() && present().any(|reading| reading.unambiguous().is_none()) {
             mark = self.mark_of_other_columns(column);
         }
-        let number = |row, reading: Reading| match mark {
-            Some(mark) => reading.under(mark).ok_or_else(|| {
+        let number = |row, reading: CellNumber| match mark {
+            Some(mark) => reading.with_mark(mark).ok_or_else(|| {
                 let fault = "has another decimal mark than the cells above: use one throughout";
                 self.error_at(row, column, fault)
             }),
-            None => reading.certain().ok_or_else(|| self.ambiguous(row, column)),
+            None => reading.unambiguous().ok_or_else(|| self.ambiguous(row, column)),
         };
         let rows = readings.iter().enumerate();
         rows.map(|(row, reading)| reading.map(|reading| number(row, reading)).transpose()).collect()
@@ -65,15 +65,15 @@ impl Sheet {
 
     /// The currency or percent sign that a column's first number with one has.
     pub fn unit(&self, column: usize) -> Option<char> {
-        self.cells(column).find_map(|cell| Reading::of(cell)?.unit)
+        self.cells(column).find_map(|cell| CellNumber::of(cell)?.unit)
     }
 
-    fn check_units(&self, column: usize, readings: &[Option<Reading>]) -> Result<(), Error> {
+    fn check_units(&self, column: usize, readings: &[Option<CellNumber>]) -> Result<(), Error> {
         let Some(unit) = readings.iter().flatten().find_map(|reading| reading.unit) else {
             return Ok(());
         };
         // A bare 5 among dollars is five dollars. Among percentages it could be 5% or 500%.
-        let differs = |reading: Reading| reading.unit.map_or(unit == '%', |other| other != unit);
+        let differs = |reading: CellNumber| reading.unit.map_or(unit == '%', |other| other != unit);
         match readings.iter().position(|reading| reading.is_some_and(differs)) {
             None => Ok(()),
             Some(row) => {
@@ -84,16 +84,17 @@ impl Sheet {
     }
 
     /// The decimal mark that the rest of the file agrees on, if it does.
-    fn mark_of_other_columns(&self, column: usize) -> Option<Mark> {
+    fn mark_of_other_columns(&self, column: usize) -> Option<DecimalMark> {
         let numeric = (0..self.header.len()).filter(|other| self.is_numeric(*other));
-        let mut marks = numeric
-            .filter_map(|other| self.cells(other).find_map(|cell| Reading::of(cell)?.proves()));
+        let mut marks = numeric.filter_map(|other| {
+            self.cells(other).find_map(|cell| CellNumber::of(cell)?.implied_mark())
+        });
         if let Some(first) = marks.next() {
             return marks.all(|mark| mark == first).then_some(first);
         }
         // Commas between cells go with decimal points, unless the numbers hold commas too.
         let holds_commas = self.cells(column).any(|cell| cell.contains(','));
-        (self.delimiter == ',' && !holds_commas).then_some(Mark::Point)
+        (self.delimiter == ',' && !holds_commas).then_some(DecimalMark::Point)
     }
 
     fn ambiguous(&self, row: usize, column: usize) -> Error {

@@ -25,8 +25,12 @@ impl<'a> Layout<'a> {
             return Self { text: rest, first_line: 2, delimiter };
         }
         let with = |delimiter| Self { text, first_line: 1, delimiter };
-        let fits = DELIMITERS.into_iter().filter_map(|c| Some((with(c).fit()?, c)));
-        with(fits.max_by_key(|(fit, _)| *fit).map_or(',', |(_, delimiter)| delimiter))
+        let fits =
+            DELIMITERS.into_iter().filter_map(|c| Some((with(c).evenly_split_records()?, c)));
+        with(
+            fits.max_by_key(|(evenly_split_records, _)| *evenly_split_records)
+                .map_or(',', |(_, delimiter)| delimiter),
+        )
     }
 
     pub fn records(&self) -> Records<'a> {
@@ -36,18 +40,19 @@ impl<'a> Layout<'a> {
     /// How many records stand above the header: those much narrower than the table's rows.
     pub fn title_length(&self) -> usize {
         let sample = self.sample();
-        let (extent, _) = commonest(sample.iter().map(Record::extent));
+        let (used_width, _) = commonest(sample.iter().map(Record::used_width));
         let (filled, _) = commonest(sample.iter().map(Record::filled));
         let is_header = |record: &Record| {
             // A column of row numbers often has no name.
             let unnamed = record.cells.first().is_some_and(|cell| cell.is_empty());
-            record.cells.len() >= extent && 2 * (record.filled() + usize::from(unnamed)) > filled
+            record.cells.len() >= used_width
+                && 2 * (record.filled() + usize::from(unnamed)) > filled
         };
         sample.iter().position(is_header).unwrap_or(0)
     }
 
-    /// How many records this delimiter splits alike, unless it leaves most of them whole.
-    fn fit(&self) -> Option<usize> {
+    /// How many records have the commonest number of cells. `None` if that number is one.
+    fn evenly_split_records(&self) -> Option<usize> {
         let (width, count) = commonest(self.sample().iter().map(|record| record.cells.len()));
         (width > 1).then_some(count)
     }

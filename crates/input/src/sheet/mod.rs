@@ -12,7 +12,7 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use crate::decode::{self, Decoded, Guess};
+use crate::decode::{self, Decoded, GuessedEncoding};
 use crate::error::line_at;
 use crate::{Error, nearest};
 use layout::Layout;
@@ -21,7 +21,7 @@ use records::{Malformed, Record};
 const LIMIT_MEBIBYTES: u64 = 512;
 const GZIP_MARK: &[u8] = b"\x1f\x8b";
 /// The most characters of a file's text that a message quotes.
-const QUOTED: usize = 60;
+const QUOTED_CHARACTERS: usize = 60;
 
 /// A table of text cells under a header, read from a CSV file of up to 512 MiB, plain or gzipped.
 ///
@@ -158,7 +158,7 @@ impl Sheet {
         });
         for title in records.by_ref().take(layout.title_length()) {
             let title = title?;
-            let text = quote(&title.cells[..title.extent()].join(&self.delimiter.to_string()));
+            let text = quote(&title.cells[..title.used_width()].join(&self.delimiter.to_string()));
             self.note(title.line, format!("skipped {text} as a title above the header"));
         }
         let empty = || self.error("it is empty: it needs a header that names the columns");
@@ -185,7 +185,7 @@ impl Sheet {
     }
 
     fn name_columns(&mut self, header: &Record) -> Result<(), Error> {
-        let names = header.cells.iter().take(header.extent()).zip(1..);
+        let names = header.cells.iter().take(header.used_width()).zip(1..);
         self.header = names
             .map(|(name, n)| if name.is_empty() { format!("column {n}") } else { name.to_string() })
             .collect();
@@ -206,7 +206,7 @@ impl Sheet {
             );
             return Err(self.error(fault).on_line(header.line));
         }
-        if record.cells.len() < width || record.extent() > width {
+        if record.cells.len() < width || record.used_width() > width {
             return Err(self.wrong_width(header, record));
         }
         if width > 1 && record.cells[..width] == header.cells[..width] {
@@ -223,8 +223,8 @@ impl Sheet {
 
     fn wrong_width(&self, header: &Record, record: &Record) -> Error {
         let (width, delimiter) = (self.header.len(), self.delimiter);
-        let (cells, fix) = if record.extent() > width {
-            (record.extent(), format!("put quotes around a value that holds {delimiter:?}"))
+        let (cells, fix) = if record.used_width() > width {
+            (record.used_width(), format!("put quotes around a value that holds {delimiter:?}"))
         } else {
             (record.cells.len(), format!("add a {delimiter:?} for each empty one, or delete it"))
         };
@@ -236,7 +236,11 @@ impl Sheet {
         .on_line(record.line)
     }
 
-    fn note_code_page(&mut self, text: &str, Guess { code_page, offset }: &Guess) {
+    fn note_code_page(
+        &mut self,
+        text: &str,
+        GuessedEncoding { code_page, offset }: &GuessedEncoding,
+    ) {
         let line = line_at(text, *offset);
         let ends_word = |c: char| c.is_ascii() && !c.is_ascii_alphanumeric();
         let start = text[..*offset].rfind(ends_word).map_or(0, |at| at + 1);
@@ -251,7 +255,7 @@ impl Sheet {
 }
 
 fn quote(text: &str) -> String {
-    match text.char_indices().nth(QUOTED) {
+    match text.char_indices().nth(QUOTED_CHARACTERS) {
         Some((end, _)) => format!("{:?}…", &text[..end]),
         None => format!("{text:?}"),
     }

@@ -8,21 +8,21 @@ const UNITS: [char; 9] = ['$', '€', '£', '¥', '₹', '₩', '₽', '₺', '%
 
 /// The mark before the decimals. The other one groups thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(super) enum DecimalMark {
     Point,
     Comma,
 }
 
 /// A cell's number under each decimal mark. At least one of the two is there.
 #[derive(Clone, Copy)]
-pub(super) struct Reading {
+pub(super) struct CellNumber {
     point: Option<Decimal>,
     comma: Option<Decimal>,
     /// A currency sign or `%`.
     pub unit: Option<char>,
 }
 
-impl Reading {
+impl CellNumber {
     pub fn of(cell: &str) -> Option<Self> {
         if let Ok(whole) = cell.parse::<i64>() {
             return Some(Self { point: Some(whole.into()), comma: Some(whole.into()), unit: None });
@@ -37,30 +37,30 @@ impl Reading {
         point.or(comma).map(|_| Self { point, comma, unit })
     }
 
-    /// The mark that this cell proves, by being no number under the other.
-    pub fn proves(self) -> Option<Mark> {
+    /// The decimal mark, if the cell is a number with only one of the two.
+    pub fn implied_mark(self) -> Option<DecimalMark> {
         match (self.point, self.comma) {
-            (Some(_), None) => Some(Mark::Point),
-            (None, Some(_)) => Some(Mark::Comma),
+            (Some(_), None) => Some(DecimalMark::Point),
+            (None, Some(_)) => Some(DecimalMark::Comma),
             _ => None,
         }
     }
 
-    pub fn under(self, mark: Mark) -> Option<Decimal> {
+    pub fn with_mark(self, mark: DecimalMark) -> Option<Decimal> {
         match mark {
-            Mark::Point => self.point,
-            Mark::Comma => self.comma,
+            DecimalMark::Point => self.point,
+            DecimalMark::Comma => self.comma,
         }
     }
 
     /// The number, if the mark makes no difference.
-    pub fn certain(self) -> Option<Decimal> {
+    pub fn unambiguous(self) -> Option<Decimal> {
         self.point.filter(|_| self.point == self.comma)
     }
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
-    Reading::of(cell).is_some()
+    CellNumber::of(cell).is_some()
 }
 
 /// Whether the number is negative, and its digits without sign and unit.

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-/// As many as a spreadsheet has. A line of delimiters alone would take many times its size.
+/// A spreadsheet's limit. Without one, a line of delimiters could fill the memory.
 const MOST_CELLS: usize = 16_384;
 const TOO_WIDE: &str = "this line has more than 16,384 cells: keep only the columns you need";
 const OPEN_QUOTE: &str =
@@ -24,7 +24,7 @@ impl Record<'_> {
     }
 
     /// How many cells there are up to the last one that holds something.
-    pub fn extent(&self) -> usize {
+    pub fn used_width(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 }

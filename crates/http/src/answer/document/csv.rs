@@ -5,18 +5,18 @@ use std::io::Read;
 use csv::{ReaderBuilder, StringRecord};
 use serde_json::{Map, Value as Json};
 
-use super::{Fault, add_member, check_size};
+use super::{ParseError, add_member, check_size};
 
-/// Where the first line has as many of one as of another, the later one here is taken.
+/// When two are equally common in the first line, the later one in this list wins.
 const DELIMITERS: [u8; 4] = *b"|;,\t";
 /// A line that is put after the last. The parser forgives a quote that is never closed, but such
 /// a quote swallows this line.
 const END: &str = "\n\0end";
-/// Each row holds a copy of every name, so this much of a name counts as one more part.
+/// Each row copies every column name, so this many bytes of a name count as one node in the limit.
 const NAME_BYTES: usize = 64;
 
 /// The rows and the names of the columns. A blank body has neither, and its rows are null.
-pub fn parse(body: &str) -> Result<(Json, Vec<String>), Fault> {
+pub fn parse(body: &str) -> Result<(Json, Vec<String>), ParseError> {
     let body = body.trim_start_matches(['\u{feff}', '\r', '\n']);
     if body.trim().is_empty() {
         return Ok((Json::Null, Vec::new()));
@@ -45,8 +45,8 @@ pub fn parse(body: &str) -> Result<(Json, Vec<String>), Fault> {
     Err(malformed("a quote is never closed"))
 }
 
-fn malformed(why: impl std::fmt::Display) -> Fault {
-    Fault::Malformed(format!("the answer is not CSV ({why})"))
+fn malformed(why: impl std::fmt::Display) -> ParseError {
+    ParseError::Malformed(format!("the answer is not CSV ({why})"))
 }
 
 /// The delimiter that a first line such as `sep=;` names, and the lines after that one.
@@ -69,7 +69,7 @@ fn delimiter(body: &str) -> u8 {
         .unwrap_or(b',')
 }
 
-fn row(names: &[String], line: &StringRecord, number: usize) -> Result<Json, Fault> {
+fn row(names: &[String], line: &StringRecord, number: usize) -> Result<Json, ParseError> {
     if line.len() != names.len() {
         let (cells, columns) = (line.len(), names.len());
         return Err(malformed(format!("row {number} has {cells} cells for {columns} columns")));

@@ -5,7 +5,7 @@ use std::time::Instant;
 use html5ever::tendril::TendrilSink;
 use scraper::{ElementRef, Html, HtmlTreeSink};
 
-use super::{Fault, check_size};
+use super::{ParseError, check_size};
 use crate::limits;
 
 /// How much HTML is parsed between two looks at the tree. Depth costs the parser quadratic time.
@@ -16,7 +16,7 @@ pub fn text_of(element: ElementRef<'_>) -> String {
     element.text().collect::<String>().split_ascii_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-pub fn parse(mut rest: &str) -> Result<Html, Fault> {
+pub fn parse(mut rest: &str) -> Result<Html, ParseError> {
     let sink = HtmlTreeSink::new(Html::new_document());
     let mut parser = html5ever::parse_document(sink, Default::default());
     let (mut checked, start) = (0, Instant::now());
@@ -33,7 +33,7 @@ pub fn parse(mut rest: &str) -> Result<Html, Fault> {
         if start.elapsed().as_secs() >= limits::HTML_SECONDS {
             let limit = limits::HTML_SECONDS;
             let why = format!("the answer takes more than the limit of {limit} seconds to parse");
-            return Err(Fault::PastLimit(why));
+            return Err(ParseError::PastLimit(why));
         }
     }
     Ok(parser.finish())

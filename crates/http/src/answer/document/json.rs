@@ -1,13 +1,13 @@
 //! JSON as sites really write it.
 //!
-//! Only what has one meaning is mended. Nothing is ever added to close a document that was cut.
+//! Only faults with one possible meaning are repaired. A document that was cut is never closed.
 
 use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 use serde_json::Value as Json;
 
-use super::{Fault, check_size};
+use super::{ParseError, check_size};
 use crate::limits;
 
 /// What may stand before the JSON: guards that keep a browser from running it, comments, and the
@@ -47,13 +47,14 @@ static PATTERNS: LazyLock<Option<Patterns>> = LazyLock::new(|| {
     })
 });
 
-pub fn parse(body: &str) -> Result<Json, Fault> {
+pub fn parse(body: &str) -> Result<Json, ParseError> {
     check_limits(body)?;
     let error = match serde_json::from_str(body) {
         Ok(json) => return Ok(json),
         Err(error) => error.to_string(),
     };
-    if let Some(json) = PATTERNS.as_ref().map(|patterns| patterns.mend(body)).transpose()?.flatten()
+    if let Some(json) =
+        PATTERNS.as_ref().map(|patterns| patterns.repair(body)).transpose()?.flatten()
     {
         return Ok(json);
     }
@@ -62,11 +63,11 @@ pub fn parse(body: &str) -> Result<Json, Fault> {
         start if start.starts_with('<') => "it looks like a web page",
         _ => &error,
     };
-    Err(Fault::Malformed(format!("the answer is not JSON ({why})")))
+    Err(ParseError::Malformed(format!("the answer is not JSON ({why})")))
 }
 
-/// A value takes far more memory than its text, so they are counted before any is made.
-fn check_limits(text: &str) -> Result<(), Fault> {
+/// Parsed values take far more memory than their text, so they are counted before parsing.
+fn check_limits(text: &str) -> Result<(), ParseError> {
     if text.trim_start().starts_with('<') {
         return Ok(());
     }
@@ -90,14 +91,14 @@ fn check_limits(text: &str) -> Result<(), Fault> {
 
 impl Patterns {
     /// The array or object in a text that is not quite JSON, if there is a whole one.
-    fn mend(&self, body: &str) -> Result<Option<Json>, Fault> {
+    fn repair(&self, body: &str) -> Result<Option<Json>, ParseError> {
         let Some(before) = self.before.captures(body) else { return Ok(None) };
         let text = body[before[0].len()..].trim_start();
         if !text.starts_with(['{', '[']) {
             return Ok(None);
         }
         check_limits(text)?;
-        let text = self.token.replace_all(text, |token: &Captures<'_>| self.mend_token(token));
+        let text = self.token.replace_all(text, |token: &Captures<'_>| self.repair_token(token));
         let mut values = serde_json::Deserializer::from_str(&text).into_iter::<Json>();
         let Some(Ok(json)) = values.next() else { return Ok(None) };
         let rest = text[values.byte_offset()..].trim_start();
@@ -106,18 +107,18 @@ impl Patterns {
         Ok((self.after.is_match(rest) || (is_assigned && rest.starts_with(';'))).then_some(json))
     }
 
-    fn mend_token(&self, token: &Captures<'_>) -> String {
+    fn repair_token(&self, token: &Captures<'_>) -> String {
         match token.name("closes") {
             Some(bracket) => bracket.as_str().to_owned(),
             None if token[0].starts_with('"') => {
-                self.escape.replace_all(&token[0], mend_escape).into_owned()
+                self.escape.replace_all(&token[0], repair_escape).into_owned()
             }
             None => "null".to_owned(),
         }
     }
 }
 
-fn mend_escape(found: &Captures<'_>) -> String {
+fn repair_escape(found: &Captures<'_>) -> String {
     match (found.name("byte"), found[0].as_bytes()) {
         _ if found.name("half").is_some() => char::REPLACEMENT_CHARACTER.to_string(),
         (Some(byte), _) => format!("\\u00{}", byte.as_str()),

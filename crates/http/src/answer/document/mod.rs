@@ -33,13 +33,13 @@ pub enum Node<'a> {
     Cells(&'a Json, &'a Json),
 }
 
-/// Why a body is no document.
-pub enum Fault {
+/// Why a body cannot be parsed.
+pub enum ParseError {
     Malformed(String),
     PastLimit(String),
 }
 
-impl Fault {
+impl ParseError {
     pub fn into_reason(self) -> String {
         let (Self::Malformed(why) | Self::PastLimit(why)) = self;
         why
@@ -47,7 +47,7 @@ impl Fault {
 }
 
 impl Document {
-    pub fn parse(format: Format, body: &str) -> Result<Self, Fault> {
+    pub fn parse(format: Format, body: &str) -> Result<Self, ParseError> {
         match format {
             Format::Json => json::parse(body).map(Self::Json),
             Format::Html => html::parse(body).map(Self::Html),
@@ -76,16 +76,16 @@ impl Node<'_> {
     }
 }
 
-fn check_size(nodes: usize, depth: usize, deepest: usize) -> Result<(), Fault> {
+fn check_size(nodes: usize, depth: usize, deepest: usize) -> Result<(), ParseError> {
     let excess = match (depth > deepest, nodes > limits::NODES) {
         (true, _) => format!("nests deeper than the limit of {deepest} levels"),
         (_, true) => format!("has more than the limit of {} parts", limits::NODES),
         _ => return Ok(()),
     };
-    Err(Fault::PastLimit(format!("the answer {excess}")))
+    Err(ParseError::PastLimit(format!("the answer {excess}")))
 }
 
-/// Adds a member that is no array. A name that comes again holds a list of all its values.
+/// Adds a member. The values of a repeated name go into an array, so `value` must not be one.
 pub fn add_member(object: &mut Map<String, Json>, name: &str, value: Json) {
     match object.entry(name) {
         Entry::Vacant(place) => drop(place.insert(value)),

@@ -9,14 +9,14 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 use serde_json::{Map, Value as Json};
 
-use super::{Fault, add_member, check_size};
+use super::{ParseError, add_member, check_size};
 use crate::limits;
 
 const TEXT: &str = "#text";
 
 /// An element whose end has not come yet.
 #[derive(Default)]
-struct Open {
+struct OpenElement {
     name: String,
     members: Map<String, Json>,
     text: String,
@@ -24,12 +24,12 @@ struct Open {
 
 #[derive(Default)]
 struct Tree {
-    open: Vec<Open>,
+    open: Vec<OpenElement>,
     root: Option<Json>,
     nodes: usize,
 }
 
-pub fn parse(body: &str) -> Result<Json, Fault> {
+pub fn parse(body: &str) -> Result<Json, ParseError> {
     let mut reader = Reader::from_str(body);
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().allow_dangling_amp = true;
@@ -58,9 +58,9 @@ pub fn leaf_text(json: &Json) -> Json {
     }
 }
 
-fn malformed(why: impl std::fmt::Display) -> Fault {
+fn malformed(why: impl std::fmt::Display) -> ParseError {
     let why = crate::answer::excerpt(&why.to_string());
-    Fault::Malformed(format!("the answer is not XML ({why})"))
+    ParseError::Malformed(format!("the answer is not XML ({why})"))
 }
 
 /// An entity that XML itself does not define stays as it is written.
@@ -72,11 +72,12 @@ fn resolve(entity: &BytesRef<'_>) -> String {
 }
 
 impl Tree {
-    fn begin(&mut self, tag: &BytesStart<'_>) -> Result<(), Fault> {
+    fn begin(&mut self, tag: &BytesStart<'_>) -> Result<(), ParseError> {
         if self.root.is_some() {
             return Err(malformed("it has two outermost elements"));
         }
-        let mut element = Open { name: tag.local_name().into_inner().into(), ..Open::default() };
+        let mut element =
+            OpenElement { name: tag.local_name().into_inner().into(), ..OpenElement::default() };
         self.count()?;
         // The library's search for a repeated attribute takes quadratic time.
         for attribute in tag.attributes().with_checks(false) {
@@ -93,12 +94,12 @@ impl Tree {
         Ok(())
     }
 
-    fn count(&mut self) -> Result<(), Fault> {
+    fn count(&mut self) -> Result<(), ParseError> {
         self.nodes += 1;
         check_size(self.nodes, self.open.len() + 1, limits::JSON_DEPTH)
     }
 
-    fn write(&mut self, text: &str) -> Result<(), Fault> {
+    fn write(&mut self, text: &str) -> Result<(), ParseError> {
         match self.open.last_mut() {
             Some(element) => element.text.push_str(text),
             None if text.trim().is_empty() => {}
@@ -108,7 +109,7 @@ impl Tree {
     }
 
     fn end(&mut self) {
-        let Some(Open { name, mut members, text }) = self.open.pop() else { return };
+        let Some(OpenElement { name, mut members, text }) = self.open.pop() else { return };
         let value = if members.is_empty() {
             Json::from(text.trim())
         } else {

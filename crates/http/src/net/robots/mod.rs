@@ -9,7 +9,7 @@ use skycrawl_engine::SiteError;
 use tokio::sync::Mutex;
 
 pub use self::rules::Rules;
-use super::client::{Client, Raw};
+use super::client::{Client, RawResponse};
 use super::meters::Uncharged;
 use super::redirect;
 use crate::limits;
@@ -30,7 +30,7 @@ impl Robots {
         self.0.lock().await.is_some()
     }
 
-    /// The rules that hold now. While the server's fault keeps the first copy away, that is an error.
+    /// The rules that hold now. It is an error if the server fails and no copy was read before.
     pub async fn rules(&self, client: &Client, now: Timestamp) -> Result<Arc<Rules>, SiteError> {
         let mut copy = self.0.lock().await;
         let after = |time| now.checked_add(time).unwrap_or(now);
@@ -54,7 +54,7 @@ impl Robots {
 }
 
 /// Redirects may lead to any origin, as the request holds nothing of the connector's.
-async fn fetch(client: &Client) -> Result<Raw, SiteError> {
+async fn fetch(client: &Client) -> Result<RawResponse, SiteError> {
     let (mut url, request) = (client.base().clone(), Request::get(PATH));
     url.set_path(PATH);
     let mut raw = client.exchange(&url, &request, &Uncharged).await?;
@@ -70,8 +70,8 @@ async fn fetch(client: &Client) -> Result<Raw, SiteError> {
     Ok(raw)
 }
 
-fn read(client: &Client, raw: &Raw) -> Result<Rules, SiteError> {
-    let response = client.aside(raw);
+fn read(client: &Client, raw: &RawResponse) -> Result<Rules, SiteError> {
+    let response = client.decode_other(raw);
     match response.status.as_u16() {
         // There is no such file, or its redirects lead nowhere.
         300..=428 | 430..=499 => Ok(Rules::default()),
@@ -89,7 +89,7 @@ mod tests {
     use super::*;
     use crate::Options;
     use crate::file::Format;
-    use crate::net::{Charset, Trust};
+    use crate::net::{Charset, TlsTrust};
     use crate::secrets::Redactor;
 
     #[tokio::test]
@@ -98,7 +98,7 @@ mod tests {
         let base: url::Url = server.uri().parse().unwrap();
         let (charset, keys) = (Charset::new(Format::Html, None), Redactor::new([]).unwrap());
         let client =
-            Client::new(base.clone(), &Options::default(), charset, Trust::new(None), keys);
+            Client::new(base.clone(), &Options::default(), charset, TlsTrust::new(None), keys);
         let (client, robots, start) = (client.unwrap(), Robots::default(), Timestamp::now());
         for (hours, status, served, allows) in [
             (0, 200, "", true),

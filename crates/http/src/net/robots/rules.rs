@@ -34,7 +34,7 @@ struct Rule {
 impl Rules {
     pub fn parse(text: &str) -> Self {
         // The groups that name skycrawl count together. Those for `*` count only if there is none.
-        let (mut ours, mut everyones) = (None::<Self>, Self::default());
+        let (mut ours, mut for_all) = (None::<Self>, Self::default());
         let (mut names_us, mut names_all, mut has_rules) = (false, false, false);
         for (key, value) in records(text) {
             if key == "user-agent" {
@@ -50,10 +50,10 @@ impl Rules {
             if names_us {
                 ours.get_or_insert_default().add(&key, value);
             } else if names_all {
-                everyones.add(&key, value);
+                for_all.add(&key, value);
             }
         }
-        ours.unwrap_or(everyones)
+        ours.unwrap_or(for_all)
     }
 
     fn add(&mut self, key: &str, value: &str) {

@@ -2,21 +2,21 @@
 
 use skycrawl_engine::{Meter, Reply, SiteError};
 
-use crate::answer::{Answer, Fault, OWN_PATH, PAST_THE_END, Reader, Route};
+use crate::answer::{Answer, PAST_THE_END, ParseError, REQUEST_PATH, ReachedBy, Reader};
 use crate::file::Meaning;
 use crate::net::Response;
 
-/// What the response to one request is held against.
-pub struct Judge<'a> {
+/// What is needed to classify the response to one request.
+pub struct Classifier<'a> {
     pub reader: Reader<'a>,
-    pub route: Route,
+    pub reached_by: ReachedBy,
     /// The request's path without secrets, if the answer's links start from it.
     pub path: Option<String>,
 }
 
-impl Judge<'_> {
-    /// Sorts a response by the rules, or else by its status. Also says whether to ask twice.
-    pub async fn sort(
+impl Classifier<'_> {
+    /// Classifies a response by the rules, or else by its status. Also says whether to ask twice.
+    pub async fn classify(
         &self,
         response: &Response,
         meter: &impl Meter,
@@ -26,27 +26,27 @@ impl Judge<'_> {
         let headers = headers.filter(|(name, _)| reader.layout.reads_header(name)).collect();
         let mut answer = Answer { status: response.status.as_u16(), headers, body: &response.body };
         let (rule, excess) = match reader.layout.parse(answer.body) {
-            Err(Fault::PastLimit(why)) if answer.is_success() => {
+            Err(ParseError::PastLimit(why)) if answer.is_success() => {
                 (None, Some(SiteError::Fatal(why)))
             }
-            // Reading reports a broken rule, once the answer that was paid for is stored.
+            // A broken rule is ignored here, so that the paid answer is stored. Reading reports it.
             document => {
                 let rules = reader.rules(&answer, document.ok().as_ref()).unwrap_or_default();
                 (rules.first().copied(), None)
             }
         };
         let usual = (!answer.is_success()).then(|| response.usual_meaning());
-        let meaning = self.route.meaning(answer.status, rule.map(|rule| rule.means), usual);
+        let meaning = self.reached_by.meaning(answer.status, rule.map(|rule| rule.means), usual);
         let (note, until) = (rule.and_then(|rule| rule.message.as_deref()), response.until(rule));
         if let Some(error) = excess.or_else(|| response.error(meaning?, note, until)) {
-            // These two have no place for a time, and it holds all the same.
+            // These two errors cannot carry the time that the site named, so the meter gets it.
             if let (SiteError::Rejected(_) | SiteError::Fatal(_), Some(until)) = (&error, until) {
                 meter.hold(until).await?;
             }
             return Err(error);
         }
-        answer.headers.extend(self.path.as_deref().map(|path| (OWN_PATH, path)));
-        if rule.is_none() && self.route.is_past_the_end(answer.status) {
+        answer.headers.extend(self.path.as_deref().map(|path| (REQUEST_PATH, path)));
+        if rule.is_none() && self.reached_by.is_past_the_end(answer.status) {
             answer.headers.push((PAST_THE_END, "true"));
         }
         let reply = Reply { body: answer.to_stored(), not_before: until };

@@ -65,17 +65,17 @@ impl Serialize for Texts {
 ///
 /// An untagged enum would do the same, but would lose the line and the name of a wrong key.
 #[derive(Clone)]
-pub struct Short<T>(pub T);
+pub struct Shorthand<T>(pub T);
 
-impl<'de, T: Deserialize<'de> + From<String>> Deserialize<'de> for Short<T> {
+impl<'de, T: Deserialize<'de> + From<String>> Deserialize<'de> for Shorthand<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(ShortVisitor(PhantomData)).map(Self)
+        deserializer.deserialize_any(ShorthandVisitor(PhantomData)).map(Self)
     }
 }
 
-struct ShortVisitor<T>(PhantomData<T>);
+struct ShorthandVisitor<T>(PhantomData<T>);
 
-impl<'de, T: Deserialize<'de> + From<String>> Visitor<'de> for ShortVisitor<T> {
+impl<'de, T: Deserialize<'de> + From<String>> Visitor<'de> for ShorthandVisitor<T> {
     type Value = T;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -6,12 +6,12 @@ use serde_json::Value as Json;
 /// The parts of a request that have no say in which rows come, such as a version header.
 ///
 /// Each is the name of a parameter, a form field or a header, or a JSON Pointer into the body.
-pub struct Neutral(pub Vec<String>);
+pub struct NeutralParts(pub Vec<String>);
 
-impl Neutral {
+impl NeutralParts {
     /// Whether a request that was sent as `then` selects the same rows as one that is sent as `now`.
     pub fn same(&self, then: &str, now: &str) -> bool {
-        then == now || self.essence(then) == self.essence(now)
+        then == now || self.canonical(then) == self.canonical(now)
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -19,7 +19,7 @@ impl Neutral {
     }
 
     /// The lines of a described request, in one spelling and without the neutral parts.
-    fn essence(&self, request: &str) -> Vec<String> {
+    fn canonical(&self, request: &str) -> Vec<String> {
         let mut lines = request.split('\n');
         let first = lines.next().unwrap_or_default();
         let (path, query) = first.split_once('?').unwrap_or((first, ""));
@@ -32,7 +32,7 @@ impl Neutral {
         [path.to_owned(), self.fields(query)].into_iter().chain(rest).collect()
     }
 
-    /// A description is the same with any key, so it does not matter how the key is sent either.
+    /// Whether a header is neutral. `Authorization` always is, as it never selects rows.
     fn has_header(&self, name: &str) -> bool {
         name == "authorization" || self.0.iter().any(|neutral| neutral.eq_ignore_ascii_case(name))
     }

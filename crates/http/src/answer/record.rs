@@ -15,7 +15,7 @@ use super::{Field, Reader, excerpt};
 use crate::attribute::Attribute;
 use crate::template::from_json;
 
-/// Each row gets a copy of its columns' names, so one longer than this names no cell.
+/// Longer column names are ignored, because each row holds a copy of every name.
 const LONGEST_NAME: usize = 256;
 
 impl Reader<'_> {

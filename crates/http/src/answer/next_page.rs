@@ -8,26 +8,26 @@ use skycrawl_engine::Link;
 use skycrawl_input::Error;
 use url::{Position, Url};
 
-use super::{Whole, WholeField, excerpt};
+use super::{AnswerField, ParsedAnswer, excerpt};
 use crate::file::{self, Format};
 use crate::template::Scope;
 
-/// Stored with an answer like a header: the path that was asked for, where its links start from.
-pub const OWN_PATH: &str = "skycrawl-path";
+/// A pseudo-header stored with an answer: the request's path, against which its links are resolved.
+pub const REQUEST_PATH: &str = "skycrawl-path";
 
-pub struct Next {
-    field: WholeField,
+pub struct NextPage {
+    field: AnswerField,
     is_cursor: bool,
 }
 
-impl Next {
+impl NextPage {
     pub fn compile(
         scope: &Scope<'_>,
         format: Format,
         paging: &file::Paging,
     ) -> Result<Option<Self>, Error> {
         let Some(next) = &paging.next else { return Ok(None) };
-        let field = WholeField::compile(scope, format, next)?;
+        let field = AnswerField::compile(scope, format, next)?;
         Ok(Some(Self { field, is_cursor: paging.cursor.is_some() }))
     }
 
@@ -36,8 +36,12 @@ impl Next {
     }
 
     /// The link's text is a cursor as JSON, or else a path from the origin's root with its query.
-    pub fn read(&self, whole: Whole<'_>, site: Option<&Url>) -> Result<Option<Link>, String> {
-        let mut found = self.field.all(whole)?;
+    pub fn read(
+        &self,
+        parsed: ParsedAnswer<'_>,
+        site: Option<&Url>,
+    ) -> Result<Option<Link>, String> {
+        let mut found = self.field.all(parsed)?;
         found.retain(|json| *json != false);
         if self.header() == Some("link") {
             let headers = found.iter().filter_map(Json::as_str);
@@ -48,9 +52,9 @@ impl Next {
             return Ok(Some(Link::new(json.to_string())));
         }
         let place = &self.field.field.place;
-        let own_path = whole.answer.headers_named(OWN_PATH).next();
+        let request_path = parsed.answer.headers_named(REQUEST_PATH).next();
         let link = Some(&text).filter(|text| json.is_string() && text.contains(['/', '?', '.']));
-        link.and_then(|text| resolve(text, site, own_path, place)).map(Some).ok_or_else(|| {
+        link.and_then(|text| resolve(text, site, request_path, place)).map(Some).ok_or_else(|| {
             format!(
                 "{place}: `next` finds {:?}, which is no address. If it is a token to send back, \
                  name its parameter under [paging], as in cursor = \"after\"",
@@ -60,10 +64,15 @@ impl Next {
     }
 }
 
-fn resolve(text: &str, site: Option<&Url>, own_path: Option<&str>, place: &str) -> Option<Link> {
+fn resolve(
+    text: &str,
+    site: Option<&Url>,
+    request_path: Option<&str>,
+    place: &str,
+) -> Option<Link> {
     // A connector with no address sends nothing, so any will do to read its links.
     let mut page = site.cloned().or_else(|| Url::parse("http://localhost").ok())?;
-    own_path.into_iter().for_each(|path| page.set_path(path));
+    request_path.into_iter().for_each(|path| page.set_path(path));
     let url = page.join(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"))?;
     let mut link = Link::new(&url[Position::BeforePath..Position::AfterQuery]);
     link.refusal = (url.origin() != page.origin()).then(|| {

@@ -4,7 +4,7 @@ use serde_json::Value as Json;
 use skycrawl_core::{Filter, Schema};
 use skycrawl_input::Error;
 
-use super::{Whole, WholeField};
+use super::{AnswerField, ParsedAnswer};
 use crate::attribute::Attribute;
 use crate::file::{self, Format, Type};
 use crate::template::Scope;
@@ -14,8 +14,8 @@ const TEXT: [&str; 3] = ["text", "string", "varchar"];
 
 /// Two lists in an answer: the columns' names, and their types in the same order.
 pub struct ColumnTypes {
-    pub names: WholeField,
-    pub types: WholeField,
+    pub names: AnswerField,
+    pub types: AnswerField,
 }
 
 impl ColumnTypes {
@@ -24,18 +24,18 @@ impl ColumnTypes {
         format: Format,
         raw: &file::ColumnTypes,
     ) -> Result<Self, Error> {
-        let field = |declared| WholeField::compile(scope, format, declared);
+        let field = |declared| AnswerField::compile(scope, format, declared);
         Ok(Self { names: field(&raw.names)?, types: field(&raw.types)? })
     }
 
     /// An answer that does not list the types passes.
     pub fn check(
         &self,
-        whole: Whole<'_>,
+        parsed: ParsedAnswer<'_>,
         attributes: &[Attribute],
         schema: &Schema,
     ) -> Result<(), String> {
-        let (names, types) = (self.names.all(whole)?, self.types.all(whole)?);
+        let (names, types) = (self.names.all(parsed)?, self.types.all(parsed)?);
         let is_text = |kind: &Json| {
             kind.as_str()
                 .is_some_and(|kind| TEXT.iter().any(|text| kind.eq_ignore_ascii_case(text)))

@@ -1,25 +1,25 @@
-//! What a refusal means for a later page, where it may be the end of the rows or of a link's life.
+//! On a later page, an error status may only mean that the rows have ended or a link has expired.
 
 use skycrawl_core::Search;
 use skycrawl_engine::Link;
 
 use crate::file::Meaning;
 
-/// Stored with an answer like a header: it is the 404 of a page past the last.
+/// A pseudo-header stored with an answer: it is the 404 of a page past the last.
 pub const PAST_THE_END: &str = "skycrawl-past-the-end";
 
 /// How a request got to its page.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Route {
+pub enum ReachedBy {
     FirstPage,
     /// By an offset or a page number.
     Number,
     Link,
-    /// By a link that cannot have expired.
+    /// By a link that was just fetched again, and so cannot have expired.
     RenewedLink,
 }
 
-impl Route {
+impl ReachedBy {
     pub fn new(search: &Search, link: Option<&Link>) -> Self {
         match link {
             Some(link) if link.is_renewed => Self::RenewedLink,

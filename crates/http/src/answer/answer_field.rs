@@ -11,16 +11,16 @@ use super::{Answer, Document, Field};
 use crate::file::{self, Format, Texts};
 use crate::template::{Scope, from_json};
 
-/// One answer, as the fields of the whole answer see it.
+/// An answer with its parsed body: all that an [`AnswerField`] can read.
 #[derive(Clone, Copy)]
-pub struct Whole<'a> {
+pub struct ParsedAnswer<'a> {
     pub answer: &'a Answer<'a>,
     /// `None` if the body cannot be parsed.
     pub document: Option<&'a Document>,
     pub variables: Variables<'a>,
 }
 
-pub struct WholeField {
+pub struct AnswerField {
     /// In lower case. With a header, `field` reads that header's value and not the body.
     header: Option<String>,
     pub field: Field,
@@ -28,15 +28,15 @@ pub struct WholeField {
     is_untyped: bool,
 }
 
-impl WholeField {
+impl AnswerField {
     pub fn compile(
         scope: &Scope<'_>,
         format: Format,
-        declared: &Spanned<file::Whole>,
+        declared: &Spanned<file::AnswerField>,
     ) -> Result<Self, Error> {
         let (header, format, texts) = match declared.get_ref() {
-            file::Whole::Body(texts) => (None, format, texts.clone()),
-            file::Whole::Header(file::Header { header, field }) => {
+            file::AnswerField::Body(texts) => (None, format, texts.clone()),
+            file::AnswerField::Header(file::Header { header, field }) => {
                 if reqwest::header::HeaderName::try_from(header).is_err() {
                     let message = "write the header's name alone, such as \"X-Total-Count\"";
                     return Err(scope.layers.error(declared.span(), message));
@@ -56,34 +56,34 @@ impl WholeField {
     }
 
     /// Everything that it finds. A header that comes several times gives each of its values.
-    pub fn all(&self, whole: Whole<'_>) -> Result<Vec<Json>, String> {
+    pub fn all(&self, parsed: ParsedAnswer<'_>) -> Result<Vec<Json>, String> {
         let Some(name) = &self.header else {
-            let Some(document) = whole.document else { return Ok(Vec::new()) };
-            return self.field.first(document.root(), whole.variables);
+            let Some(document) = parsed.document else { return Ok(Vec::new()) };
+            return self.field.first(document.root(), parsed.variables);
         };
         let mut found = Vec::new();
-        for text in whole.answer.headers_named(name) {
+        for text in parsed.answer.headers_named(name) {
             let inner = text.starts_with(['{', '[']).then(|| json::parse(text).ok()).flatten();
             let value = inner.unwrap_or_else(|| text.into());
-            let variables = || context! { answer => from_json(&value), ..(whole.variables)() };
+            let variables = || context! { answer => from_json(&value), ..(parsed.variables)() };
             found.append(&mut self.field.first(Node::Json(&value), &variables)?);
         }
         Ok(found)
     }
 
     /// Whether it finds anything but `false`. An element counts even if it has no text.
-    pub fn is_set(&self, whole: Whole<'_>) -> Result<bool, String> {
-        let body = whole.document.filter(|_| self.header.is_none());
+    pub fn is_set(&self, parsed: ParsedAnswer<'_>) -> Result<bool, String> {
+        let body = parsed.document.filter(|_| self.header.is_none());
         if body.is_some_and(|document| self.field.finds_element(document.root())) {
             return Ok(true);
         }
-        // These have only text, and so spell the word out.
+        // Headers, XML and CSV have no booleans, so the text "false" stands for one.
         let spells_false = |found: &Json| self.is_untyped && found == "false";
-        Ok(self.all(whole)?.iter().any(|found| *found != false && !spells_false(found)))
+        Ok(self.all(parsed)?.iter().any(|found| *found != false && !spells_false(found)))
     }
 
     /// Its one value, if it has any, and that value as text.
-    pub fn one(&self, whole: Whole<'_>) -> Result<Option<(Json, String)>, String> {
-        self.field.only(self.all(whole)?)
+    pub fn one(&self, parsed: ParsedAnswer<'_>) -> Result<Option<(Json, String)>, String> {
+        self.field.only(self.all(parsed)?)
     }
 }

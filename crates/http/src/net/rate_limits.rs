@@ -18,7 +18,7 @@ const FAMILIES: [&str; 5] = ["ratelimit", "x-ratelimit", "x-rate-limit", "quota"
 const RESETS: [&str; 3] = ["reset-after", "reset", "reset-time"];
 
 #[derive(Debug, Default, PartialEq, Eq)]
-pub struct Waits {
+pub struct RateLimits {
     /// Whether the site asks for a wait, or says that no request is left.
     pub limited: bool,
     /// Whether what has run out is a quota, rather than a rate.
@@ -27,7 +27,7 @@ pub struct Waits {
     pub until: Option<Timestamp>,
 }
 
-impl Waits {
+impl RateLimits {
     /// `unit` is what a number in `Retry-After` counts.
     pub fn read(headers: &Pairs, now: Timestamp, unit: WaitUnit) -> Self {
         let lines = |name: &str| {
@@ -39,11 +39,11 @@ impl Waits {
         let skewed = theirs.filter(|theirs| theirs.duration_until(now).abs() > CLOCK_SLACK);
         let site_now = skewed.unwrap_or(now);
 
-        let mut waits = Self::default();
+        let mut limits = Self::default();
         let mut wait_for = |times: &[&str], unit| {
             let wait = times.iter().filter_map(|time| wait(time, unit, site_now)).max();
             let until = wait.and_then(|wait| now.checked_add(wait.min(LONGEST_WAIT)).ok());
-            (waits.limited, waits.until) = (true, waits.until.max(until));
+            (limits.limited, limits.until) = (true, limits.until.max(until));
         };
         let mut quota_spent = false;
         items("retry-after").into_iter().for_each(|time| wait_for(&[time], unit));
@@ -64,7 +64,7 @@ impl Waits {
                 wait_for(parameter(&policy, reset).as_slice(), WaitUnit::Seconds);
             }
         }
-        Self { quota_spent, ..waits }
+        Self { quota_spent, ..limits }
     }
 }
 
@@ -134,7 +134,7 @@ mod tests {
     fn seconds(headers: &[(&str, &str)]) -> Option<i64> {
         let now = Timestamp::from_second(1_800_000_000).unwrap();
         let headers = headers.iter().map(|(name, value)| (name.to_string(), value.to_string()));
-        let until = Waits::read(&headers.collect(), now, WaitUnit::Seconds).until;
+        let until = RateLimits::read(&headers.collect(), now, WaitUnit::Seconds).until;
         until.map(|until| now.duration_until(until).as_secs())
     }
 

@@ -7,26 +7,26 @@ use serde_json::Value as Json;
 use skycrawl_input::Error;
 
 use crate::limits;
-use crate::template::{Scope, Template, Within};
+use crate::template::{Escaping, Scope, Template};
 
-pub enum Tree {
+pub enum JsonTemplate {
     Fixed(Json),
     Template(Template),
-    Array(Vec<Tree>),
-    Object(Vec<(String, Tree)>),
+    Array(Vec<JsonTemplate>),
+    Object(Vec<(String, JsonTemplate)>),
 }
 
-impl Tree {
+impl JsonTemplate {
     pub fn compile(
         scope: &Scope<'_>,
         value: &toml::Value,
         span: Range<usize>,
-        within: Within,
+        escaping: Escaping,
     ) -> Result<Self, Error> {
-        let child = |value| Self::compile(scope, value, span.clone(), within);
+        let child = |value| Self::compile(scope, value, span.clone(), escaping);
         Ok(match value {
             toml::Value::String(text) => {
-                Self::Template(Template::compile(scope, text, span, within)?)
+                Self::Template(Template::compile(scope, text, span, escaping)?)
             }
             toml::Value::Integer(number) => Self::Fixed((*number).into()),
             toml::Value::Float(number) => Self::Fixed((*number).into()),
@@ -44,7 +44,7 @@ impl Tree {
 
     /// The JSON, less the items and members whose templates have no value.
     ///
-    /// An array or an object that holds a list has no value itself once nothing is left in it.
+    /// An array or object that uses `lists` is left out too when it comes out empty.
     pub fn render(&self, variables: &Value) -> Result<Option<Json>, String> {
         let is_left_out = |is_empty| is_empty && self.places_a_list();
         match self {

@@ -1,4 +1,4 @@
-//! Keeps a value text, whatever a template's output becomes part of.
+//! Escapes values, so that none can change the meaning of the text around it.
 
 use minijinja::{Error, State, Value};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
@@ -8,9 +8,9 @@ use super::{list, to_json};
 const RESERVED_IN_PATH: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
-/// What a template's output becomes part of, which decides how values are kept as text in it.
+/// Where a template's output goes, which decides how its values are escaped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Within {
+pub enum Escaping {
     /// Something that is escaped as a whole: a query parameter, a header.
     Text,
     /// The same, but a template that is one `{{ expression }}` keeps its value's type.
@@ -21,8 +21,8 @@ pub enum Within {
     Clause,
 }
 
-impl Within {
-    /// A running template learns where it prints from its own name.
+impl Escaping {
+    /// The template's name. Filters can see only that, so it tells them how to escape.
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Text | Self::Data => "text",
@@ -33,7 +33,7 @@ impl Within {
 
     pub(super) fn of(state: &State) -> Self {
         let mut named = [Self::Path, Self::Clause].into_iter();
-        named.find(|within| within.name() == state.name()).unwrap_or(Self::Text)
+        named.find(|escaping| escaping.name() == state.name()).unwrap_or(Self::Text)
     }
 
     /// A value as it may stand here. Anything but a string is written as JSON.

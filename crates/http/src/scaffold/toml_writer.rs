@@ -6,13 +6,13 @@ use serde_json::Value as Json;
 const REMARK_COLUMN: usize = 38;
 
 #[derive(Default)]
-pub struct Page {
+pub struct TomlWriter {
     pub text: String,
     /// Whether lines are written as comments, for the user to turn on.
-    pub is_off: bool,
+    pub is_commented_out: bool,
 }
 
-impl Page {
+impl TomlWriter {
     pub fn section(&mut self, header: &str, remark: &str) {
         self.text.push('\n');
         self.line(header, remark);
@@ -22,14 +22,14 @@ impl Page {
         let is_bare =
             !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
         let key = if is_bare { key.to_owned() } else { one_line(key) };
-        self.line(&format!("{key} = {}", spell(&value.into())), remark);
+        self.line(&format!("{key} = {}", inline_value(&value.into())), remark);
     }
 
     /// Writes a key as a comment.
     pub fn suggest(&mut self, key: &str, value: impl Into<Json>, remark: &str) {
-        let was_off = std::mem::replace(&mut self.is_off, true);
+        let was_commented_out = std::mem::replace(&mut self.is_commented_out, true);
         self.set(key, value, remark);
-        self.is_off = was_off;
+        self.is_commented_out = was_commented_out;
     }
 
     pub fn comment(&mut self, text: &str) {
@@ -37,7 +37,7 @@ impl Page {
     }
 
     fn line(&mut self, line: &str, remark: &str) {
-        let line = if self.is_off { format!("# {line}") } else { line.to_owned() };
+        let line = if self.is_commented_out { format!("# {line}") } else { line.to_owned() };
         match remark {
             "" => self.text += &format!("{line}\n"),
             _ => {
@@ -49,13 +49,15 @@ impl Page {
 }
 
 /// A value on one line, so that a `#` before it turns all of it off.
-fn spell(value: &Json) -> String {
+fn inline_value(value: &Json) -> String {
     match value {
         Json::String(text) => one_line(text),
-        Json::Array(items) => format!("[{}]", Vec::from_iter(items.iter().map(spell)).join(", ")),
+        Json::Array(items) => {
+            format!("[{}]", Vec::from_iter(items.iter().map(inline_value)).join(", "))
+        }
         Json::Object(members) if members.is_empty() => "{}".to_owned(),
         Json::Object(members) => {
-            let mut inner = Page::default();
+            let mut inner = TomlWriter::default();
             members.iter().for_each(|(name, member)| inner.set(name, member.clone(), ""));
             format!("{{ {} }}", Vec::from_iter(inner.text.lines()).join(", "))
         }
@@ -65,7 +67,7 @@ fn spell(value: &Json) -> String {
     }
 }
 
-/// TOML reads a string as JSON writes it, but for one more character that it wants escaped.
+/// A JSON string is a valid TOML string, once DEL is escaped too.
 fn one_line(text: &str) -> String {
     Json::from(text).to_string().replace('\u{7f}', "\\u007f")
 }

@@ -7,9 +7,9 @@ use serde_json::Value as Json;
 
 use super::Pairs;
 
-/// The slots are filled first, as the request's own templates place the lists that they make.
+/// These are gathered before the request is rendered, because its templates use the lists.
 #[derive(Default)]
-pub struct Draft {
+pub struct SlotValues {
     pub(super) query: Pairs,
     pub(super) form: Pairs,
     pub(super) json: Vec<Insertion>,

@@ -11,20 +11,20 @@ use super::document::{Document, Node};
 use super::field::Path;
 use crate::file::{Format, Layers, Texts};
 
-pub struct List {
+pub struct RowList {
     paths: Vec<RowPath>,
     /// Where it was written, as `file:line`.
     pub place: String,
 }
 
 struct RowPath {
-    whole: Path,
+    full: Path,
     /// For a path that picks items out of a list, as `$.hits[?!@.ad]` does: that list, `$.hits`.
     picks_from: Option<JsonPath>,
     /// Whether the path goes on into each picked item, as `$.edges[*].node` does.
-    goes_on: bool,
+    descends_into_items: bool,
     /// In XML, the element around the rows. If it is there and empty, so is the list.
-    around: Option<JsonPath>,
+    xml_parent: Option<JsonPath>,
 }
 
 #[derive(Default)]
@@ -37,7 +37,7 @@ pub struct Rows<'a> {
 /// Tells an object that is a row from one that is something else, such as an error.
 pub type IsRow<'a> = &'a dyn Fn(&Json) -> bool;
 
-impl List {
+impl RowList {
     pub fn compile(layers: &Layers, format: Format, texts: &Spanned<Texts>) -> Result<Self, Error> {
         let paths = texts.get_ref().0.iter().map(|text| {
             Ok(RowPath::new(Path::compile(layers, format, text, texts.span())?, format, text))
@@ -63,7 +63,7 @@ impl List {
     /// Whether any path finds anything, or a list to pick from.
     pub fn is_in(&self, root: &Json) -> bool {
         self.paths.iter().any(|path| {
-            !path.whole.nodes(Node::Json(root)).is_empty() || !path.lists(root).is_empty()
+            !path.full.nodes(Node::Json(root)).is_empty() || !path.lists(root).is_empty()
         })
     }
 
@@ -73,7 +73,7 @@ impl List {
         for path in &self.paths {
             let found = match root {
                 Node::Json(root) => path.rows(root, is_row),
-                _ => Ok(Some(Rows { nodes: path.whole.nodes(root), left_out: 0 })
+                _ => Ok(Some(Rows { nodes: path.full.nodes(root), left_out: 0 })
                     .filter(|rows| !rows.nodes.is_empty())),
             };
             let found = found.map_err(|what| format!("`rows` ({}) finds {what}", self.place))?;
@@ -88,16 +88,16 @@ impl List {
 }
 
 impl RowPath {
-    fn new(whole: Path, format: Format, text: &str) -> Self {
+    fn new(full: Path, format: Format, text: &str) -> Self {
         let segments = if format == Format::Html { Vec::new() } else { segments(text) };
         let up_to = |count: usize| JsonPath::parse(&segments[..count].concat()).ok();
         let picker = segments.iter().rposition(|segment| picks(segment));
         let to_list = picker.unwrap_or(segments.len());
         Self {
-            whole,
+            full,
             picks_from: picker.and_then(up_to),
-            goes_on: to_list + 1 < segments.len(),
-            around: to_list.checked_sub(1).filter(|_| format == Format::Xml).and_then(up_to),
+            descends_into_items: to_list + 1 < segments.len(),
+            xml_parent: to_list.checked_sub(1).filter(|_| format == Format::Xml).and_then(up_to),
         }
     }
 
@@ -113,7 +113,7 @@ impl RowPath {
         let lists = self.lists(root);
         let is_picked = !lists.is_empty() && lists.iter().all(|list| list.is_array());
         let (mut nodes, mut finds_lists) = (Vec::new(), false);
-        let Some(path) = self.whole.json_path() else { return Ok(None) };
+        let Some(path) = self.full.json_path() else { return Ok(None) };
         let found = path.query(root).all();
         let objects_are_rows =
             is_picked || found.iter().any(|json| json.is_object() && is_row(json));
@@ -139,14 +139,15 @@ impl RowPath {
             return Ok(Some(Rows { nodes, left_out: 0 }));
         }
         let items: usize = lists.iter().map(|list| length(list)).sum();
-        let is_empty_list = (is_picked && (items == 0 || !self.goes_on)) || self.is_bare(root);
+        let is_empty_list =
+            (is_picked && (items == 0 || !self.descends_into_items)) || self.is_empty_element(root);
         let left_out = items.saturating_sub(nodes.len());
         Ok((is_empty_list || !nodes.is_empty()).then_some(Rows { nodes, left_out }))
     }
 
     /// XML has no other way to write an empty list than an element with nothing in it.
-    fn is_bare(&self, root: &Json) -> bool {
-        self.around.as_ref().is_some_and(|path| path.query(root).all() == [""])
+    fn is_empty_element(&self, root: &Json) -> bool {
+        self.xml_parent.as_ref().is_some_and(|path| path.query(root).all() == [""])
     }
 }
 
