@@ -3,7 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
-use crate::terminal;
+use crate::output::terminal;
 
 /// The exit codes that users script against.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,14 +28,14 @@ pub fn usage(error: impl Into<anyhow::Error>) -> anyhow::Error {
 /// Reports an error, if there is one, and gives the exit code.
 pub fn code(outcome: anyhow::Result<Exit>) -> ExitCode {
     let exit = outcome.unwrap_or_else(|error| {
-        // The reader of our output has what it wanted.
+        // A reader such as `head` closed the pipe, which is no failure.
         let kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
         if kind == Some(io::ErrorKind::BrokenPipe) {
             return Exit::Done;
         }
         terminal::say(format!("error: {error:#}"));
-        let of_job = matches!(error.downcast_ref(), Some(skycrawl_jobs::Error::Usage(_)));
-        if error.is::<Usage>() || of_job { Exit::Usage } else { Exit::Failed }
+        let is_job_usage = matches!(error.downcast_ref(), Some(skycrawl_jobs::Error::Usage(_)));
+        if error.is::<Usage>() || is_job_usage { Exit::Usage } else { Exit::Failed }
     });
     ExitCode::from(exit as u8)
 }

@@ -10,8 +10,6 @@ use serde::{Serialize, Serializer};
 use skycrawl_core::Condition;
 use skycrawl_jobs::Layers;
 
-use crate::number::above_zero;
-
 /// How to reach a site, for every command that sends it searches.
 #[derive(Clone, Debug, Default, clap::Args, Serialize)]
 #[command(next_help_heading = "Site")]
@@ -137,7 +135,8 @@ pub struct CrawlFlags {
     pub site: SiteFlags,
 }
 
-/// The value of a flag, which the setting of the same name has checked.
+/// A flag's value. It is checked by the rules of the setting of the same name, so that clap reports
+/// a wrong one as it does for any flag.
 #[derive(Clone, Debug, Serialize)]
 pub struct Setting(String);
 
@@ -165,6 +164,11 @@ impl TypedValueParser for SettingParser {
         let checked = move |text: String| Layers::check(&key, &text).map(|()| Setting(text));
         StringValueParser::new().try_map(checked).parse_ref(command, flag, value)
     }
+}
+
+/// Reads a count, with an error that says what to write.
+pub fn above_zero(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "give a whole number above zero")
 }
 
 fn condition(text: &str) -> Result<String, skycrawl_core::GoalError> {

@@ -7,7 +7,8 @@ use skycrawl_jobs::{Host, Searches, Standing};
 
 use crate::assets::Assets;
 use crate::flags::SiteFlags;
-use crate::{environment, progress, runtime};
+use crate::output::progress;
+use crate::{environment, runtime};
 
 /// What is left of the quotas that a resume of a folder would draw on, as far as that can be told.
 pub fn budget(dir: &Path, assets: &Assets) -> Vec<Allowance> {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use skycrawl_engine::Gate;
 
-/// Does async work to its end. Meanwhile, Ctrl-C and SIGTERM interrupt the gate.
+/// Does async work to its end. Meanwhile, Ctrl-C and SIGTERM pause the requests.
 pub fn block_on<T>(gate: &Gate, work: impl Future<Output = T>) -> anyhow::Result<T> {
     let runtime =
         tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
@@ -26,7 +26,8 @@ pub fn block_on<T>(gate: &Gate, work: impl Future<Output = T>) -> anyhow::Result
 #[cfg(unix)]
 fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    // Once this is caught, a write past the limit on file size fails as on a full disk.
+    // By default, a write past the limit on file size kills the process. With a handler for this
+    // signal it returns an error, as on a full disk.
     drop(signal(SignalKind::from_raw(libc::SIGXFSZ))?);
     let (mut ctrl_c, mut term) =
         (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);

@@ -8,7 +8,8 @@ use skycrawl_jobs::Searches;
 use crate::assets::Assets;
 use crate::exit::{self, Exit};
 use crate::flags::CrawlFlags;
-use crate::{environment, folder, summary};
+use crate::output::summary;
+use crate::{environment, folder};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

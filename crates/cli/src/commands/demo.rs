@@ -11,13 +11,14 @@ use skycrawl_jobs::{Host, Job, Searches, shell_word};
 use skycrawl_results::Merged;
 
 use crate::assets::{Assets, CONNECTOR_FILE};
-use crate::best::Best;
-use crate::diamonds::{self, PAGE_SIZE};
+use crate::demo_site::{self, PAGE_SIZE};
 use crate::exit::{self, Exit};
 use crate::flags::GoalFlags;
-use crate::{folder, ranking, summary, terminal};
+use crate::folder;
+use crate::output::top::TopRows;
+use crate::output::{ranking, summary, terminal};
 
-/// The site gets another port each time, and all of its crawls are still of one search.
+/// The site's port changes with each run. A fixed `original_url` lets its crawls count as one search.
 const SETTINGS: &str = "rate = 'off'\noriginal_url = 'demo'";
 /// The trade-offs and the conditions of a buyer who is looking for a ring.
 const WORTHS: &str = "price=1,carat=7000,cut=150,color=250,clarity=300";
@@ -37,7 +38,7 @@ pub struct Args {
 }
 
 pub fn run(Args { out, goal }: Args, assets: &Assets) -> anyhow::Result<Exit> {
-    let server = diamonds::serve(assets)?;
+    let server = demo_site::serve(assets)?;
     let name = out.join(CONNECTOR_FILE).display().to_string();
     let connector = assets.built_in().parse(&Source::new(name, server.connector("diamonds")))?;
     let layers = assets.default_settings()?.with_source(Source::new("demo", SETTINGS))?;
@@ -54,21 +55,22 @@ pub fn run(Args { out, goal }: Args, assets: &Assets) -> anyhow::Result<Exit> {
         return Ok(summary::conclude(&standing));
     }
     for crawl in Searches::open(&out, &assets.built_in())?.snapshots()? {
-        let best = standing.only().and_then(Best::of).and_then(|best| best.text());
-        terminal::print(ending(&crawl, best, rows, &out)?)?;
+        let best = standing.only().and_then(TopRows::of).and_then(|best| best.text());
+        terminal::print(closing_text(&crawl, best, rows, &out)?)?;
     }
     Ok(Exit::Done)
 }
 
-/// Takes a folder that is new, empty or the demo's own. Only the crawl's files are removed.
+/// Removes the last demo's crawl, and no other file. It refuses a folder that is neither empty nor
+/// the demo's own.
 fn clear(dir: &Path) -> anyhow::Result<()> {
     let is_empty = || fs::read_dir(dir).is_ok_and(|mut entries| entries.next().is_none());
-    if dir.exists() && !diamonds::is_marked(dir) && !is_empty() {
+    if dir.exists() && !demo_site::is_marked(dir) && !is_empty() {
         let dir = dir.display();
         return Err(exit::usage(anyhow!("{dir} is not the demo's own: choose another --out")));
     }
     let folder = Folder::lock(dir)?;
-    diamonds::mark(&folder)?;
+    demo_site::mark(&folder)?;
     let journal = ["-wal", "-shm", ""].map(|suffix| format!("{}{suffix}", Folder::JOURNAL));
     let others = [Folder::SKYLINE, "settings.toml", CONNECTOR_FILE];
     for name in others.into_iter().chain(journal.iter().map(String::as_str)) {
@@ -82,8 +84,8 @@ fn clear(dir: &Path) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// `top` is the table of a crawl for a top.
-fn ending(
+/// What the demo prints at its end. `top` is the table of rows, if the crawl was for a top.
+fn closing_text(
     crawl: &Snapshot,
     top: Option<String>,
     rows: usize,
@@ -112,14 +114,14 @@ fn ending(
          The rows are in {file}. Try:\n  \
          {next}\n  \
          skycrawl report {dir}",
-        best = top.map_or_else(|| for_a_buyer(crawl), Ok)?,
+        best = top.map_or_else(|| example_ranking(crawl), Ok)?,
         queries = crawl.queries,
         download = rows.div_ceil(PAGE_SIZE),
         file = file.display(),
     ))
 }
 
-fn for_a_buyer(crawl: &Snapshot) -> anyhow::Result<String> {
+fn example_ranking(crawl: &Snapshot) -> anyhow::Result<String> {
     let merged = Merged::new(std::slice::from_ref(crawl))?;
     let conditions = CONDITIONS.into_iter().map(str::parse).collect::<Result<Vec<_>, _>>()?;
     let best = merged.rank_by_worth(&WORTHS.parse()?, &conditions, NonZeroUsize::new(SHOWN))?;

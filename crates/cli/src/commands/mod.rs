@@ -1,16 +1,33 @@
-//! The commands that run a crawl and say where it stands. Each calls down into `skycrawl-jobs`.
+//! The commands. Each has a module with its `Args`, and a `run` that calls down into the libraries.
 
+mod bench;
+mod connector;
 mod crawl;
 mod demo;
+mod diff;
+mod export;
+mod rank;
 mod refresh;
+mod report;
 mod resume;
+mod serve;
 mod status;
 
-use crate::assets::Assets;
-use crate::exit::Exit;
+use clap::CommandFactory;
+
+use crate::output::terminal;
+use crate::{Assets, Exit};
+
+/// Finds every row of a search site that no other row beats, in few queries, with proof.
+#[derive(clap::Parser)]
+#[command(name = "skycrawl", version, after_help = "Example:\n  skycrawl demo")]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+enum Command {
     /// Crawl 53,940 real diamonds on this machine, with no key and no network
     Demo(demo::Args),
     /// Find a site's best rows for you, or its skyline: every row that no other beats
@@ -21,16 +38,52 @@ pub enum Command {
     Refresh(Box<refresh::Args>),
     /// Say what a crawl has found, and what is left to do
     Status(status::Args),
+    /// Rank the rows of one crawl or several by what matters to you, with no further query
+    Rank(rank::Args),
+    /// Write a crawl's rows as CSV, a workbook, JSON Lines or JSON
+    Export(export::Args),
+    /// Write one page, which works offline, to explore and rank the rows
+    Report(report::Args),
+    /// List what is new, changed and dropped between two crawls of one search
+    Diff(diff::Args),
+    /// Write, check and test the files that describe sites
+    #[command(subcommand, after_help = "Example:\n  skycrawl connector list")]
+    Connector(Box<connector::Command>),
+    /// Serve a CSV file as a search site on this machine, and write its connector
+    Serve(Box<serve::Args>),
+    /// Count the queries that each algorithm spends on simulated sites
+    Bench(Box<bench::Args>),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  skycrawl completions bash > skycrawl.bash")]
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
 }
 
-impl Command {
+impl Cli {
     pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
-        match self {
-            Self::Demo(args) => demo::run(args, assets),
-            Self::Crawl(args) => crawl::run(*args, assets),
-            Self::Resume(args) => resume::run(*args, assets),
-            Self::Refresh(args) => refresh::run(*args, assets),
-            Self::Status(args) => status::run(args, assets),
+        match self.command {
+            Command::Demo(args) => demo::run(args, assets),
+            Command::Crawl(args) => crawl::run(*args, assets),
+            Command::Resume(args) => resume::run(*args, assets),
+            Command::Refresh(args) => refresh::run(*args, assets),
+            Command::Status(args) => status::run(args, assets),
+            Command::Rank(args) => rank::run(&args, assets),
+            Command::Export(args) => export::run(&args, assets),
+            Command::Report(args) => report::run(&args, assets),
+            Command::Diff(args) => diff::run(&args, assets),
+            Command::Connector(command) => command.run(assets),
+            Command::Serve(args) => args.run(),
+            Command::Bench(args) => bench::run(&args, assets),
+            Command::Completions { shell } => completions(shell),
         }
     }
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<Exit> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "skycrawl", &mut script);
+    terminal::print(String::from_utf8_lossy(&script))?;
+    Ok(Exit::Done)
 }

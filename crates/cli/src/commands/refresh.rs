@@ -8,7 +8,8 @@ use skycrawl_jobs::Searches;
 use crate::assets::Assets;
 use crate::exit::Exit;
 use crate::flags::CrawlFlags;
-use crate::{diamonds, environment, folder, summary};
+use crate::output::summary;
+use crate::{demo_site, environment, folder};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  skycrawl refresh gems --out gems-later")]
@@ -24,12 +25,12 @@ pub struct Args {
 
 pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
     let overrides = environment::overrides(args.flags.site.config.as_deref(), &args.flags)?;
-    let (overrides, demo_site) = diamonds::serve_again(&args.old, overrides, assets)?;
+    let (overrides, demo_site) = demo_site::serve_again(&args.old, overrides, assets)?;
     let old = Searches::open(&args.old, &assets.built_in())?;
     let new = old.again(&args.out)?.with_settings(&environment::base(assets)?, &overrides)?;
     let standing = folder::run(new, &environment::host()?)?;
     if demo_site.is_some() {
-        diamonds::mark(&Folder::lock(&args.out)?)?;
+        demo_site::mark(&Folder::lock(&args.out)?)?;
     }
     Ok(summary::conclude(&standing))
 }

@@ -7,7 +7,8 @@ use skycrawl_jobs::Searches;
 use crate::assets::Assets;
 use crate::exit::Exit;
 use crate::flags::CrawlFlags;
-use crate::{diamonds, environment, folder, summary};
+use crate::output::summary;
+use crate::{demo_site, environment, folder};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -29,7 +30,7 @@ pub struct Args {
 pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
     let (base, built_in) = (environment::base(assets)?, assets.built_in());
     let overrides = environment::overrides(args.flags.site.config.as_deref(), &args.flags)?;
-    let (overrides, _demo_site) = diamonds::serve_again(&args.dir, overrides, assets)?;
+    let (overrides, _demo_site) = demo_site::serve_again(&args.dir, overrides, assets)?;
     let mut searches = Searches::open(&args.dir, &built_in)?.with_settings(&base, &overrides)?;
     if let Some(file) = &args.connector {
         searches = searches.with_connector(&built_in.load(file)?);

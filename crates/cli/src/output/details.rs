@@ -1,0 +1,85 @@
+//! The lines of a summary that say what a crawl looks for, and how far its rows can be relied on.
+
+use jiff::Timestamp;
+use skycrawl_core::{Condition, Schema};
+use skycrawl_engine::{Allowance, State, Status};
+use skycrawl_jobs::Search;
+use skycrawl_results::Readable;
+
+use super::readable;
+
+pub fn params(search: &Search) -> Option<String> {
+    let params = joined(search.params.iter().map(|(name, value)| format!("{name}={value}")))?;
+    Some(format!("parameters: {params}"))
+}
+
+/// The conditions of some searches, if they all have the same.
+pub fn conditions(searches: &[Search]) -> Option<String> {
+    let (first, others) = searches.split_first()?;
+    let wanted = &first.options.goal.conditions;
+    let is_shared = others.iter().all(|other| other.options.goal.conditions == *wanted);
+    let text = joined(wanted.iter().map(|condition| with_unit(condition, &first.schema)))?;
+    is_shared.then(|| format!("conditions: {text}"))
+}
+
+/// A condition as it was given, and the unit of its number.
+fn with_unit(condition: &Condition, schema: &Schema) -> String {
+    let mut attributes = schema.attributes().iter();
+    let attribute = attributes.find(|it| it.name.eq_ignore_ascii_case(condition.attribute()));
+    let text = condition.to_string();
+    match attribute.and_then(|attribute| attribute.unit.as_deref()) {
+        Some(unit) if text.ends_with(|c: char| c.is_ascii_digit()) => format!("{text} {unit}"),
+        _ => text,
+    }
+}
+
+pub fn exclusions(Search { options, status, .. }: &Search) -> Option<String> {
+    let ids = options.exclude.iter().map(|id| match status.excluded_unseen.contains(id) {
+        true => format!("{id} (no answer has shown this id)"),
+        false => id.clone(),
+    });
+    Some(format!("excluded: {}", joined(ids)?))
+}
+
+/// When the answers of some searches came, and how long ago that is.
+pub fn period<'a>(statuses: impl Iterator<Item = &'a Status> + Clone) -> Option<String> {
+    let first = statuses.clone().filter_map(|status| status.first_answer_at).min()?;
+    let last = statuses.filter_map(|status| status.last_answer_at).max()?;
+    let (readable, now) = (readable(), Timestamp::now());
+    let [(from, oldest), (to, newest)] =
+        [first, last].map(|at| (readable.time(at), Readable::age(at, now)));
+    Some(match (from == to, oldest == newest) {
+        (true, _) => format!("at {to} ({newest})"),
+        (false, true) => format!("from {from} to {to} ({newest})"),
+        (false, false) => format!("from {from} ({oldest}) to {to} ({newest})"),
+    })
+}
+
+/// Which part of the stock an unfinished crawl has covered so far.
+pub fn coverage(Search { status, schema, .. }: &Search) -> Option<String> {
+    if status.queries == 0
+        || status.open_regions.is_empty()
+        || !matches!(status.state, State::Paused | State::Running)
+    {
+        return None;
+    }
+    let readable = readable();
+    let facts =
+        status.coverage.describe(schema, |attribute, level| readable.value(attribute, Some(level)));
+    let head = "covered: only a part of the stock, so these rows are no fair sample of the result";
+    Some(facts.into_iter().fold(head.to_owned(), |text, fact| text + "\n    " + &fact))
+}
+
+pub fn budget(allowances: &[Allowance]) -> Option<String> {
+    let text = joined(allowances.iter().map(Allowance::to_string))?;
+    Some(match allowances.iter().all(|allowance| allowance.left.is_some()) {
+        true => format!("budget: {text}"),
+        false => format!(
+            "budget: {text} (what is left shows with the site's key and its ledger at hand)"
+        ),
+    })
+}
+
+fn joined(items: impl Iterator<Item = String>) -> Option<String> {
+    Some(Vec::from_iter(items).join(", ")).filter(|text| !text.is_empty())
+}

@@ -1,0 +1,61 @@
+//! Where a folder stands, as JSON for programs.
+
+use serde_json::{Value, json};
+use skycrawl_engine::State;
+use skycrawl_jobs::{Search, Standing};
+
+use super::summary::{self, sum};
+use super::top::TopRows;
+
+/// The most open regions of a search that are listed.
+const MAX_REGIONS: usize = 100;
+
+/// The object that `status --json` prints.
+pub fn of(standing: &Standing) -> Value {
+    standing.only().map_or_else(|| of_list(standing), of_search)
+}
+
+fn of_list(list: &Standing) -> Value {
+    json!({
+        "state": list.state,
+        "resume_at": list.resume_at().filter(|_| list.state == State::Paused),
+        "queries": sum(list, |status| status.queries),
+        "skyline": sum(list, |status| status.tally.confirmed as u64),
+        "candidates": sum(list, |status| status.tally.candidates as u64),
+        "missing_values": sum(list, |status| status.tally.missing_values as u64),
+        "ties_cut_short": sum(list, |status| status.tally.ties_cut_short as u64),
+        "searches": Vec::from_iter(list.searches.iter().map(of_search)),
+    })
+}
+
+fn of_search(search: &Search) -> Value {
+    let (status, tally) = (&search.status, &search.status.tally);
+    let regions = status.open_regions.iter().take(MAX_REGIONS).map(|terms| summary::region(terms));
+    let mut fields = json!({
+        "state": status.state,
+        "reason": status.reason,
+        "resume_at": status.resume_at,
+        "queries": status.queries,
+        "skyline": tally.confirmed,
+        "candidates": tally.candidates,
+        "seen": tally.seen,
+        "missing_values": tally.missing_values,
+        "ties_cut_short": tally.ties_cut_short,
+        "label": search.label,
+        "site": search.connector.name(),
+        "params": search.params,
+        "band": search.options.goal.band,
+        "first_answer_at": status.first_answer_at,
+        "last_answer_at": status.last_answer_at,
+        "open_region_count": status.open_regions.len(),
+        "open_regions": Vec::from_iter(regions),
+        "contradictions": status.contradictions,
+        "stock": { "gone": tally.stock.gone, "new": tally.stock.new, "changed": tally.stock.changed },
+        "excluded": search.options.exclude,
+        "assumptions": Vec::from_iter(status.assumptions.iter().map(ToString::to_string)),
+    });
+    for (name, value) in TopRows::of(search).into_iter().flat_map(|best| best.json()) {
+        fields[name] = value;
+    }
+    fields
+}

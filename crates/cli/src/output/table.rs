@@ -1,0 +1,54 @@
+//! Tables for people, built column by column.
+
+use comfy_table::{CellAlignment, Table, presets};
+
+use super::terminal;
+
+/// The most characters of a title that a table shows.
+const TITLE_LENGTH: usize = 48;
+
+pub struct Column {
+    heading: String,
+    alignment: CellAlignment,
+    cells: Vec<String>,
+}
+
+impl Column {
+    pub fn new(heading: &str, cells: impl Iterator<Item = impl ToString>) -> Self {
+        let cells = cells.map(|cell| one_line(&cell.to_string())).collect();
+        Self { heading: one_line(heading), alignment: CellAlignment::Left, cells }
+    }
+
+    /// Lined up on the right, as numbers are.
+    pub fn right(self) -> Self {
+        Self { alignment: CellAlignment::Right, ..self }
+    }
+}
+
+/// Lays the columns out. One with nothing in it is left out.
+pub fn render(mut columns: Vec<Column>) -> String {
+    columns.retain(|column| column.cells.iter().any(|cell| !cell.is_empty()));
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_header(columns.iter().map(|column| &column.heading));
+    for row in 0..columns.first().map_or(0, |column| column.cells.len()) {
+        table.add_row(columns.iter().map(|column| &column.cells[row]));
+    }
+    for (drawn, column) in table.column_iter_mut().zip(&columns) {
+        drawn.set_padding((0, 2)).set_cell_alignment(column.alignment);
+    }
+    table.trim_fmt()
+}
+
+/// A title that is short enough for a table.
+pub fn short_title(title: Option<&str>) -> String {
+    let title = title.unwrap_or_default();
+    match title.char_indices().nth(TITLE_LENGTH) {
+        Some((end, _)) => format!("{}…", title[..end].trim_end()),
+        None => title.to_owned(),
+    }
+}
+
+/// Keeps a site's text from starting a new line or pushing the columns apart.
+fn one_line(text: &str) -> String {
+    terminal::printable(&text.replace(['\n', '\t'], " "))
+}

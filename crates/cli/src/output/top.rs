@@ -1,0 +1,157 @@
+//! The best rows of a crawl for a top: as a table, and as JSON.
+
+use serde_json::{Map, Value, json};
+use skycrawl_core::{Cost, Decimal, Schema, Tariff, Top, Unseen};
+use skycrawl_engine::{Listing, Status};
+use skycrawl_jobs::{Search, shell_word};
+use skycrawl_results::{Readable, is_currency};
+
+use super::readable;
+use super::table::{self, Column};
+
+/// The most rows that the table shows.
+const MAX_ROWS: usize = 50;
+
+pub struct TopRows<'a> {
+    search: &'a Search,
+    top: &'a Top,
+    schema: &'a Schema,
+    tariff: Tariff,
+    /// Cheapest first.
+    rows: Vec<(&'a Listing, Cost)>,
+}
+
+impl<'a> TopRows<'a> {
+    /// `None` unless the search is for a top.
+    pub fn of(search: &'a Search) -> Option<Self> {
+        let Status { top, best, .. } = &search.status;
+        let (top, schema) = (top.as_ref()?, &*search.schema);
+        let tariff = Tariff::new(schema, &top.worths).ok()?;
+        let rows = best.iter().filter_map(|row| Some((row, row.cost.clone()?)));
+        Some(Self { search, top, schema, rows: rows.collect(), tariff })
+    }
+
+    /// The table, and what an unseen row could change. `None` until a row is found.
+    pub fn text(&self) -> Option<String> {
+        let (Top { count, worths, .. }, (_, first)) = (self.top, self.rows.first()?);
+        let is_final = self.rows.iter().all(|(row, _)| row.confirmed_at.is_some())
+            && self.search.status.open_regions.is_empty();
+        let mut lines = vec![
+            format!(
+                "The best {count}{} by the worths {worths}.\nBrackets hold what a value adds to the cost. The lowest cost is the best.\n",
+                if is_final { "" } else { " so far" }
+            ),
+            self.table(first, is_final),
+        ];
+        if let Some(more @ 1..) = self.rows.len().checked_sub(MAX_ROWS) {
+            let dir = shell_word(&self.search.dir);
+            lines.push(format!(
+                " ... and {more} more: `skycrawl status {dir} --json` lists them all"
+            ));
+        }
+        lines.extend((!is_final).then(|| format!("\n{}", self.unseen_note(first))));
+        Some(lines.join("\n"))
+    }
+
+    /// A cost in its currency: the unit of an attribute of which one is worth 1, such as the price.
+    fn amount(&self, cost: &Cost) -> String {
+        let ones = self.top.worths.iter().filter(|(_, worth)| *worth == Decimal::ONE);
+        let ones = ones
+            .filter_map(|(name, _)| self.schema.attributes().get(self.schema.position(name).ok()?));
+        let currency = ones.filter_map(|it| it.unit.as_deref()).find(|it| is_currency(it));
+        Readable::cost(cost.to_f64(), currency)
+    }
+
+    fn table(&self, first: &Cost, is_final: bool) -> String {
+        let (readable, attributes) = (readable(), self.schema.attributes());
+        let rows = || self.rows.iter().take(MAX_ROWS).map(|(row, _)| row);
+        let costs = || self.rows.iter().take(MAX_ROWS).map(|(_, cost)| cost);
+        let amount = |cost: &Cost| self.amount(cost);
+        let mut columns = vec![
+            Column::new("#", (1..).zip(rows()).map(|(place, _)| place)).right(),
+            Column::new("id", rows().map(|row| &row.id)),
+            Column::new("title", rows().map(|row| table::short_title(row.title.as_deref()))),
+        ];
+        for at in self.tariff.positions() {
+            let cells = rows().map(|row| {
+                let share = row.levels[at].map(|level| self.tariff.share(at, level));
+                let value = readable.value(&attributes[at], row.levels[at]);
+                format!("{value} ({})", Readable::cost(share.unwrap_or_default().to_f64(), None))
+            });
+            columns.push(Column::new(&attributes[at].name, cells).right());
+        }
+        columns.push(Column::new("cost", costs().map(amount)).right());
+        columns.push(Column::new("behind", costs().map(|cost| amount(&(cost - first)))).right());
+        if !is_final {
+            let proven = rows().map(|row| if row.confirmed_at.is_some() { "yes" } else { "no" });
+            columns.push(Column::new("proven", proven));
+        }
+        columns.push(Column::new("link", rows().map(|row| row.link.as_deref().unwrap_or(""))));
+        table::render(columns)
+    }
+
+    /// Says how much cheaper than the listed rows an unseen one could be.
+    fn unseen_note(&self, first: &Cost) -> String {
+        let (unseen, amount) = (&self.search.status.unseen, |cost: &Cost| self.amount(cost));
+        let Some(bound) = unseen.bound() else {
+            return match unseen {
+                Unseen::Nothing => "No row is unseen.",
+                _ => "Nothing bounds yet how much cheaper an unseen row could be.",
+            }
+            .to_owned();
+        };
+        let least = format!("An unseen row costs at least {}", amount(bound));
+        match self.rows.iter().zip(1..).find(|((_, cost), _)| cost > bound) {
+            Some((_, 1)) => format!(
+                "{least}, so it could be at most {} cheaper than the first.",
+                amount(&(first - bound))
+            ),
+            Some(((_, cost), place)) => format!(
+                "{least}, so it could be at most {} cheaper than row {place}.",
+                amount(&(cost - bound))
+            ),
+            None => format!("{least}, so it could not be cheaper than any of these."),
+        }
+    }
+
+    fn row_json(&self, row: &Listing, cost: &Cost, first: &Cost) -> Value {
+        let shares = self.tariff.positions().filter_map(|at| {
+            let share = self.tariff.share(at, row.levels[at]?);
+            Some((self.schema.attributes()[at].name.clone(), number(share)))
+        });
+        json!({
+            "id": row.id,
+            "title": row.title,
+            "proven": row.confirmed_at.is_some(),
+            "cost": number(cost),
+            "behind": number(cost - first),
+            "values": row.values,
+            "adds": Map::from_iter(shares),
+        })
+    }
+
+    /// The fields that `status --json` has for a top.
+    pub fn json(&self) -> Map<String, Value> {
+        let (unseen, first) = (&self.search.status.unseen, self.rows.first().map(|(_, cost)| cost));
+        let rows =
+            self.rows.iter().filter_map(|(row, cost)| Some(self.row_json(row, cost, first?)));
+        let saving = first.and_then(|first| match unseen.may_beat(first) {
+            true => Some(first - unseen.bound()?),
+            false => Some(Cost::default()),
+        });
+        let worths = self.top.worths.iter().map(|(name, worth)| (name.to_owned(), number(worth)));
+        let fields = [
+            ("top", self.top.count.get().into()),
+            ("worth", Map::from_iter(worths).into()),
+            ("best", rows.collect()),
+            ("unseen_cost", unseen.bound().map(number).into()),
+            ("possible_saving", saving.map(number).into()),
+        ];
+        fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+}
+
+/// A JSON number with exactly these digits, which a float would round.
+fn number(digits: impl ToString) -> Value {
+    digits.to_string().parse().map_or(Value::Null, Value::Number)
+}
