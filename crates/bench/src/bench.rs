@@ -8,7 +8,7 @@ use skycrawl_sim::{Ranking, Site, Table};
 
 use crate::run::Run;
 use crate::truth::Truth;
-use crate::workload::Setting;
+use crate::workload::RunSize;
 use crate::{Contender, Error, Tables, Workload};
 
 /// How to run workloads.
@@ -29,7 +29,7 @@ pub struct Bench {
 pub struct Measurement {
     pub(crate) workload: String,
     pub(crate) plot: String,
-    pub(crate) setting: Setting,
+    pub(crate) size: RunSize,
     pub(crate) top: Option<Top>,
     /// Whether it is of the band that a workload's tops are compared with.
     pub(crate) is_beside_top: bool,
@@ -44,16 +44,16 @@ pub struct Measurement {
 impl Bench {
     /// Finds what would keep a workload from running, and says whether any of it is to be run.
     pub fn check(&mut self, workload: &Workload) -> Result<bool, Error> {
-        // Only the dimensions change the interface, and the most of them have every fault.
-        let widest = workload.settings()?.into_iter().max_by_key(|setting| setting.dimensions);
-        let Some(setting) = widest else { return Ok(false) };
-        let table = Arc::new(self.tables.table(workload, setting)?.sample(1, 0));
-        let site = site(workload, setting, table, 0)?;
+        // Only the number of dimensions changes the interface, so checking the largest is enough.
+        let widest = workload.run_sizes()?.into_iter().max_by_key(|size| size.dimensions);
+        let Some(size) = widest else { return Ok(false) };
+        let table = Arc::new(self.tables.table(workload, size)?.sample(1, 0));
+        let site = site(workload, size, table, 0)?;
         let contenders = self.contenders(workload, site.schema());
         let tops = workload.tops()?;
         tops.iter().try_for_each(|top| tariff(workload, top, &site).map(drop))?;
         for &contender in &contenders {
-            Trial { workload, setting, top: tops.first(), contender }.crawl(&site)?;
+            Trial { workload, size, top: tops.first(), contender }.crawl(&site)?;
         }
         Ok(!contenders.is_empty())
     }
@@ -65,23 +65,23 @@ impl Bench {
         mut report: impl FnMut(Measurement),
     ) -> Result<(), Error> {
         let tops = workload.tops()?;
-        for setting in workload.settings()? {
-            let table = Arc::new(self.tables.table(workload, setting)?);
-            let shuffled = |seed| site(workload, setting, table.clone(), seed as u64);
+        for size in workload.run_sizes()? {
+            let table = Arc::new(self.tables.table(workload, size)?);
+            let shuffled = |seed| site(workload, size, table.clone(), seed as u64);
             let sites: Vec<Site> =
                 (0..self.shuffles.get()).map(shuffled).collect::<Result<_, _>>()?;
-            for (setting, top) in goals(workload, setting, &tops) {
+            for (size, top) in goals(workload, size, &tops) {
                 let truth = match top {
                     Some(top) => Truth::top(&table, top.count, &tariff(workload, top, &sites[0])?),
-                    None => Truth::of(&table, setting.band),
+                    None => Truth::of(&table, size.band),
                 };
                 for contender in self.contenders(workload, sites[0].schema()) {
-                    let trial = Trial { workload, setting, top, contender };
+                    let trial = Trial { workload, size, top, contender };
                     for &concurrency in &self.concurrency {
                         report(Measurement {
                             workload: workload.name.clone(),
                             plot: workload.plot.as_ref().unwrap_or(&workload.name).clone(),
-                            setting,
+                            size,
                             top: top.cloned(),
                             is_beside_top: top.is_none() && !tops.is_empty(),
                             contender,
@@ -101,7 +101,8 @@ impl Bench {
         let mut contenders = workload.algorithms.clone();
         if contenders.is_empty() {
             let plain = |algorithm| Contender { algorithm, ties: None };
-            let algorithms = if self.only.is_empty() { usual(schema) } else { self.only.clone() };
+            let algorithms =
+                if self.only.is_empty() { default_algorithms(schema) } else { self.only.clone() };
             contenders.extend(algorithms.into_iter().map(plain));
         }
         // Only the default planner finds a top. Another that was asked for by name is refused.
@@ -114,7 +115,7 @@ impl Bench {
 }
 
 /// The default planner, the paper's algorithm for an interface, and the baseline, if they can run.
-fn usual(schema: &Schema) -> Vec<Algorithm> {
+fn default_algorithms(schema: &Schema) -> Vec<Algorithm> {
     let all_are =
         |filters: &[Filter]| schema.attributes().iter().all(|a| filters.contains(&a.filter));
     let paper = match () {
@@ -130,7 +131,7 @@ fn usual(schema: &Schema) -> Vec<Algorithm> {
 /// One kind of crawl of a workload's site.
 struct Trial<'a> {
     workload: &'a Workload,
-    setting: Setting,
+    size: RunSize,
     top: Option<&'a Top>,
     contender: Contender,
 }
@@ -138,7 +139,7 @@ struct Trial<'a> {
 impl Trial<'_> {
     fn goal(&self) -> Goal {
         let ties = self.contender.ties.or(self.workload.ties).unwrap_or_default();
-        Goal { band: self.setting.band, ties, ..Goal::default() }
+        Goal { band: self.size.band, ties, ..Goal::default() }
     }
 
     fn crawl(&self, site: &Site) -> Result<Crawl, Error> {
@@ -177,12 +178,12 @@ impl Trial<'_> {
 /// Each of a workload's tops and the band beside them, or else its band alone.
 fn goals<'a>(
     workload: &Workload,
-    setting: Setting,
+    size: RunSize,
     tops: &'a [Top],
-) -> Vec<(Setting, Option<&'a Top>)> {
-    let band = Setting { band: workload.top.unwrap_or(setting.band), ..setting };
+) -> Vec<(RunSize, Option<&'a Top>)> {
+    let band = RunSize { band: workload.top.unwrap_or(size.band), ..size };
     let band = (tops.is_empty() || workload.beside_band).then_some((band, None));
-    tops.iter().map(|top| (setting, Some(top))).chain(band).collect()
+    tops.iter().map(|top| (size, Some(top))).chain(band).collect()
 }
 
 fn tariff(workload: &Workload, top: &Top, site: &Site) -> Result<Tariff, Error> {
@@ -190,14 +191,9 @@ fn tariff(workload: &Workload, top: &Top, site: &Site) -> Result<Tariff, Error> 
         .map_err(|why| Error::Worths { workload: workload.name.clone(), fault: why.to_string() })
 }
 
-fn site(
-    workload: &Workload,
-    setting: Setting,
-    table: Arc<Table>,
-    seed: u64,
-) -> Result<Site, Error> {
+fn site(workload: &Workload, size: RunSize, table: Arc<Table>, seed: u64) -> Result<Site, Error> {
     let ranking = workload.ranking.as_ref().unwrap_or(&Ranking::Sum);
-    let mut schema = table.schema(setting.page_size).map_err(|why| workload.fault(why))?;
+    let mut schema = table.schema(size.page_size).map_err(|why| workload.fault(why))?;
     if workload.declare_order {
         schema = match ranking {
             Ranking::By(name) => schema.with_order_by(name).map_err(|why| workload.fault(why))?,

@@ -4,7 +4,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use crate::axis::Axis;
-use crate::report::grouped;
+use crate::report::with_commas;
 use crate::run::End;
 use crate::{Error, Measurement};
 
@@ -21,8 +21,8 @@ const COLOURS: [RGBColor; 6] = [
     RGBColor(86, 180, 233),
 ];
 const GREY: RGBColor = RGBColor(150, 150, 150);
-/// A curve keeps the points that lie this share further on than the last, so files stay small.
-const CURVE_GRAIN: f64 = 0.03;
+/// A curve drops each point that lies less than this share beyond the last, so files stay small.
+const CURVE_MIN_STEP: f64 = 0.03;
 
 /// A drawn plot.
 #[derive(Clone, Debug)]
@@ -52,7 +52,7 @@ struct Line {
 pub fn plots(measurements: &[Measurement]) -> Result<Vec<Plot>, Error> {
     let draw = |members: Vec<&Measurement>| {
         let name = members[0].plot.clone();
-        let chart = match members[0].setting.varied {
+        let chart = match members[0].size.varied {
             Some((key, _)) => cost_chart(&members, key),
             None => progress_chart(&members),
         };
@@ -92,7 +92,7 @@ fn label(it: &Measurement, members: &[&Measurement]) -> String {
 }
 
 fn cost_chart(members: &[&Measurement], key: &'static str) -> Chart {
-    let x = |it: &Measurement| it.setting.varied.map_or(0.0, |(_, value)| value.get() as f64);
+    let x = |it: &Measurement| it.size.varied.map_or(0.0, |(_, value)| value.get() as f64);
     let series = group(members.iter().copied(), |it| label(it, members));
     let line = |(runs, colour): (&Vec<&Measurement>, RGBColor)| {
         let mark =
@@ -129,7 +129,7 @@ fn progress_chart(members: &[&Measurement]) -> Chart {
         let mut queries = 1;
         while queries < run.queries() {
             points.push(point(queries));
-            queries += 1 + (queries as f64 * CURVE_GRAIN) as usize;
+            queries += 1 + (queries as f64 * CURVE_MIN_STEP) as usize;
         }
         let end = point(run.queries());
         points.push(end);
@@ -168,8 +168,8 @@ impl Chart {
             .max_light_lines(0)
             .bold_line_style(BLACK.mix(0.1))
             .label_style((FONT, 15))
-            .x_label_formatter(&|value| grouped(*value as usize))
-            .y_label_formatter(&|value| grouped(*value as usize))
+            .x_label_formatter(&|value| with_commas(*value as usize))
+            .y_label_formatter(&|value| with_commas(*value as usize))
             .x_desc(self.x.label)
             .y_desc(self.y.label)
             .draw()?;

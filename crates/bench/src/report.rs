@@ -26,8 +26,8 @@ pub fn summary(measurements: &[Measurement]) -> String {
         }
         [
             first.case(),
-            grouped(first.table_rows),
-            format!("{} / {}", grouped(first.band_size.0), grouped(first.band_size.1)),
+            with_commas(first.table_rows),
+            format!("{} / {}", with_commas(first.band_size.0), with_commas(first.band_size.1)),
             first.full_crawl(),
             auto.join("; "),
             paper.join("; "),
@@ -89,11 +89,11 @@ pub fn details(measurements: &[Measurement]) -> String {
             it.planner(),
             it.concurrency.to_string(),
             it.queries(),
-            grouped(run.rounds),
-            grouped(run.wanted_rows),
-            grouped(run.dominated_rows),
-            grouped(run.repeated_rows),
-            grouped(run.empty_answers),
+            with_commas(run.rounds),
+            with_commas(run.wanted_rows),
+            with_commas(run.dominated_rows),
+            with_commas(run.repeated_rows),
+            with_commas(run.empty_answers),
             at_half.map_or_else(String::new, |share| format!("{share}%")),
             format!("{:.2}", run.cpu.as_secs_f64() * 1000.0 / queries.max(1) as f64),
         ]
@@ -116,10 +116,10 @@ fn markdown<const N: usize>(
 }
 
 /// A number with commas between its thousands.
-pub(crate) fn grouped(number: usize) -> String {
+pub(crate) fn with_commas(number: usize) -> String {
     match number / 1000 {
         0 => number.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
+        thousands => format!("{},{:03}", with_commas(thousands), number % 1000),
     }
 }
 
@@ -131,7 +131,7 @@ impl Measurement {
 
     /// The workload's name, with the number that varies.
     fn case(&self) -> String {
-        match self.setting.varied {
+        match self.size.varied {
             Some((key, value)) => format!("{} {key}={value}", self.workload),
             None => self.workload.clone(),
         }
@@ -142,17 +142,17 @@ impl Measurement {
         let contender = self.contender;
         match &self.top {
             Some(top) => format!("{contender}, top {} by {}", top.count, top.worths),
-            None if self.is_beside_top => format!("{contender}, band {}", self.setting.band),
+            None if self.is_beside_top => format!("{contender}, band {}", self.size.band),
             None => contender.to_string(),
         }
     }
 
     fn full_crawl(&self) -> String {
-        grouped(self.table_rows.div_ceil(self.setting.page_size.get()))
+        with_commas(self.table_rows.div_ceil(self.size.page_size.get()))
     }
 
     fn queries(&self) -> String {
-        let queries = grouped(self.run.queries());
+        let queries = with_commas(self.run.queries());
         match self.run.end {
             End::Complete => queries,
             End::Unproven => format!("{queries} unproven"),

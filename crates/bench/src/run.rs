@@ -56,7 +56,7 @@ impl Run {
             run.rounds += 1;
             for query in round {
                 let answer = site.answer(&query).map_err(|why| format!("was refused: {why}"))?;
-                run.sort_rows(&answer, truth, &mut seen);
+                run.count_rows(&answer, truth, &mut seen);
                 run.learn(&mut crawl, &query, answer, truth)?;
             }
         }
@@ -64,7 +64,7 @@ impl Run {
             let partial = if ties == Ties::All { crawl.tally().ties_cut_short } else { usize::MAX };
             truth.check_whole(&crawl.confirmed(), partial)?;
         }
-        // One of the paper's planners may have the proof, and still not be at its own end.
+        // The paper's planners may go on asking after the result is proven.
         if run.queries() < max_queries || crawl.next_query().is_none() {
             run.end = if crawl.is_complete() { End::Complete } else { End::Unproven };
         }
@@ -98,12 +98,12 @@ impl Run {
         }
     }
 
-    fn sort_rows(&mut self, answer: &Answer, truth: &Truth, seen: &mut HashSet<String>) {
+    fn count_rows(&mut self, answer: &Answer, truth: &Truth, seen: &mut HashSet<String>) {
         self.empty_answers += usize::from(answer.rows.is_empty());
         for row in &answer.rows {
             if !seen.insert(row.id.clone()) {
                 self.repeated_rows += 1;
-            } else if truth.holds(&row.id) {
+            } else if truth.contains(&row.id) {
                 self.wanted_rows += 1;
             } else {
                 self.dominated_rows += 1;

@@ -8,16 +8,16 @@ use std::path::PathBuf;
 use skycrawl_core::{Attribute, Decimal, Level, MAX_ATTRIBUTES, Prefer, Row, Scale};
 use skycrawl_sim::{AttributeSpec, Distribution, Sheet, Synthetic, Table};
 
-use crate::workload::Setting;
+use crate::workload::RunSize;
 use crate::{Error, Workload};
 
-/// Draws every sample and random table, so that a workload's rows are always the same.
+/// The seed of every sample and random table, so that a workload's rows are always the same.
 const SEED: u64 = 1;
 const SYNTHETIC_ROWS: usize = 10_000;
 const SYNTHETIC_DIMENSIONS: usize = 3;
 const SYNTHETIC_DOMAIN: usize = 1_000_000;
-/// A random table of this many rows takes about a gigabyte, so more is taken for a slip.
-const MOST_SYNTHETIC_ROWS: usize = 10_000_000;
+/// A random table of this many rows takes about a gigabyte, so more is likely a typing mistake.
+const MAX_SYNTHETIC_ROWS: usize = 10_000_000;
 
 /// Where the tables that workloads name come from.
 #[derive(Debug)]
@@ -48,10 +48,10 @@ impl Tables {
     }
 
     /// The rows and attributes of one run of a workload.
-    pub(crate) fn table(&mut self, workload: &Workload, setting: Setting) -> Result<Table, Error> {
+    pub(crate) fn table(&mut self, workload: &Workload, size: RunSize) -> Result<Table, Error> {
         let table = match (&workload.table, workload.synthetic) {
-            (Some(name), None) => cut(self.whole(name, workload, setting)?, workload, setting)?,
-            (None, Some(distribution)) => synthetic(distribution, workload, setting)?,
+            (Some(name), None) => cut(self.whole(name, workload, size)?, workload, size)?,
+            (None, Some(distribution)) => synthetic(distribution, workload, size)?,
             _ => return Err(workload.fault("give either `table` or `synthetic`")),
         };
         let kinds = workload.kinds.iter().chain(workload.kinds.last().into_iter().cycle());
@@ -59,15 +59,10 @@ impl Tables {
     }
 
     /// Every row of a file, under the attributes that a run uses.
-    fn whole(
-        &mut self,
-        name: &str,
-        workload: &Workload,
-        setting: Setting,
-    ) -> Result<&Table, Error> {
+    fn whole(&mut self, name: &str, workload: &Workload, size: RunSize) -> Result<&Table, Error> {
         let last = self.last.take();
         let sheet = self.sheet(name, workload)?;
-        let key = (name.to_owned(), specs(sheet, workload, setting)?);
+        let key = (name.to_owned(), specs(sheet, workload, size)?);
         let table = match last.filter(|(last, _)| *last == key) {
             Some((_, table)) => table,
             None => Table::from_sheet(sheet, &key.1)?,
@@ -93,16 +88,12 @@ impl Tables {
     }
 }
 
-fn specs(
-    sheet: &Sheet,
-    workload: &Workload,
-    setting: Setting,
-) -> Result<Vec<AttributeSpec>, Error> {
+fn specs(sheet: &Sheet, workload: &Workload, size: RunSize) -> Result<Vec<AttributeSpec>, Error> {
     let mut specs = workload.attributes.clone();
     if specs.is_empty() {
         specs = AttributeSpec::infer(sheet);
     }
-    let (known, wanted) = (specs.len(), setting.dimensions.map_or(specs.len(), NonZeroUsize::get));
+    let (known, wanted) = (specs.len(), size.dimensions.map_or(specs.len(), NonZeroUsize::get));
     if known < wanted {
         return Err(
             workload.fault(format!("{wanted} dimensions, but {known} attributes: list more"))
@@ -112,10 +103,10 @@ fn specs(
     Ok(specs)
 }
 
-fn cut(whole: &Table, workload: &Workload, setting: Setting) -> Result<Table, Error> {
+fn cut(whole: &Table, workload: &Workload, size: RunSize) -> Result<Table, Error> {
     let scale = Scale::number(Decimal::ONE, Prefer::Low).map_err(|why| workload.fault(why))?;
-    let narrowed = setting.domain.map(|count| with_commonest_values(whole, count.get(), &scale));
-    let rows = setting.rows.map_or(usize::MAX, NonZeroUsize::get);
+    let narrowed = size.domain.map(|count| with_commonest_values(whole, count.get(), &scale));
+    let rows = size.rows.map_or(usize::MAX, NonZeroUsize::get);
     Ok(narrowed.as_ref().unwrap_or(whole).sample(rows, SEED))
 }
 
@@ -150,20 +141,20 @@ fn with_commonest_values(table: &Table, count: usize, scale: &Scale) -> Table {
 fn synthetic(
     distribution: Distribution,
     workload: &Workload,
-    setting: Setting,
+    size: RunSize,
 ) -> Result<Table, Error> {
     if !workload.attributes.is_empty() {
         return Err(workload.fault("a synthetic table has no columns to name: use `dimensions`"));
     }
-    let size = |key: &str, given: Option<NonZeroUsize>, default: usize, most: usize| {
+    let checked = |key: &str, given: Option<NonZeroUsize>, default: usize, most: usize| {
         let size = Some(given.map_or(default, NonZeroUsize::get)).filter(|&size| size <= most);
         size.ok_or_else(|| workload.fault(format!("`{key}` is too large: the most is {most}")))
     };
     Ok(Table::synthetic(Synthetic {
         distribution,
-        rows: size("rows", setting.rows, SYNTHETIC_ROWS, MOST_SYNTHETIC_ROWS)?,
-        attributes: size("dimensions", setting.dimensions, SYNTHETIC_DIMENSIONS, MAX_ATTRIBUTES)?,
-        domain: size("domain", setting.domain, SYNTHETIC_DOMAIN, u32::MAX as usize)? as u32,
+        rows: checked("rows", size.rows, SYNTHETIC_ROWS, MAX_SYNTHETIC_ROWS)?,
+        attributes: checked("dimensions", size.dimensions, SYNTHETIC_DIMENSIONS, MAX_ATTRIBUTES)?,
+        domain: checked("domain", size.domain, SYNTHETIC_DOMAIN, u32::MAX as usize)? as u32,
         seed: SEED,
     }))
 }

@@ -1,4 +1,4 @@
-//! A table's true result, which every run is held against.
+//! A table's true result, against which every run is checked.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -12,7 +12,7 @@ pub(crate) struct Truth {
     /// The number of rows in each group.
     groups: Vec<usize>,
     /// The fewest rows of a whole result, however its ties are cut.
-    least: usize,
+    min_rows: usize,
 }
 
 impl Truth {
@@ -29,8 +29,8 @@ impl Truth {
     pub fn top(table: &Table, count: NonZeroUsize, tariff: &Tariff) -> Self {
         let costs = table.rows().iter().filter_map(|row| Some((tariff.cost(&row.levels)?, row)));
         let mut rows = Vec::from_iter(costs);
-        let least = count.get().min(rows.len());
-        if let Some(place) = least.checked_sub(1) {
+        let min_rows = count.get().min(rows.len());
+        if let Some(place) = min_rows.checked_sub(1) {
             let last = rows.select_nth_unstable_by(place, |a, b| a.0.cmp(&b.0)).1.0.clone();
             rows.retain(|(cost, _)| *cost <= last);
         }
@@ -39,12 +39,12 @@ impl Truth {
             let cheaper = rows.iter().filter(|(other, _)| other < cost);
             (*row, cheaper.filter(|(_, other)| is_below(&other.levels, &row.levels)).count(), cost)
         });
-        Self::new(counted, least)
+        Self::new(counted, min_rows)
     }
 
-    /// Takes each row with its dominators, and with what it shares with the rows that it ties with.
-    fn new<'a>(rows: impl Iterator<Item = (&'a Row, usize, impl Ord)>, least: usize) -> Self {
-        let mut truth = Self { rows: BTreeMap::new(), groups: Vec::new(), least };
+    /// Takes each row with its count of dominators, and a key that is equal for rows that tie.
+    fn new<'a>(rows: impl Iterator<Item = (&'a Row, usize, impl Ord)>, min_rows: usize) -> Self {
+        let mut truth = Self { rows: BTreeMap::new(), groups: Vec::new(), min_rows };
         let mut numbers = BTreeMap::new();
         for (row, dominators, tie) in rows {
             let number = *numbers.entry(tie).or_insert(truth.groups.len());
@@ -63,10 +63,11 @@ impl Truth {
         self.groups.len()
     }
 
-    pub fn holds(&self, id: &str) -> bool {
+    pub fn contains(&self, id: &str) -> bool {
         self.rows.contains_key(id)
     }
 
+    /// Every confirmed row must be in the result, with the right count of dominators.
     pub fn check_sound(&self, confirmed: &[Found]) -> Result<(), String> {
         let is_wrong =
             |it: &&Found| self.rows.get(&it.row.id).is_none_or(|row| row.0 != it.dominators);
@@ -81,7 +82,9 @@ impl Truth {
             found[*group] += 1;
         }
         let partial = self.groups.iter().zip(&found).filter(|(size, found)| size != found);
-        if !found.contains(&0) && partial.count() <= may_be_partial && confirmed.len() >= self.least
+        if !found.contains(&0)
+            && partial.count() <= may_be_partial
+            && confirmed.len() >= self.min_rows
         {
             return Ok(());
         }

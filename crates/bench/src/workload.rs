@@ -90,9 +90,9 @@ pub struct Contender {
 #[derive(Clone, Copy, Debug)]
 pub struct Kind(pub(crate) Filter);
 
-/// The numbers of one run of a workload. What is `None` is left as the table has it.
+/// The sizes of one run of a workload. What is `None` is left as the table has it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Setting {
+pub(crate) struct RunSize {
     pub rows: Option<NonZeroUsize>,
     pub dimensions: Option<NonZeroUsize>,
     pub domain: Option<NonZeroUsize>,
@@ -141,7 +141,7 @@ impl Workload {
         text.replace(|c: char| !c.is_alphanumeric() && c != '_', "-")
     }
 
-    pub(crate) fn settings(&self) -> Result<Vec<Setting>, Error> {
+    pub(crate) fn run_sizes(&self) -> Result<Vec<RunSize>, Error> {
         let lists = [
             ("rows", &self.rows),
             ("dimensions", &self.dimensions),
@@ -156,9 +156,9 @@ impl Workload {
                 self.fault(format!("both {first} and {second} vary: give one a single value"))
             );
         }
-        let setting = |index: usize| {
+        let size_at = |index: usize| {
             let pick = |list: &[NonZeroUsize]| list.get(index).or(list.first()).copied();
-            Setting {
+            RunSize {
                 rows: pick(&self.rows),
                 dimensions: pick(&self.dimensions),
                 domain: pick(&self.domain),
@@ -167,7 +167,7 @@ impl Workload {
                 varied: varied.map(|(key, list)| (key, list[index])),
             }
         };
-        Ok((0..varied.map_or(1, |(_, list)| list.len())).map(setting).collect())
+        Ok((0..varied.map_or(1, |(_, list)| list.len())).map(size_at).collect())
     }
 
     /// The top for each of the worths. There is none if the workload asks for a band.
@@ -221,9 +221,9 @@ impl FromStr for Kind {
 }
 
 /// A value that is written as text.
-struct Word<T>(T);
+struct FromText<T>(T);
 
-impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Word<T> {
+impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for FromText<T> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         String::deserialize(from)?.parse().map(Self).map_err(de::Error::custom)
     }
@@ -232,11 +232,11 @@ impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Word<T> {
 fn word<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     from: D,
 ) -> Result<Option<T>, D::Error> {
-    Ok(Some(Word::deserialize(from)?.0))
+    Ok(Some(FromText::deserialize(from)?.0))
 }
 
 fn words<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(from: D) -> Result<Vec<T>, D::Error> {
-    Ok(Vec::<Word<T>>::deserialize(from)?.into_iter().map(|word| word.0).collect())
+    Ok(Vec::<FromText<T>>::deserialize(from)?.into_iter().map(|word| word.0).collect())
 }
 
 fn word_or_words<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(

@@ -6,13 +6,15 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::Level;
-use crate::region::below;
+use crate::region::{below, dominates};
 
 /// The most points that are scanned one by one.
 const LEAF: usize = 16;
 
 /// Points, numbered in the order in which they were pushed.
-pub(crate) struct Index {
+///
+/// It is public only so that `skycrawl-results` can share it, and may change in any release.
+pub struct Index {
     axes: usize,
     levels: Vec<Level>,
     trees: Vec<Tree>,
@@ -28,33 +30,47 @@ struct Tree {
 }
 
 impl Index {
-    pub fn new(axes: usize) -> Self {
+    pub(crate) fn new(axes: usize) -> Self {
         Self { axes, levels: Vec::new(), trees: Vec::new(), loose: 0 }
     }
 
-    pub fn len(&self) -> usize {
+    /// One balanced tree of points that are all known at the start. They must be equally long.
+    pub fn from_points(points: &[Vec<Level>]) -> Self {
+        // Points with no axes have no levels, and make an empty index.
+        let axes = points.first().map_or(0, Vec::len).max(1);
+        let mut index = Self { levels: points.concat(), ..Self::new(axes) };
+        index.add_tree((0..index.len()).collect());
+        index
+    }
+
+    pub(crate) fn len(&self) -> usize {
         self.levels.len() / self.axes
     }
 
-    pub fn point(&self, number: usize) -> &[Level] {
+    pub(crate) fn point(&self, number: usize) -> &[Level] {
         &self.levels[number * self.axes..][..self.axes]
     }
 
     /// Adds a point, and gives its number.
-    pub fn push(&mut self, point: &[Level]) -> usize {
+    pub(crate) fn push(&mut self, point: &[Level]) -> usize {
         self.levels.extend_from_slice(point);
         if self.len() - self.loose == LEAF {
             let mut order: Vec<usize> = (self.loose..self.len()).collect();
             while let Some(tree) = self.trees.pop_if(|tree| tree.order.len() <= order.len()) {
                 order.extend(tree.order);
             }
-            let nodes = 2 * order.len() / LEAF;
-            let mut boxes = vec![0; nodes * 2 * self.axes];
-            self.build(&mut order, &mut boxes, 0, 0);
-            self.trees.push(Tree { order, boxes });
-            self.loose = self.len();
+            self.add_tree(order);
         }
         self.len() - 1
+    }
+
+    /// Makes a tree of the points with these numbers, which include all the loose ones.
+    fn add_tree(&mut self, mut order: Vec<usize>) {
+        let nodes = 2 * order.len().div_ceil(LEAF).next_power_of_two();
+        let mut boxes = vec![0; nodes * 2 * self.axes];
+        self.build(&mut order, &mut boxes, 0, 0);
+        self.trees.push(Tree { order, boxes });
+        self.loose = self.len();
     }
 
     fn build(&self, order: &mut [usize], boxes: &mut [Level], node: usize, turn: usize) {
@@ -79,27 +95,52 @@ impl Index {
     }
 
     /// Calls `visit` with the number of each point from `best` to `worst`, until it breaks.
-    pub fn search(
+    pub(crate) fn search(
         &self,
         best: &[Level],
         worst: &[Level],
+        visit: impl FnMut(usize) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.visit_matches(|low, high| below(low, worst) && below(best, high), visit)
+    }
+
+    /// The numbers of the points that dominate this one, but no more than `most`.
+    pub fn dominators(&self, point: &[Level], most: usize) -> Vec<usize> {
+        let mut found = Vec::new();
+        // A box whose best corner only ties is skipped, so many equal points cost nothing.
+        let _ = self.visit_matches(
+            |best, _| dominates(best, point),
+            |number| {
+                found.push(number);
+                if found.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            },
+        );
+        found.truncate(most);
+        found
+    }
+
+    /// Visits each point that matches. `may_match` is given the best and the worst corner of a box,
+    /// and says whether a point in it can match. A point is a box with equal corners.
+    fn visit_matches(
+        &self,
+        may_match: impl Fn(&[Level], &[Level]) -> bool,
         mut visit: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let mut check = |number| {
             let point = self.point(number);
-            if below(point, worst) && below(best, point) {
+            if may_match(point, point) {
                 visit(number)?;
             }
             ControlFlow::Continue(())
         };
         for tree in &self.trees {
-            tree.descend(0, 0..tree.order.len(), best, worst, &mut check)?;
+            tree.descend(0, 0..tree.order.len(), self.axes, &may_match, &mut check)?;
         }
         (self.loose..self.len()).try_for_each(check)
     }
 
     /// The numbers of the points from `best` to `worst`.
-    pub fn within(&self, best: &[Level], worst: &[Level]) -> Vec<usize> {
+    pub(crate) fn within(&self, best: &[Level], worst: &[Level]) -> Vec<usize> {
         let mut found = Vec::new();
         let _ = self.search(best, worst, |number| {
             found.push(number);
@@ -109,7 +150,7 @@ impl Index {
     }
 
     /// The total weight of the points from `best` to `worst`, counted no further than `enough`.
-    pub fn weigh(
+    pub(crate) fn weigh(
         &self,
         best: &[Level],
         worst: &[Level],
@@ -130,20 +171,19 @@ impl Tree {
         &self,
         node: usize,
         range: Range<usize>,
-        best: &[Level],
-        worst: &[Level],
+        axes: usize,
+        may_match: &impl Fn(&[Level], &[Level]) -> bool,
         check: &mut impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let axes = best.len();
         let (node_best, node_worst) = self.boxes[node * 2 * axes..][..2 * axes].split_at(axes);
-        if !below(node_best, worst) || !below(best, node_worst) {
+        if !may_match(node_best, node_worst) {
             return ControlFlow::Continue(());
         }
         if range.len() <= LEAF {
             return self.order[range].iter().try_for_each(|&number| check(number));
         }
         let middle = range.start + range.len() / 2;
-        self.descend(2 * node + 1, range.start..middle, best, worst, check)?;
-        self.descend(2 * node + 2, middle..range.end, best, worst, check)
+        self.descend(2 * node + 1, range.start..middle, axes, may_match, check)?;
+        self.descend(2 * node + 2, middle..range.end, axes, may_match, check)
     }
 }

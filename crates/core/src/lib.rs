@@ -62,6 +62,8 @@ pub use contradiction::Contradiction;
 pub use crawl::Crawl;
 pub use departure::Departure;
 pub use goal::{Algorithm, Condition, Goal, GoalError, Ties};
+#[doc(hidden)]
+pub use index::Index;
 pub use inexact::{Slack, Stops};
 pub use query::{Answer, Bounds, Part, Query, Remarks, Row};
 pub use result::{Changes, Found, StockChanges, Tally};

@@ -32,21 +32,21 @@ export function readWorth(text) {
  * @param {Report} report
  */
 export function makeWhole({ attributes, rows, crawls }) {
-  const places = [...rows, ...crawls.flatMap((crawl) => crawl.floors ?? [])];
-  for (const place of places) place.whole = [];
+  const positions = [...rows, ...crawls.flatMap((crawl) => crawl.floors ?? [])];
+  for (const position of positions) position.whole = [];
   attributes.forEach((attribute, column) => {
-    const decimals = places.map(({ point, exact }) =>
+    const decimals = positions.map(({ point, exact }) =>
       readDecimal(exact?.find(([at]) => at === column)?.[1] ?? String(point[column])),
     );
     const power = decimals.reduce((least, decimal) => Math.min(least, decimal?.[1] ?? 0), 0);
     attribute.power = power;
     decimals.forEach((decimal, index) =>
-      places[index].whole.push(decimal && decimal[0] * 10n ** BigInt(decimal[1] - power)),
+      positions[index].whole.push(decimal && decimal[0] * 10n ** BigInt(decimal[1] - power)),
     );
   });
 }
 
-/** Works out costs under one set of worths. They count in parts that are only its own. */
+/** Works out costs under one set of worths. They are whole numbers, in a unit of its own. */
 export class Tariff {
   #power;
   #divisor;
@@ -69,7 +69,7 @@ export class Tariff {
 
   /**
    * Null if a value with a worth is missing.
-   * @param {Place} place
+   * @param {Position} position
    */
   cost({ whole }) {
     let cost = 0n;

@@ -6,7 +6,7 @@ import { isChosen, meets } from "./ranking.js";
 /** @typedef {{ places: number, reason: string }} Doubt */
 /** @typedef {{ report: Report, choices: Choices, ranking: Ranking }} Question */
 /** One crawl, with all of its rows, and the places of those that are ranked. */
-/** @typedef {{ crawl: Crawl, rows: Row[], places: number[] }} Share */
+/** @typedef {{ crawl: Crawl, rows: Row[], places: number[] }} CrawlRows */
 
 /**
  * The doubt that leaves the fewest places. They are infinite if there is none.
@@ -15,56 +15,56 @@ import { isChosen, meets } from "./ranking.js";
  */
 export function guarantee(question) {
   const { report, choices, ranking } = question;
-  /** @type {Share[]} */
-  const shares = report.crawls.map((crawl) => ({ crawl, rows: [], places: [] }));
-  for (const row of report.rows) for (const source of row.sources) shares[source].rows.push(row);
+  /** @type {CrawlRows[]} */
+  const parts = report.crawls.map((crawl) => ({ crawl, rows: [], places: [] }));
+  for (const row of report.rows) for (const source of row.sources) parts[source].rows.push(row);
   ranking.rows.forEach(({ row }, index) => {
-    for (const source of row.sources) shares[source].places.push(index + 1);
+    for (const source of row.sources) parts[source].places.push(index + 1);
   });
 
   let worst = { places: Infinity, reason: "" };
-  shares.forEach((share, source) => {
-    if (share.crawl.successor !== null || !isChosen(source, choices)) return;
-    const where = shares.length > 1 ? `in ${share.crawl.label}, ` : "";
-    for (const { places, reason } of [...ofState(question, share), ...ofGoal(question, share)])
+  parts.forEach((part, source) => {
+    if (part.crawl.successor !== null || !isChosen(source, choices)) return;
+    const where = parts.length > 1 ? `in ${part.crawl.label}, ` : "";
+    for (const { places, reason } of [...ofState(question, part), ...ofGoal(question, part)])
       if (places < worst.places) worst = { places, reason: where + reason };
   });
-  const places = ranking.rows.findIndex(({ row }) => !row.stands);
+  const places = ranking.rows.findIndex(({ row }) => !row.undisputed);
   const reason = "the latest crawl of its search does not confirm the next row";
   return places >= 0 && places < worst.places ? { places, reason } : worst;
 }
 
 /**
  * @param {Question} question
- * @param {Share} share
+ * @param {CrawlRows} part
  * @returns {Generator<Doubt>}
  */
-function* ofState({ ranking }, share) {
-  const { state, tiesCutShort, tiesOne, top } = share.crawl;
+function* ofState({ ranking }, part) {
+  const { state, tiesCutShort, tiesOne, top } = part.crawl;
   if (state !== "complete")
-    yield { places: beforeFloors(ranking, share), reason: `the crawl is not complete (${state})` };
+    yield { places: beforeFloors(ranking, part), reason: `the crawl is not complete (${state})` };
   if (tiesOne ? !top : tiesCutShort > 0) {
-    const places = ranking.tariff ? (share.places[0] ?? Infinity) : 0;
+    const places = ranking.tariff ? (part.places[0] ?? Infinity) : 0;
     yield { places, reason: "a row that equals a listed one may be missing" };
   }
 }
 
 /**
  * @param {Question} question
- * @param {Share} share
+ * @param {CrawlRows} part
  * @returns {Generator<Doubt>}
  */
-function* ofGoal(question, share) {
+function* ofGoal(question, part) {
   const { report, choices, ranking } = question;
-  const { band, top, ranks, rankedNames, missingValues } = share.crawl;
-  if (top) return yield ofTop(question, share, top);
+  const { band, top, ranks, rankedNames, missingValues } = part.crawl;
+  if (top) return yield ofTop(question, part, top);
 
   const ignored = report.attributes.find((_, column) => ranking.counts[column] && !ranks[column]);
   if (ignored) yield { places: 0, reason: `the crawl did not rank by ${ignored.name}` };
   /** @param {Row} row */
   const tooBad = ({ point }) =>
     point.some((at, column) => ranks[column] && at !== null && at > choices.limits[column].worst);
-  if (!share.rows.every((row) => meets(row.point, choices.limits) || tooBad(row)))
+  if (!part.rows.every((row) => meets(row.point, choices.limits) || tooBad(row)))
     yield { places: 0, reason: "a filter can bring back a dominated row, which was not crawled" };
   if (
     ranking.tariff &&
@@ -73,13 +73,13 @@ function* ofGoal(question, share) {
   )
     yield { places: 0, reason: "rows were left out that may lack only a value with no worth" };
   const byScore = band <= ranking.rows.length ? band : Infinity;
-  const places = ranking.tariff ? (share.places[band - 1] ?? Infinity) : byScore;
+  const places = ranking.tariff ? (part.places[band - 1] ?? Infinity) : byScore;
   yield { places, reason: "a dominated row may be missing" };
 }
 
 /**
  * @param {Question} question
- * @param {Share} share
+ * @param {CrawlRows} part
  * @param {Top} top
  * @returns {Doubt}
  */
@@ -96,7 +96,7 @@ function ofTop({ report, ranking }, { rows }, { count, worths, text }) {
 /**
  * How many rows come before any that the crawl has yet to find.
  * @param {Ranking} ranking
- * @param {Share} share
+ * @param {CrawlRows} part
  */
 function beforeFloors({ tariff, rows }, { crawl, rows: own }) {
   if (!tariff || !crawl.floors) return 0;

@@ -36,7 +36,7 @@ function byCost(rows, tariff) {
 }
 
 /**
- * It repeats the arithmetic of `src/score.rs` operation for operation. Change them together.
+ * It repeats the arithmetic of `src/score.rs` operation for operation.
  * @param {Report} report
  * @param {Row[]} rows
  * @param {number[]} weights

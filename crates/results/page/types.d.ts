@@ -35,8 +35,8 @@ interface Attribute {
   divisor: number;
 }
 
-/** Where something lies. */
-interface Place {
+/** The values of a row, or of the best corner of an open region. */
+interface Position {
   point: Coordinate[];
   /** The columns whose value a double does not keep, each with its digits. */
   exact?: [number, string][];
@@ -44,7 +44,7 @@ interface Place {
   whole: (bigint | null)[];
 }
 
-interface Row extends Place {
+interface Row extends Position {
   id: string;
   /** Its name in the address. Set by `nameRows`. */
   key: string;
@@ -56,7 +56,7 @@ interface Row extends Place {
   sources: number[];
   confirmed: boolean;
   /** Whether it is confirmed, and no other crawl of its search puts that in doubt. */
-  stands: boolean;
+  undisputed: boolean;
   /** Whether it is on the skyline of all crawls together. */
   skyline: boolean;
   /** Whether it is on the skyline of its own crawl. */
@@ -102,7 +102,7 @@ interface Crawl {
   /** The first few open regions, each a list of bounds. */
   open: string[][];
   /** The best corner of every open region. Null if nothing of the proof can be relied on. */
-  floors: Place[] | null;
+  floors: Position[] | null;
   contradictionCount: number;
   contradictions: string[];
   /** Query numbers, and the rows confirmed by then. */

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use skycrawl_engine::Snapshot;
 
-/// Leads from each name of a search towards the one that stands for all of them.
+/// A union-find over the names of searches. Each name points to another name of the same search.
 pub struct Aliases<'a>(HashMap<&'a str, &'a str>);
 
 impl<'a> Aliases<'a> {

@@ -46,10 +46,15 @@ impl Column<'_> {
 
     /// What a difference between two coordinates is measured in, if that has a name.
     pub fn unit(&self) -> Option<&str> {
-        match self.attribute.scale.notation() {
-            Notation::Number { .. } | Notation::Double => self.attribute.unit.as_deref(),
-            _ => None,
-        }
+        unit_of(self.attribute)
+    }
+}
+
+/// The unit of a numeric attribute. A date or a grade has none that a number could carry.
+pub fn unit_of(attribute: &Attribute) -> Option<&str> {
+    match attribute.scale.notation() {
+        Notation::Number { .. } | Notation::Double => attribute.unit.as_deref(),
+        _ => None,
     }
 }
 
@@ -71,6 +76,13 @@ fn coordinate(scale: &Scale, level: Level) -> Option<Coordinate> {
     }
 }
 
+/// A whole number that sorts as a coordinate does.
+pub fn sort_key(coordinate: Coordinate) -> Level {
+    // The bits of positive doubles are in the order of their values.
+    let size = coordinate.abs().to_bits().cast_signed();
+    if coordinate < 0.0 { -size } else { size }
+}
+
 /// The exact coordinate on a scale with a step: its digits, and how many of them are decimals.
 pub fn digits(scale: &Scale, level: Level) -> (i128, u32) {
     let (step, decimals) = match scale.notation() {
@@ -90,8 +102,9 @@ pub fn columns(crawls: &[Snapshot]) -> Result<Vec<Column<'_>>, Error> {
                 chosen.push((crawl, attribute));
                 continue;
             };
-            agree(*known, (crawl, attribute))?;
-            // No unit agrees with any, so later crawls must be held against a declared one.
+            check_agreement(*known, (crawl, attribute))?;
+            // An attribute with no unit agrees with any unit. So keep one that has a unit, to
+            // check later crawls against.
             if known.1.unit.is_none() && attribute.unit.is_some() {
                 *known = (crawl, attribute);
             }
@@ -109,8 +122,11 @@ pub fn position(crawl: &Snapshot, name: &str) -> Option<usize> {
     crawl.schema.attributes().iter().position(|attribute| attribute.name == name)
 }
 
-fn agree(first: (&Snapshot, &Attribute), second: (&Snapshot, &Attribute)) -> Result<(), Error> {
-    for pair in claims(first.1).into_iter().zip(claims(second.1)) {
+fn check_agreement(
+    first: (&Snapshot, &Attribute),
+    second: (&Snapshot, &Attribute),
+) -> Result<(), Error> {
+    for pair in traits(first.1).into_iter().zip(traits(second.1)) {
         if let (Some(one), Some(other)) = pair
             && one != other
         {
@@ -125,7 +141,7 @@ fn agree(first: (&Snapshot, &Attribute), second: (&Snapshot, &Attribute)) -> Res
 }
 
 /// What must be the same wherever a name is used. The step and the ends may differ.
-fn claims(attribute: &Attribute) -> [Option<String>; 3] {
+fn traits(attribute: &Attribute) -> [Option<String>; 3] {
     let kind = match attribute.scale.notation() {
         Notation::Grades(grades) => format!("has the grades {grades:?}"),
         Notation::Date => "is a date".to_owned(),

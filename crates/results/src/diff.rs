@@ -11,10 +11,10 @@ use skycrawl_engine::{Listing, Snapshot};
 use crate::Error;
 use crate::aliases::Aliases;
 use crate::column::columns;
-use crate::witness::{Levels, Witness};
+use crate::lookup::{Levels, RowLookup};
 
-/// How many of the rows that beat a dropped one are named, where fewer would do to beat it.
-const BEATERS: usize = 3;
+/// How many of the rows that beat a dropped one are named. A wider band or top names more.
+const MAX_BEATEN_BY: usize = 3;
 
 /// A row in which two results differ. Its JSON is a line of `diff --format jsonl`.
 #[derive(Debug)]
@@ -84,7 +84,8 @@ pub fn diff<'a>(old: &'a [Snapshot], new: &'a [Snapshot]) -> Result<Vec<Differen
             let (old, new) = (old.label.clone(), new.label.clone());
             return Err(Error::OtherGoal { old, old_goal, new, new_goal });
         }
-        differences.extend(Pair { old: Witness::new(old), new: Witness::new(new) }.differences());
+        differences
+            .extend(Pair { old: RowLookup::new(old), new: RowLookup::new(new) }.differences());
     }
     match old.iter().find(|crawl| unpaired.contains_key(&key(crawl))) {
         Some(crawl) => Err(Error::OtherSearch(crawl.label.clone())),
@@ -117,8 +118,8 @@ fn goal(crawl: &Snapshot) -> String {
 }
 
 struct Pair<'a> {
-    old: Witness<'a>,
-    new: Witness<'a>,
+    old: RowLookup<'a>,
+    new: RowLookup<'a>,
 }
 
 impl<'a> Pair<'a> {
@@ -126,7 +127,7 @@ impl<'a> Pair<'a> {
     fn differences(&self) -> Vec<Difference<'a>> {
         let (old, new) = (self.old.crawl, self.new.crawl);
         let is_listed =
-            |by: &Witness, row: &Listing| by.sighting(&row.id).is_some_and(|it| it.is_listed);
+            |by: &RowLookup, row: &Listing| by.seen_row(&row.id).is_some_and(|it| it.is_listed);
         let confirmed = BTreeSet::from_iter(old.confirmed.iter().map(|row| &row.id));
         let kept = new.candidates.iter().filter(|row| confirmed.contains(&row.id));
         let arrived = new.confirmed.iter().chain(kept).map(|row| {
@@ -149,8 +150,8 @@ impl<'a> Pair<'a> {
 
     fn difference(&self, change: Change, listing: &'a Listing) -> Difference<'a> {
         let (old, crawl) = (self.old.crawl, self.new.crawl);
-        let before = self.old.sighting(&listing.id).map(|it| self.new.translate(old, it.levels));
-        let after: Option<Levels> = self.new.sighting(&listing.id).map(|it| it.levels.to_vec());
+        let before = self.old.seen_row(&listing.id).map(|it| self.new.translate(old, it.levels));
+        let after: Option<Levels> = self.new.seen_row(&listing.id).map(|it| it.levels.to_vec());
         let mut moves = Vec::new();
         if let (Some(before), Some(after)) = (&before, &after) {
             let attributes = crawl.schema.attributes();
@@ -161,9 +162,9 @@ impl<'a> Pair<'a> {
         let (seen_again, levels) = (after.is_some(), after.or(before).unwrap_or_default());
         let mut beaten_by = Vec::new();
         if change == Change::Dropped {
-            beaten_by = self.new.beaters(&levels, BEATERS);
+            beaten_by = self.new.beaten_by(&levels, MAX_BEATEN_BY);
             // A newcomer says more about what happened than a row that was there all along.
-            beaten_by.sort_by_key(|row| self.old.sighting(&row.id).is_some_and(|it| it.is_listed));
+            beaten_by.sort_by_key(|row| self.old.seen_row(&row.id).is_some_and(|it| it.is_listed));
         }
         let takes_part = self.new.takes_part(&levels);
         Difference { change, listing, crawl, levels, moves, seen_again, takes_part, beaten_by }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use skycrawl_core::Condition;
 use skycrawl_engine::{Listing, Snapshot};
 
-use crate::limits::Limits;
+use crate::filter::RowFilter;
 use crate::sheet::Sheet;
 use crate::{Error, Format};
 
@@ -46,7 +46,7 @@ impl<'a> Export<'a> {
     /// Keeps to the rows that meet these conditions, which must fit every crawl.
     pub fn with_conditions(self, conditions: &'a [Condition]) -> Result<Self, Error> {
         for crawl in self.crawls {
-            Limits::new(&crawl.schema, conditions)?;
+            RowFilter::new(&crawl.schema, conditions)?;
         }
         Ok(Self { conditions, ..self })
     }
@@ -72,11 +72,13 @@ impl<'a> Export<'a> {
     /// Each row with its crawl, and whether it is confirmed.
     fn rows(self) -> impl Iterator<Item = (&'a Snapshot, &'a Listing, bool)> {
         self.crawls.iter().flat_map(move |crawl| {
-            let limits = Limits::new(&crawl.schema, self.conditions).ok();
+            let filter = RowFilter::new(&crawl.schema, self.conditions).ok();
             let confirmed = crawl.confirmed.iter().map(move |row| (crawl, row, true));
             let candidates = crawl.candidates.iter().filter(move |_| self.candidates);
             let rows = confirmed.chain(candidates.map(move |row| (crawl, row, false)));
-            rows.filter(move |(_, row, _)| limits.as_ref().is_some_and(|it| it.admit(&row.levels)))
+            rows.filter(move |(_, row, _)| {
+                filter.as_ref().is_some_and(|it| it.accepts(&row.levels))
+            })
         })
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// How many crawls a doubt names before it only counts them.
-const NAMED: usize = 3;
+const MAX_NAMED: usize = 3;
 
 /// What is proven of a ranking.
 #[derive(Clone, Debug)]
@@ -66,7 +66,7 @@ impl fmt::Display for Guarantee {
 
 impl fmt::Display for Doubt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (named, others) = self.crawls.split_at(self.crawls.len().min(NAMED));
+        let (named, others) = self.crawls.split_at(self.crawls.len().min(MAX_NAMED));
         match (named, others.len()) {
             ([], _) => {}
             (_, 0) => write!(f, "{}: ", named.join(", "))?,

@@ -1,4 +1,4 @@
-//! Crawls of one search at different times. The later one knows better.
+//! Crawls of one search at different times. Where they disagree, the later one counts.
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
@@ -6,21 +6,22 @@ use std::collections::HashMap;
 use skycrawl_engine::{Listing, Snapshot};
 
 use crate::aliases::Aliases;
-use crate::witness::Witness;
+use crate::lookup::RowLookup;
 
 pub struct History<'a> {
     crawls: &'a [Snapshot],
     /// For each crawl, the others of its search that had an answer after it began, latest first.
     later: Vec<Vec<usize>>,
-    witnesses: Vec<OnceCell<Witness<'a>>>,
+    lookups: Vec<OnceCell<RowLookup<'a>>>,
 }
 
 /// What the other crawls of its search say of a row.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Standing {
-    /// Nothing speaks against it.
+pub enum Freshness {
+    /// No other crawl puts it in doubt.
     Current,
-    /// A later crawl does not show it to be gone, or one that ran at the same time does.
+    /// It may be gone: a later crawl exists and does not rule it out, or a crawl that ran at the
+    /// same time shows it gone. Only a crawl that confirms it again can guarantee it.
     Doubtful,
     /// A later crawl shows that it is gone or has changed.
     Gone,
@@ -44,7 +45,7 @@ impl<'a> History<'a> {
                 later[source].extend(others.filter(|&&other| crawls[other].last_answer_at > began));
             }
         }
-        Self { crawls, later, witnesses: crawls.iter().map(|_| OnceCell::new()).collect() }
+        Self { crawls, later, lookups: crawls.iter().map(|_| OnceCell::new()).collect() }
     }
 
     /// A crawl of the same search that began after this one ended, if there is one.
@@ -52,17 +53,17 @@ impl<'a> History<'a> {
         self.later[source].iter().copied().find(|&other| self.follows(other, source))
     }
 
-    pub fn standing(&self, source: usize, row: &Listing) -> Standing {
-        let mut standing = Standing::Current;
+    pub fn freshness(&self, source: usize, row: &Listing) -> Freshness {
+        let mut freshness = Freshness::Current;
         for &other in &self.later[source] {
-            let witness = self.witnesses[other].get_or_init(|| Witness::new(&self.crawls[other]));
-            match (self.follows(other, source), witness.shows_gone(&self.crawls[source], row)) {
-                (true, true) => return Standing::Gone,
+            let lookup = self.lookups[other].get_or_init(|| RowLookup::new(&self.crawls[other]));
+            match (self.follows(other, source), lookup.shows_gone(&self.crawls[source], row)) {
+                (true, true) => return Freshness::Gone,
                 (false, false) => {}
-                _ => standing = Standing::Doubtful,
+                _ => freshness = Freshness::Doubtful,
             }
         }
-        standing
+        freshness
     }
 
     fn follows(&self, later: usize, earlier: usize) -> bool {

@@ -3,13 +3,12 @@
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use skycrawl_core::UnknownAttribute;
+use skycrawl_core::{Index, UnknownAttribute};
 use skycrawl_engine::{Listing, Snapshot};
 
 use crate::Error;
-use crate::column::{Column, Coordinate, columns};
-use crate::dominance::Rivals;
-use crate::history::{History, Standing};
+use crate::column::{Column, Coordinate, columns, sort_key};
+use crate::history::{Freshness, History};
 
 /// The rows of one crawl or several, matched by attribute name.
 #[derive(Debug)]
@@ -35,7 +34,7 @@ pub struct Entry<'a> {
     pub point: Vec<Option<Coordinate>>,
     pub confirmed: bool,
     /// Whether a crawl confirmed it, and no other crawl of that search puts that in doubt.
-    pub stands: bool,
+    pub undisputed: bool,
     /// Whether it is confirmed, and no confirmed row of any crawl dominates it on the attributes
     /// that all crawls rank by.
     pub on_skyline: bool,
@@ -114,7 +113,8 @@ impl<'a> Merged<'a> {
         crawls.all(|(source, crawl)| self.columns[column].ranks(source, crawl))
     }
 
-    /// Of a row's copies, a confirmed one speaks for it, and one of the latest crawl if it can.
+    /// Makes an entry of each distinct row. Where several crawls have a row, a confirmed copy is
+    /// preferred, and then one of the latest crawl.
     fn gather(&mut self, history: &History) {
         let crawls = self.crawls;
         let mut sources = Vec::from_iter(0..crawls.len());
@@ -124,13 +124,13 @@ impl<'a> Merged<'a> {
         let mut known = HashMap::new();
         for (source, listings, confirmed) in confirmed.chain(candidates) {
             for listing in listings {
-                let standing = history.standing(source, listing);
-                if standing == Standing::Gone {
+                let freshness = history.freshness(source, listing);
+                if freshness == Freshness::Gone {
                     self.gone += usize::from(confirmed);
                     continue;
                 }
-                let stands = confirmed && standing == Standing::Current;
-                let entry = self.entry(source, listing, confirmed, stands);
+                let undisputed = confirmed && freshness == Freshness::Current;
+                let entry = self.entry(source, listing, confirmed, undisputed);
                 let bits = Vec::from_iter(entry.point.iter().map(|at| at.map(f64::to_bits)));
                 let key = (&crawls[source].site, &listing.id, bits);
                 let index = *known.entry(key).or_insert(self.entries.len());
@@ -147,12 +147,12 @@ impl<'a> Merged<'a> {
         source: usize,
         listing: &'a Listing,
         confirmed: bool,
-        stands: bool,
+        undisputed: bool,
     ) -> Entry<'a> {
         let crawl = &self.crawls[source];
         let point = self.columns.iter().map(|c| c.coordinate(source, crawl, &listing.levels));
         let (point, repeats) = (point.collect(), Vec::new());
-        Entry { source, repeats, listing, point, confirmed, stands, on_skyline: false }
+        Entry { source, repeats, listing, point, confirmed, undisputed, on_skyline: false }
     }
 
     /// Dominance is on the attributes that the row's crawl ranks by, so those are compared first.
@@ -161,7 +161,7 @@ impl<'a> Merged<'a> {
             let crawl = &self.crawls[entry.source];
             let ranking = self.columns.iter().zip(&entry.point);
             let ranking = ranking.map(|(c, at)| at.filter(|_| c.ranks(entry.source, crawl)));
-            (filled(ranking.chain(entry.point.iter().copied())), entry)
+            (missing_as_worst(ranking.chain(entry.point.iter().copied())), entry)
         });
         let mut keyed: Vec<_> = keyed.collect();
         keyed.sort_by(|a, b| {
@@ -174,16 +174,18 @@ impl<'a> Merged<'a> {
     fn mark_skyline(&mut self) {
         let common = Vec::from_iter((0..self.columns.len()).filter(|&c| self.ranks_everywhere(c)));
         let confirmed = Vec::from_iter(self.entries.iter_mut().filter(|entry| entry.confirmed));
-        let point = |entry: &&mut Entry| filled(common.iter().map(|&column| entry.point[column]));
+        let point = |entry: &&mut Entry| {
+            let point = missing_as_worst(common.iter().map(|&column| entry.point[column]));
+            Vec::from_iter(point.into_iter().map(sort_key))
+        };
         let points = Vec::from_iter(confirmed.iter().map(point));
-        let rivals = Rivals::new(&points);
+        let index = Index::from_points(&points);
         for (entry, point) in confirmed.into_iter().zip(&points) {
-            entry.on_skyline = rivals.dominators(point, 1).is_empty();
+            entry.on_skyline = index.dominators(point, 1).is_empty();
         }
     }
 }
 
-/// A missing value is worse than any other.
-fn filled(point: impl Iterator<Item = Option<Coordinate>>) -> Vec<Coordinate> {
+fn missing_as_worst(point: impl Iterator<Item = Option<Coordinate>>) -> Vec<Coordinate> {
     point.map(|at| at.unwrap_or(Coordinate::INFINITY)).collect()
 }

@@ -3,15 +3,16 @@
 //! A row that a crawl does not list lies in one of its open regions, or is beaten by *K* rows that
 //! it does list. In the first case it costs at least as much as the region's best corner. In the
 //! second it comes after those *K*, if they still meet the conditions and still come first. Each
-//! doubt is a way for that to fail. `page/guarantee.js` reasons alike. Change them together.
+//! doubt is a way for that to fail. `page/guarantee.js` reasons alike, and `page/test/vectors.jsonl`
+//! holds both to the same answers.
 
 use skycrawl_core::{Condition, Cost, Level, Tariff, Ties, Top};
 use skycrawl_engine::{Snapshot, State};
 
+use crate::filter::RowFilter;
 use crate::guarantee::{Guarantee, Remedy};
-use crate::limits::Limits;
+use crate::lookup::open_regions;
 use crate::merge::Entry;
-use crate::witness::open_regions;
 use crate::worth::{ByColumn, are_proportional};
 use crate::{Error, Merged};
 
@@ -28,7 +29,7 @@ pub struct Proof<'p> {
     pub weighed: Vec<usize>,
     pub conditions: &'p [Condition],
     /// One for each crawl.
-    pub limits: Vec<Limits>,
+    pub filters: Vec<RowFilter>,
     pub top: usize,
 }
 
@@ -42,7 +43,7 @@ pub enum Order<'p> {
     },
 }
 
-/// A reason, and how many places it leaves guaranteed.
+/// The most places that can be guaranteed, and the reason.
 type Limit = (usize, String);
 
 impl Proof<'_> {
@@ -56,21 +57,23 @@ impl Proof<'_> {
             guarantee.doubt(None, 0, "there is no row to rank".to_owned());
         }
         for (source, crawl) in self.merged.latest() {
-            let mut limits = self.of_goal(source, crawl, &places[source]);
+            let mut limits = self.goal_limits(source, crawl, &places[source]);
             limits.retain(|(places, _)| *places < self.top);
             let needs_another_goal = !limits.is_empty();
-            limits.extend(self.of_state(source, crawl, &places[source]));
+            limits.extend(self.state_limits(source, crawl, &places[source]));
             limits.retain(|(places, _)| *places < self.top);
             if !limits.is_empty() {
                 guarantee.remedies.extend(self.remedy(source, crawl, needs_another_goal));
             }
-            limits.extend(self.limits[source].overreach(crawl)?.into_iter().map(|why| (0, why)));
+            limits.extend(
+                self.filters[source].hidden_by_crawl(crawl)?.into_iter().map(|why| (0, why)),
+            );
             for (places, reason) in limits {
                 guarantee.doubt(Some(&crawl.label), places, reason);
             }
         }
         let first = self.rows.iter().take(guarantee.places);
-        if let Some((places, row)) = first.enumerate().find(|(_, row)| !row.stands) {
+        if let Some((places, row)) = first.enumerate().find(|(_, row)| !row.undisputed) {
             let reason =
                 format!("the latest crawl of its search does not confirm {}", row.listing.id);
             guarantee.doubt(Some(&self.merged.crawls[row.source].label), places, reason);
@@ -79,7 +82,7 @@ impl Proof<'_> {
     }
 
     /// What limits the guarantee because the crawl did not get as far as its goal.
-    fn of_state(&self, source: usize, crawl: &Snapshot, places: &[usize]) -> Vec<Limit> {
+    fn state_limits(&self, source: usize, crawl: &Snapshot, places: &[usize]) -> Vec<Limit> {
         let mut limits = Vec::new();
         if crawl.state != State::Complete {
             let reason = format!("the crawl is not complete ({})", crawl.state);
@@ -92,16 +95,16 @@ impl Proof<'_> {
     }
 
     /// What would limit the guarantee even if the crawl were complete.
-    fn of_goal(&self, source: usize, crawl: &Snapshot, places: &[usize]) -> Vec<Limit> {
+    fn goal_limits(&self, source: usize, crawl: &Snapshot, places: &[usize]) -> Vec<Limit> {
         if let Some(top) = &crawl.top {
-            return Vec::from_iter(self.of_top(source, crawl, top));
+            return Vec::from_iter(self.top_limit(source, crawl, top));
         }
         let by_score = matches!(self.order, Order::Score);
         let has = if by_score { "has weight" } else { "has a worth" };
         let left_out = self.left_out(source, crawl).into_iter();
         let left_out =
             left_out.map(|name| format!("{name} {has}, but the crawl's --only left it out"));
-        let reasons = left_out.chain(self.limits[source].revivals(crawl));
+        let reasons = left_out.chain(self.filters[source].reviving_conditions(crawl));
         let mut limits = Vec::from_iter(reasons.map(|reason| (0, reason)));
         if crawl.goal.ties == Ties::One {
             limits.push((self.before_ties(places), TIES_ONE.to_owned()));
@@ -123,7 +126,7 @@ impl Proof<'_> {
     }
 
     /// A crawl for a top lists every row that costs less than its last, by its own worths.
-    fn of_top(&self, source: usize, crawl: &Snapshot, top: &Top) -> Option<Limit> {
+    fn top_limit(&self, source: usize, crawl: &Snapshot, top: &Top) -> Option<Limit> {
         let Top { count, worths: own, .. } = top;
         let is_alike =
             |worths| self.merged.by_column(own).is_ok_and(|own| are_proportional(&own, worths));

@@ -9,8 +9,8 @@ use serde_json::Value;
 use skycrawl_core::{Condition, Cost, Tariff, Worths};
 use skycrawl_engine::{Listing, Snapshot};
 
+use crate::filter::RowFilter;
 use crate::guarantee::Guarantee;
-use crate::limits::Limits;
 use crate::merge::Entry;
 use crate::proof::{Order, Proof};
 use crate::score::score;
@@ -71,7 +71,7 @@ impl Ranked<'_> {
     }
 
     /// Its cost with every digit, or else its score.
-    fn figure(&self) -> Value {
+    fn cost_or_score(&self) -> Value {
         let digits = self.cost.as_ref().and_then(|cost| cost.to_string().parse().ok());
         digits.map_or(self.score.into(), Value::Number)
     }
@@ -99,7 +99,8 @@ impl Serialize for Ranked<'_> {
         if has_cost && listing.cost.is_some() {
             listing.to_mut().cost = None;
         }
-        let (score, cost) = ((!has_cost).then_some(self.score), has_cost.then(|| self.figure()));
+        let (score, cost) =
+            ((!has_cost).then_some(self.score), has_cost.then(|| self.cost_or_score()));
         let confirmed = has_cost.then_some(self.confirmed);
         Line { rank, score, cost, guaranteed, confirmed, source, listing }.serialize(serializer)
     }
@@ -116,7 +117,7 @@ impl Ranking<'_> {
             };
             let mut sheet = Sheet::new(leading, self.crawls);
             for row in &self.rows {
-                let cells = vec![row.rank.into(), row.figure(), row.guaranteed.into()];
+                let cells = vec![row.rank.into(), row.cost_or_score(), row.guaranteed.into()];
                 sheet.push(cells, row.crawl, row.listing, row.confirmed);
             }
             sheet
@@ -133,8 +134,8 @@ impl<'a> Merged<'a> {
         conditions: &[Condition],
         top: Option<NonZeroUsize>,
     ) -> Result<Ranking<'a>, Error> {
-        let (yardsticks, limits) = (self.yardsticks(weights)?, self.limits(conditions)?);
-        let entries = self.admitted(&limits).filter(|entry| entry.confirmed);
+        let (yardsticks, filters) = (self.yardsticks(weights)?, self.filters(conditions)?);
+        let entries = self.accepted(&filters).filter(|entry| entry.confirmed);
         let mut scored = Vec::from_iter(entries.filter_map(|e| Some((score(e, &yardsticks)?, e))));
         // Stable, so that equal scores keep the entries' order.
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -142,7 +143,7 @@ impl<'a> Merged<'a> {
 
         let weighed = yardsticks.iter().map(|yardstick| yardstick.column).collect();
         let (order, top) = (Order::Score, top.map_or(rows.len().max(1), NonZeroUsize::get));
-        let proof = Proof { merged: self, rows: &rows, order, weighed, conditions, limits, top };
+        let proof = Proof { merged: self, rows: &rows, order, weighed, conditions, filters, top };
         let mut ranking = self.ranking(&rows, proof.guarantee()?, self.worths_of(&yardsticks));
         ranking.rows.iter_mut().zip(scores).for_each(|(row, score)| row.score = score);
         Ok(Ranking { yardsticks, ..ranking })
@@ -157,12 +158,13 @@ impl<'a> Merged<'a> {
         conditions: &[Condition],
         top: Option<NonZeroUsize>,
     ) -> Result<Ranking<'a>, Error> {
-        let (worths, limits) = (self.by_column(worths)?, self.limits(conditions)?);
+        let (worths, filters) = (self.by_column(worths)?, self.filters(conditions)?);
         let named = self.by_name(&worths)?;
         let tariffs = self.crawls.iter().map(|crawl| Tariff::new(&crawl.schema, &named));
         let tariffs = tariffs.collect::<Result<Vec<_>, _>>()?;
         let cost = |entry: &Entry| tariffs[entry.source].cost(&entry.listing.levels);
-        let mut costed = Vec::from_iter(self.admitted(&limits).filter_map(|e| Some((cost(e)?, e))));
+        let mut costed =
+            Vec::from_iter(self.accepted(&filters).filter_map(|e| Some((cost(e)?, e))));
         // Stable, so that equal costs keep the entries' order.
         costed.sort_by(|a, b| a.0.cmp(&b.0));
         let (costs, rows): (Vec<_>, Vec<_>) = costed.into_iter().unzip();
@@ -170,22 +172,22 @@ impl<'a> Merged<'a> {
         let weighed = (0..worths.len()).filter(|&column| !worths[column].is_zero()).collect();
         let order = Order::Cost { worths: &worths, tariffs: &tariffs, costs: &costs };
         let top = top.map_or(rows.len().max(1), NonZeroUsize::get);
-        let proof = Proof { merged: self, rows: &rows, order, weighed, conditions, limits, top };
+        let proof = Proof { merged: self, rows: &rows, order, weighed, conditions, filters, top };
         let mut ranking = self.ranking(&rows, proof.guarantee()?, Some(named));
         ranking.rows.iter_mut().zip(costs).for_each(|(row, cost)| row.cost = Some(cost));
         Ok(ranking)
     }
 
     /// One for each crawl.
-    fn limits(&self, conditions: &[Condition]) -> Result<Vec<Limits>, Error> {
+    fn filters(&self, conditions: &[Condition]) -> Result<Vec<RowFilter>, Error> {
         for condition in conditions {
             self.column(condition.attribute())?;
         }
-        self.crawls.iter().map(|crawl| Limits::new(&crawl.schema, conditions)).collect()
+        self.crawls.iter().map(|crawl| RowFilter::new(&crawl.schema, conditions)).collect()
     }
 
-    fn admitted<'m>(&'m self, limits: &[Limits]) -> impl Iterator<Item = &'m Entry<'a>> {
-        self.entries.iter().filter(|entry| limits[entry.source].admit(&entry.listing.levels))
+    fn accepted<'m>(&'m self, filters: &[RowFilter]) -> impl Iterator<Item = &'m Entry<'a>> {
+        self.entries.iter().filter(|entry| filters[entry.source].accepts(&entry.listing.levels))
     }
 
     fn ranking(
@@ -205,8 +207,7 @@ impl<'a> Merged<'a> {
             crawl: &crawls[entry.source],
             listing: entry.listing,
         });
-        let by_column = worths.as_ref().and_then(|worths| self.by_column(worths).ok());
-        let currency = by_column.and_then(|worths| self.currency(&worths)).map(str::to_owned);
+        let currency = worths.as_ref().and_then(|worths| self.currency(worths)).map(str::to_owned);
         let (rows, matches) = (rows.collect(), sorted.len());
         Ranking { rows, matches, yardsticks: Vec::new(), worths, currency, guarantee, crawls }
     }

@@ -40,7 +40,7 @@ impl Readable {
         match (attribute.scale.notation(), fixed_decimals(&attribute.scale)) {
             (_, Some(decimals)) => {
                 let number = value.as_number().unwrap_or_default();
-                dress(&format!("{number:.0$}", decimals as usize), unit)
+                with_unit(&format!("{number:.0$}", decimals as usize), unit)
             }
             (Notation::Number { .. } | Notation::Double, _) => {
                 Self::amount(value.as_double().unwrap_or(f64::NAN), unit)
@@ -55,7 +55,7 @@ impl Readable {
     /// A computed number with its unit, such as a cost. It is rounded to about six digits, or
     /// to cents if it is money.
     pub fn amount(number: f64, unit: Option<&str>) -> String {
-        dress(&rounded(number, unit.is_some_and(is_currency)), unit)
+        with_unit(&rounded(number, unit.is_some_and(is_currency)), unit)
     }
 
     /// The same for a cost, which is never a year and so always has its separators.
@@ -132,7 +132,7 @@ fn separated(digits: &str) -> String {
 }
 
 /// Puts separators and a unit on a number's digits.
-fn dress(digits: &str, unit: Option<&str>) -> String {
+fn with_unit(digits: &str, unit: Option<&str>) -> String {
     let unit = unit.filter(|unit| !unit.is_empty() && !unit.eq_ignore_ascii_case("year"));
     let (sign, whole, rest) = parts(digits);
     // Four digits with no unit may be a year, whatever the attribute is called.

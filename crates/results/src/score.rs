@@ -1,7 +1,7 @@
 //! Scores rows by the user's weights.
 //!
 //! `page/ranking.js` repeats the arithmetic of [`score`] operation for operation, so that the
-//! report gives exactly the same order. Change them together.
+//! report gives exactly the same order. `page/test/vectors.jsonl` holds both to it.
 
 use std::fmt;
 
@@ -33,7 +33,7 @@ pub struct Span<'a> {
     pub best: Coordinate,
     pub range: f64,
     /// A row that has the best value, unless no row has a value.
-    holder: Option<&'a Listing>,
+    best_row: Option<&'a Listing>,
 }
 
 impl fmt::Display for Yardstick {
@@ -63,8 +63,8 @@ impl<'a> Merged<'a> {
 
     fn yardstick(&self, column: usize, share: f64) -> Yardstick {
         let (attribute, unit) = (&self.columns[column].attribute.name, self.columns[column].unit());
-        let Span { best, range, holder } = self.span(column);
-        let best_value = match holder.and_then(|row| row.values.get(attribute)) {
+        let Span { best, range, best_row } = self.span(column);
+        let best_value = match best_row.and_then(|row| row.values.get(attribute)) {
             Some(Value::String(text)) => text.clone(),
             Some(number) => Readable::amount(number.as_f64().unwrap_or(f64::NAN), unit),
             None => "unknown".to_owned(),
@@ -79,12 +79,12 @@ impl<'a> Merged<'a> {
         let ranks = self.ranks_everywhere(column);
         let entries = self.entries.iter().filter(|e| e.on_skyline || e.confirmed && !ranks);
         let values = entries.filter_map(|entry| Some((entry.point[column]?, entry.listing)));
-        let Some((best, holder)) = values.clone().min_by(|a, b| a.0.total_cmp(&b.0)) else {
-            return Span { best: 0.0, range: 1.0, holder: None };
+        let Some((best, best_row)) = values.clone().min_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return Span { best: 0.0, range: 1.0, best_row: None };
         };
         let worst = values.fold(best, |worst, (value, _)| worst.max(value));
         let range = if worst > best { (worst - best).min(f64::MAX) } else { 1.0 };
-        Span { best, range, holder: Some(holder) }
+        Span { best, range, best_row: Some(best_row) }
     }
 }
 

@@ -1,12 +1,8 @@
 //! Worths for merged crawls: the user's, the crawls' own, a guess, and what weights come to.
 
-use skycrawl_core::{Condition, Decimal, GoalError, Prefer, Top, Value, WorthError, Worths};
+use skycrawl_core::{Condition, Decimal, GoalError, Top, Value, WorthError, Worths};
 
-use crate::readable::is_currency;
-use crate::{Error, Merged, Yardstick};
-
-/// What an attribute that holds money is likely to have in its name.
-const MONEY_WORDS: [&str; 5] = ["price", "cost", "fare", "rent", "fee"];
+use crate::{Error, Merged, Yardstick, money};
 
 /// One worth for each column, which is zero where it has none.
 pub type ByColumn = Vec<Decimal>;
@@ -32,7 +28,7 @@ impl<'a> Merged<'a> {
     }
 
     /// Round worths to start from, under which the other attributes together matter about as much
-    /// as the price does. The middle of the rows decides, so one absurd listing changes nothing.
+    /// as the price does. Outliers are ignored, so one absurd listing changes nothing.
     pub fn guess_worths(&self) -> Option<Worths> {
         let mut ranking = Vec::from_iter(self.shared().filter(|&c| self.ranks_everywhere(c)));
         if ranking.is_empty() {
@@ -69,11 +65,12 @@ impl<'a> Merged<'a> {
         Ok(Worths::new(named).map_err(GoalError::from)?)
     }
 
-    /// What costs are measured in: the unit of the money, if one of it is worth 1.
-    pub(crate) fn currency(&self, worths: &ByColumn) -> Option<&str> {
-        let ones = self.shared().filter(|&column| worths[column] == Decimal::ONE);
-        let mut ones = ones.filter(|&column| self.is_money(column));
-        self.columns[ones.next()?].unit()
+    /// What costs by these worths are measured in, if that is known.
+    pub(crate) fn currency(&self, worths: &Worths) -> Option<&'a str> {
+        money::currency(worths, |name| {
+            let column = self.column(name).ok()?;
+            Some((column, self.columns[column].attribute))
+        })
     }
 
     /// Of some columns, the one that holds money, or else the first.
@@ -82,11 +79,7 @@ impl<'a> Merged<'a> {
     }
 
     pub(crate) fn is_money(&self, column: usize) -> bool {
-        let attribute = self.columns[column].attribute;
-        let name = attribute.name.to_lowercase();
-        let is_named = name.split(|c: char| !c.is_alphabetic()).any(|w| MONEY_WORDS.contains(&w));
-        attribute.scale.prefer() == Prefer::Low
-            && (is_named || self.columns[column].unit().is_some_and(is_currency))
+        money::is_money(self.columns[column].attribute)
     }
 
     /// How far apart the middle four fifths of the rows lie, or failing that all of them.

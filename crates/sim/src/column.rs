@@ -145,7 +145,7 @@ fn values(numbers: &[Option<Decimal>]) -> Vec<Option<Value>> {
 /// On the largest step that divides every number, if a scale can count that many steps.
 fn stepped(numbers: &[Option<Decimal>], prefer: Prefer) -> Option<Column> {
     let step = numbers.iter().flatten().fold(Decimal::ZERO, |step, number| gcd(*number, step));
-    // A step too long for a scale may be a whole number, and then one serves as well.
+    // If the step has too many digits for a scale and is a whole number, a step of 1 fits too.
     let or_one = || step.is_integer().then(|| Scale::number(Decimal::ONE, prefer).ok())?;
     Column::on(Scale::number(step, prefer).ok().or_else(or_one)?, &values(numbers))
 }

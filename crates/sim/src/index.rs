@@ -103,7 +103,7 @@ impl Index {
         let inside = |(have, want): (&Interval, &Interval)| want.0 <= have.0 && have.1 <= want.1;
         if !self.overlaps(node, wanted) {
             0
-        } else if self.around(node).iter().zip(wanted).all(inside) {
+        } else if self.bounding_box(node).iter().zip(wanted).all(inside) {
             self.nodes[node].slots.len()
         } else if let Some([left, right]) = self.nodes[node].children {
             self.count_under(left, wanted) + self.count_under(right, wanted)
@@ -112,12 +112,12 @@ impl Index {
         }
     }
 
-    fn around(&self, node: usize) -> &[Interval] {
+    fn bounding_box(&self, node: usize) -> &[Interval] {
         &self.boxes[node * self.width..][..self.width]
     }
 
     fn overlaps(&self, node: usize, wanted: &[Interval]) -> bool {
-        self.around(node)
+        self.bounding_box(node)
             .iter()
             .zip(wanted)
             .all(|(have, want)| want.0 <= have.1 && have.0 <= want.1)

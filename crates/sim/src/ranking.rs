@@ -37,7 +37,7 @@ impl Ranking {
             }
             Self::Sum if table.attributes().iter().any(|it| is_dense(&it.scale)) => {
                 let sums =
-                    Vec::from_iter(rows.iter().map(|row| rough_sum(row, table.attributes())));
+                    Vec::from_iter(rows.iter().map(|row| float_sum(row, table.attributes())));
                 order.sort_by(|&a, &b| match (sums[a], sums[b]) {
                     (Some(a), Some(b)) => a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)),
                     (a, b) => a.is_none().cmp(&b.is_none()),
@@ -80,7 +80,7 @@ fn is_dense(scale: &Scale) -> bool {
 
 /// The sum in doubles, with an instant in days. Rounding can make a row tie with one that it
 /// dominates, so the sum of its levels comes with it to settle that.
-fn rough_sum(row: &Row, attributes: &[Attribute]) -> Option<(f64, i128)> {
+fn float_sum(row: &Row, attributes: &[Attribute]) -> Option<(f64, i128)> {
     const MICROSECONDS_A_DAY: f64 = 86_400e6;
     let term = |level: Level, attribute: &Attribute| match attribute.scale.notation() {
         Notation::Double => {

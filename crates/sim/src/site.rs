@@ -44,8 +44,8 @@ pub(crate) struct Page {
 impl Site {
     /// A site that gives no match count. It pages if the schema says so.
     ///
-    /// The seed fixes the order of ties. The order that the schema declares is not held against
-    /// the ranking, so that a test can build a site that breaks its word.
+    /// The seed fixes the order of ties. The ranking is not checked against the order that the
+    /// schema declares, so that a test can build a site that declares a false one.
     pub fn new(
         table: impl Into<Arc<Table>>,
         schema: Schema,

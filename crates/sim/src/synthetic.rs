@@ -71,7 +71,7 @@ impl Distribution {
                 point.iter().map(|noise| base + noise * CORRELATED_SPREAD).collect()
             }
             Self::AntiCorrelated => {
-                // The gaps between sorted cuts of a stick are uniform over the ways to share it.
+                // The gaps between sorted uniform numbers are uniform over all ways to split a sum.
                 let sum = 1.0 - ANTI_CORRELATED_SPREAD * (1.0 - random.f64());
                 point.pop();
                 point.extend([0.0, 1.0]);

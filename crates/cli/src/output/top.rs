@@ -1,10 +1,10 @@
 //! The best rows of a crawl for a top: as a table, and as JSON.
 
 use serde_json::{Map, Value, json};
-use skycrawl_core::{Cost, Decimal, Schema, Tariff, Top, Unseen};
+use skycrawl_core::{Cost, Schema, Tariff, Top, Unseen};
 use skycrawl_engine::{Listing, Status};
 use skycrawl_jobs::{Search, shell_word};
-use skycrawl_results::{Readable, is_currency};
+use skycrawl_results::{Readable, cost_currency};
 
 use super::readable;
 use super::table::{self, Column};
@@ -53,13 +53,9 @@ impl<'a> TopRows<'a> {
         Some(lines.join("\n"))
     }
 
-    /// A cost in its currency: the unit of an attribute of which one is worth 1, such as the price.
+    /// A cost with its currency, if that is known.
     fn amount(&self, cost: &Cost) -> String {
-        let ones = self.top.worths.iter().filter(|(_, worth)| *worth == Decimal::ONE);
-        let ones = ones
-            .filter_map(|(name, _)| self.schema.attributes().get(self.schema.position(name).ok()?));
-        let currency = ones.filter_map(|it| it.unit.as_deref()).find(|it| is_currency(it));
-        Readable::cost(cost.to_f64(), currency)
+        Readable::cost(cost.to_f64(), cost_currency(self.schema, &self.top.worths))
     }
 
     fn table(&self, first: &Cost, is_final: bool) -> String {

@@ -16,9 +16,9 @@ use crate::readable::fixed_decimals;
 use crate::{Merged, Readable};
 
 /// How many open regions and contradictions the page spells out for a crawl.
-const EXAMPLES: usize = 20;
-/// A double's shortest spelling gives back any number whose digits stay below this.
-const KEPT_BY_A_DOUBLE: u128 = 10_u128.pow(15);
+const MAX_EXAMPLES: usize = 20;
+/// A number with fewer digits than this survives the trip through a double.
+const EXACT_IN_A_DOUBLE: u128 = 10_u128.pow(15);
 
 /// The long lists are typed, because a `Value` takes many times as long to build.
 #[derive(Serialize)]
@@ -44,16 +44,16 @@ struct Row<'a> {
     image: Option<String>,
     sources: Vec<usize>,
     #[serde(flatten)]
-    place: Place,
+    position: Position,
     confirmed: bool,
-    stands: bool,
+    undisputed: bool,
     skyline: bool,
     own_skyline: bool,
 }
 
-/// Where something lies, exactly enough to work out its cost.
+/// The values of a row or of a floor, with enough digits to work out its exact cost.
 #[derive(Serialize)]
-struct Place {
+struct Position {
     point: Vec<Option<Coordinate>>,
     /// The digits of the coordinates that a double does not keep. A timestamp's are microseconds.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -63,8 +63,8 @@ struct Place {
 #[derive(Serialize)]
 struct Crawl {
     #[serde(flatten)]
-    facts: Value,
-    floors: Option<Vec<Place>>,
+    summary: Value,
+    floors: Option<Vec<Position>>,
     dominated: Vec<Vec<Option<Coordinate>>>,
 }
 
@@ -137,9 +137,9 @@ impl<'a> View<'a> {
             link: listing.link.as_deref().and_then(web_address),
             image: listing.image.as_deref().and_then(web_address),
             sources: entry.sources().collect(),
-            place: self.place(entry.source, &listing.levels),
+            position: self.position(entry.source, &listing.levels),
             confirmed: entry.confirmed,
-            stands: entry.stands,
+            undisputed: entry.undisputed,
             skyline: entry.on_skyline,
             own_skyline: entry.confirmed && listing.dominators == 0,
         }
@@ -150,7 +150,7 @@ impl<'a> View<'a> {
         self.shared.iter().map(|&c| columns[c].coordinate(source, crawl, levels)).collect()
     }
 
-    fn place(&self, source: usize, levels: &[Option<Level>]) -> Place {
+    fn position(&self, source: usize, levels: &[Option<Level>]) -> Position {
         let exact = self.shared.iter().enumerate().filter_map(|(index, &column)| {
             let position = self.merged.columns[column].positions[source]?;
             let scale = &self.merged.crawls[source].schema.attributes()[position].scale;
@@ -158,27 +158,28 @@ impl<'a> View<'a> {
             let is_lost = match scale.notation() {
                 Notation::Double => false,
                 Notation::Timestamp => true,
-                _ => digits.unsigned_abs() >= KEPT_BY_A_DOUBLE,
+                _ => digits.unsigned_abs() >= EXACT_IN_A_DOUBLE,
             };
             is_lost.then(|| (index, format!("{digits}e-{decimals}")))
         });
-        Place { point: self.point(source, levels), exact: exact.collect() }
+        Position { point: self.point(source, levels), exact: exact.collect() }
     }
 
     fn crawl(&self, source: usize) -> Crawl {
         let crawl = &self.merged.crawls[source];
-        let floors = floors(crawl).map(|all| all.iter().map(|it| self.place(source, it)).collect());
+        let floors =
+            floors(crawl).map(|all| all.iter().map(|it| self.position(source, it)).collect());
         // These are only plotted, so each point is needed once.
         let mut seen = HashSet::new();
         let dominated = crawl.dominated.iter().filter(|levels| seen.insert(*levels));
         let dominated = dominated.map(|levels| self.point(source, levels)).collect();
-        Crawl { facts: self.facts(source, crawl), floors, dominated }
+        Crawl { summary: self.summary(source, crawl), floors, dominated }
     }
 
-    fn facts(&self, source: usize, crawl: &Snapshot) -> Value {
+    fn summary(&self, source: usize, crawl: &Snapshot) -> Value {
         let ranks = self.shared.iter().map(|&c| self.merged.columns[c].ranks(source, crawl));
         let ranked = crawl.ranked.iter().map(|&p| crawl.schema.attributes()[p].name.as_str());
-        let open = crawl.open_regions.iter().take(EXAMPLES).map(|terms| strings(terms));
+        let open = crawl.open_regions.iter().take(MAX_EXAMPLES).map(|terms| strings(terms));
         let top = crawl.top.as_ref().map(|top| {
             let (worths, text) = (self.worths(&top.worths), top.worths.to_string());
             json!({ "count": top.count, "worths": worths, "text": text })
@@ -212,7 +213,7 @@ impl<'a> View<'a> {
             "openCount": crawl.open_regions.len(),
             "open": open.collect::<Value>(),
             "contradictionCount": crawl.contradictions.len(),
-            "contradictions": crawl.contradictions.iter().take(EXAMPLES).collect::<Vec<_>>(),
+            "contradictions": crawl.contradictions.iter().take(MAX_EXAMPLES).collect::<Vec<_>>(),
             "progress": progress(crawl),
         })
     }

@@ -9,6 +9,7 @@ mod merge;
 mod readable;
 mod report;
 mod score;
+mod vectors;
 mod worth;
 
 use std::num::NonZeroUsize;

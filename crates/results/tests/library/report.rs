@@ -7,8 +7,8 @@ use skycrawl_results::Merged;
 use crate::{crawl, gems};
 
 /// The page's data, cut where a browser would cut it.
-fn data(crawl: Snapshot) -> Value {
-    let page = Merged::new(&[crawl]).unwrap().report();
+pub fn data(crawls: &[Snapshot]) -> Value {
+    let page = Merged::new(crawls).unwrap().report();
     let (_, rest) = page.split_once(r#"id="data">"#).unwrap();
     serde_json::from_str(rest.split('<').next().unwrap()).unwrap()
 }
@@ -18,7 +18,7 @@ fn a_sites_text_stays_inside_the_data() {
     let text = "</script><!--<script>alert(1)</script>";
     let mut crawl = crawl(text, gems(), &["a 100 0.2 Ideal"]);
     crawl.confirmed[0].id = text.to_owned();
-    let data = data(crawl);
+    let data = data(&[crawl]);
     assert_eq!([&data["rows"][0]["id"], &data["crawls"][0]["site"]], [text; 2]);
 }
 
@@ -35,7 +35,7 @@ fn only_links_to_web_pages_are_kept() {
         let mut crawl = crawl("gems", gems(), &["a 100 0.2 Ideal"]);
         crawl.confirmed[0].link = Some(link.to_owned());
         crawl.confirmed[0].image = Some(link.to_owned());
-        let row = &data(crawl)["rows"][0];
+        let row = &data(&[crawl])["rows"][0];
         assert_eq!([&row["link"], &row["image"]], [&kept; 2], "{link}");
     }
 }
@@ -47,5 +47,5 @@ fn progress_counts_the_rows_confirmed_by_each_query() {
     for (row, query) in crawl.confirmed.iter_mut().zip([2, 2, 5]) {
         row.confirmed_at = Some(query);
     }
-    assert_eq!(data(crawl)["crawls"][0]["progress"], json!([[0, 2, 5, 9], [0, 2, 3, 3]]));
+    assert_eq!(data(&[crawl])["crawls"][0]["progress"], json!([[0, 2, 5, 9], [0, 2, 3, 3]]));
 }

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 
 use fastrand::Rng;
-use skycrawl_core::{Algorithm, Answer, Crawl, Found, Goal, Row, Schema, Ties, Top};
+use skycrawl_core::{Algorithm, Answer, Crawl, Found, Goal, Prefer, Row, Schema, Ties, Top};
 use skycrawl_engine::{Listing, Snapshot, State};
-use skycrawl_results::{Merged, Ranking};
+use skycrawl_results::{Merged, Ranking, cost_currency};
 
-use crate::{crawl, gems, ids};
+use crate::{crawl, gems, ids, number};
 
 const PAGE: usize = 6;
 
@@ -173,4 +173,21 @@ fn one_absurd_row_does_not_move_the_guess() {
     };
     assert!(guess("12.0").starts_with("price=1,carat=500,"), "{}", guess("12.0"));
     assert_eq!(guess("12.0"), guess("9000.0"));
+}
+
+#[test]
+fn a_crawl_and_a_ranking_show_costs_in_the_same_currency() {
+    let attributes = [("economy", "MPG", Prefer::High), ("price", "GBP", Prefer::Low)];
+    let attributes = attributes.map(|(name, unit, prefer)| {
+        let mut attribute = number(name, "1", prefer);
+        attribute.unit = Some(unit.to_owned());
+        attribute
+    });
+    let crawls = [crawl("cars", attributes.to_vec(), &["a 50 9000"])];
+    for (worths, currency) in
+        [("economy=1,Price=1", Some("GBP")), ("economy=1,price=2", None), ("economy=9", None)]
+    {
+        assert_eq!(cost_currency(&crawls[0].schema, &worths.parse().unwrap()), currency);
+        assert_eq!(by_worth(&crawls, worths, &[], 1).currency.as_deref(), currency);
+    }
 }

@@ -1,17 +1,17 @@
-//! Builds the document that answers a search, bent by the faults that apply to its content.
+//! Builds the document that answers a search, changed by the faults that apply to its content.
 
 use serde_json::Value as Json;
 use skycrawl_core::{Bounds, Value};
 
 use super::Fault;
 use crate::site::Page;
-use crate::wire::{Asked, Listing};
+use crate::wire::{ParsedRequest, ShownRow};
 use crate::{Refusal, Site, Wire};
 
 pub(super) fn document(
     site: &Site,
     wire: Wire,
-    asked: &Asked,
+    asked: &ParsedRequest,
     faults: &[Fault],
 ) -> Result<Json, Refusal> {
     let stock = faults.iter().find_map(|fault| match fault {
@@ -20,7 +20,7 @@ pub(super) fn document(
     });
     let site = stock.unwrap_or(site);
     let Page { rows, total } = page(site, asked, faults)?;
-    let mut listings: Vec<_> = rows.iter().map(|&row| Listing::new(site.table(), row)).collect();
+    let mut listings: Vec<_> = rows.iter().map(|&row| ShownRow::new(site.table(), row)).collect();
     for fault in faults {
         if let Fault::Misprint { id, attribute, value } = fault {
             let values = listings.iter_mut().filter(|row| row.id == id).flat_map(|r| &mut r.values);
@@ -32,7 +32,7 @@ pub(super) fn document(
     Ok(wire.write(site.table(), &listings, total))
 }
 
-fn page(site: &Site, asked: &Asked, faults: &[Fault]) -> Result<Page, Refusal> {
+fn page(site: &Site, asked: &ParsedRequest, faults: &[Fault]) -> Result<Page, Refusal> {
     let schema = site.schema();
     let mut query = schema.query(&asked.search).map_err(|error| Refusal(error.to_string()))?;
     for fault in faults {

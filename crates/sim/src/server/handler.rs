@@ -1,4 +1,4 @@
-//! Takes one request from the log, past the key and the quota, to its response.
+//! Handles one request: logs it, checks the key and the quota, and responds.
 
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -11,7 +11,7 @@ use axum::response::Response;
 use serde_json::json;
 
 use super::{Fault, Quota, Request, Settings, answer};
-use crate::wire::{self, Asked, Parameters};
+use crate::wire::{self, Parameters, ParsedRequest};
 use crate::{Refusal, Site};
 
 pub(super) type Hook = Box<dyn FnMut(&Request) -> Vec<Fault> + Send>;
@@ -40,7 +40,7 @@ enum Denial {
     Refused(Refusal),
 }
 
-/// A hook that panics fails its own request, and leaves nothing half done.
+/// Ignores poisoning: a hook that panics fails its own request, and leaves the state whole.
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -84,7 +84,7 @@ fn broken_connection() -> Response {
 }
 
 impl Shared {
-    fn read(&self, query_string: &str) -> Result<Asked, Denial> {
+    fn read(&self, query_string: &str) -> Result<ParsedRequest, Denial> {
         let mut sent = Parameters::parse(query_string).map_err(Denial::Refused)?;
         if self.settings.key.is_some() && sent.take(wire::KEY) != self.settings.key {
             return Err(Denial::Key);
@@ -92,7 +92,7 @@ impl Shared {
         self.settings.wire.read(&self.site, sent).map_err(Denial::Refused)
     }
 
-    fn receive(&self, uri: &Uri, headers: &HeaderMap, asked: Option<&Asked>) -> Request {
+    fn receive(&self, uri: &Uri, headers: &HeaderMap, asked: Option<&ParsedRequest>) -> Request {
         let query = asked.and_then(|asked| {
             let mut query = self.site.schema().query(&asked.search).ok()?;
             query.part = asked.parameters.last().cloned();
@@ -114,7 +114,12 @@ impl Shared {
         request
     }
 
-    fn reply(&self, request: &Request, asked: Result<Asked, Denial>, faults: &[Fault]) -> Reply {
+    fn reply(
+        &self,
+        request: &Request,
+        asked: Result<ParsedRequest, Denial>,
+        faults: &[Fault],
+    ) -> Reply {
         let echoes = faults.iter().any(|fault| matches!(fault, Fault::Echo));
         let echo = echoes.then_some(request.target.as_str());
         let mut reply = self.answer(request.received, asked, faults, echo);
@@ -135,7 +140,7 @@ impl Shared {
     fn answer(
         &self,
         now: Instant,
-        asked: Result<Asked, Denial>,
+        asked: Result<ParsedRequest, Denial>,
         faults: &[Fault],
         echo: Option<&str>,
     ) -> Reply {

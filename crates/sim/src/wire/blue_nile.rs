@@ -6,12 +6,12 @@ use serde_json::{Value as Json, json};
 use skycrawl_core::{Filter, Paging, Prefer, Search, Split, Value};
 use skycrawl_input::{Error, Sheet};
 
-use super::{Asked, Listing, Parameters, term};
+use super::{Parameters, ParsedRequest, ShownRow, term};
 use crate::{AttributeSpec, Better, Ranking, Refusal, Site, Table};
 
 pub(super) const PATH: &str = "/api/public/diamond-search-grid/v2";
 /// The largest page, and the end of paging.
-const MOST_ROWS: NonZeroUsize = NonZeroUsize::new(1000).unwrap();
+const MAX_ROWS: NonZeroUsize = NonZeroUsize::new(1000).unwrap();
 const SHAPE: &str = "shape";
 const SHAPES: [&str; 10] = ["RD", "PR", "EC", "AS", "CU", "MQ", "RA", "OV", "PS", "HS"];
 const CUTS: [&str; 4] = ["Astor Ideal", "Ideal", "Very Good", "Good"];
@@ -44,9 +44,9 @@ impl Site {
             let shapes: Vec<_> = table.rows().iter().map(|row| shape_of(&row.id)).collect();
             table = table.with_detail(SHAPE, |row| shapes[row].to_owned());
         }
-        let schema = (table.schema(MOST_ROWS).and_then(|schema| schema.with_order_by("price")))
+        let schema = (table.schema(MAX_ROWS).and_then(|schema| schema.with_order_by("price")))
             .map_err(|error| sheet.error(error))?
-            .with_paging(Paging { whole_pages: false, max_rows: Some(MOST_ROWS.get()) })
+            .with_paging(Paging { whole_pages: false, max_rows: Some(MAX_ROWS.get()) })
             .with_split(Split { parameter: SHAPE.into(), values: SHAPES.map(Into::into).into() });
         let site = Self::new(table, schema, &Ranking::By("price".into()), seed);
         Ok(site.map_err(|error| sheet.error(error))?.with_count(true))
@@ -69,7 +69,7 @@ fn shape_of(id: &str) -> &'static str {
     SHAPES[id.bytes().map(usize::from).sum::<usize>() % SHAPES.len()]
 }
 
-pub(super) fn read(site: &Site, sent: &mut Parameters) -> Result<Asked, Refusal> {
+pub(super) fn read(site: &Site, sent: &mut Parameters) -> Result<ParsedRequest, Refusal> {
     for (name, value) in ALWAYS_SENT {
         if sent.take(name).as_deref() != Some(value) {
             return Err(Refusal(format!("every search needs {name}={value}")));
@@ -89,17 +89,17 @@ pub(super) fn read(site: &Site, sent: &mut Parameters) -> Result<Asked, Refusal>
         Some(shape) if !SHAPES.contains(&shape.value.as_str()) => {
             Err(Refusal(format!("shape is one of {}", SHAPES.join(", "))))
         }
-        shape => Ok(Asked { search, parameters: Vec::from_iter(shape) }),
+        shape => Ok(ParsedRequest { search, parameters: Vec::from_iter(shape) }),
     }
 }
 
-pub(super) fn write(rows: &[Listing], total: Option<u64>) -> Json {
+pub(super) fn write(rows: &[ShownRow], total: Option<u64>) -> Json {
     let mut document = json!({ "countRaw": total });
     document["results"] = rows.iter().map(record).collect();
     document
 }
 
-fn record(row: &Listing) -> Json {
+fn record(row: &ShownRow) -> Json {
     let mut record = json!({ "id": row.id });
     for (name, value) in &row.values {
         let Some(value) = value else { continue };

@@ -32,13 +32,13 @@ pub enum Wire {
 }
 
 /// What a request asks for.
-pub(crate) struct Asked {
+pub(crate) struct ParsedRequest {
     pub search: Search,
     pub parameters: Vec<Part>,
 }
 
 /// A row in the site's units, ready to be written.
-pub(crate) struct Listing<'a> {
+pub(crate) struct ShownRow<'a> {
     pub id: &'a str,
     pub values: Vec<(&'a str, Option<Value>)>,
     pub details: Vec<(&'a str, &'a str)>,
@@ -53,7 +53,7 @@ impl Wire {
     }
 
     /// Reads a request. A parameter that means nothing here is refused, never ignored.
-    pub(crate) fn read(self, site: &Site, mut sent: Parameters) -> Result<Asked, Refusal> {
+    pub(crate) fn read(self, site: &Site, mut sent: Parameters) -> Result<ParsedRequest, Refusal> {
         let asked = match self {
             Self::Plain => plain::read(site, &mut sent)?,
             Self::BlueNile => blue_nile::read(site, &mut sent)?,
@@ -64,7 +64,7 @@ impl Wire {
         }
     }
 
-    pub(crate) fn write(self, table: &Table, rows: &[Listing], total: Option<u64>) -> Json {
+    pub(crate) fn write(self, table: &Table, rows: &[ShownRow], total: Option<u64>) -> Json {
         match self {
             Self::Plain => plain::write(table, rows, total),
             Self::BlueNile => blue_nile::write(rows, total),
@@ -72,7 +72,7 @@ impl Wire {
     }
 }
 
-impl<'a> Listing<'a> {
+impl<'a> ShownRow<'a> {
     pub fn new(table: &'a Table, position: usize) -> Self {
         let row = &table.rows()[position];
         let values = table.attributes().iter().zip(&row.levels).map(|(attribute, level)| {

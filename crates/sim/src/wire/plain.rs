@@ -3,7 +3,7 @@
 use serde_json::{Map, Value as Json, json};
 use skycrawl_core::{Attribute, Filter, Notation, Prefer, Search, Value};
 
-use super::{Asked, Listing, Parameters, term};
+use super::{Parameters, ParsedRequest, ShownRow, term};
 use crate::{Refusal, Site, Table};
 
 pub(super) const PATH: &str = "/search";
@@ -42,7 +42,7 @@ pub(super) fn id_key(table: &Table) -> String {
     key
 }
 
-pub(super) fn read(site: &Site, sent: &mut Parameters) -> Result<Asked, Refusal> {
+pub(super) fn read(site: &Site, sent: &mut Parameters) -> Result<ParsedRequest, Refusal> {
     let mut terms = Vec::new();
     for attribute in site.schema().attributes() {
         let Filters { at_least, at_most, equals } = Filters::of(attribute);
@@ -53,12 +53,12 @@ pub(super) fn read(site: &Site, sent: &mut Parameters) -> Result<Asked, Refusal>
     let limit = sent.take_count(LIMIT)?.unwrap_or(site.schema().page_size());
     let details = site.table().details().iter();
     let parameters = details.filter_map(|detail| sent.take_part(&detail.name)).collect();
-    Ok(Asked { search: Search { terms, part: None, offset, limit }, parameters })
+    Ok(ParsedRequest { search: Search { terms, part: None, offset, limit }, parameters })
 }
 
-pub(super) fn write(table: &Table, rows: &[Listing], total: Option<u64>) -> Json {
+pub(super) fn write(table: &Table, rows: &[ShownRow], total: Option<u64>) -> Json {
     let id_key = id_key(table);
-    let record = |row: &Listing| {
+    let record = |row: &ShownRow| {
         let mut record = Map::from_iter([(id_key.clone(), row.id.into())]);
         let values = row.values.iter().zip(table.attributes());
         record.extend(values.map(|((name, value), of)| ((*name).into(), json(value, of))));

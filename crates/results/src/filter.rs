@@ -9,9 +9,9 @@ use crate::Error;
 
 /// The levels that conditions allow, for each attribute of one schema that has a condition.
 #[derive(Debug)]
-pub struct Limits(Vec<Option<RangeInclusive<Level>>>);
+pub struct RowFilter(Vec<Option<RangeInclusive<Level>>>);
 
-impl Limits {
+impl RowFilter {
     pub fn new(schema: &Schema, conditions: &[Condition]) -> Result<Self, Error> {
         let mut limits = vec![None; schema.attributes().len()];
         for condition in conditions {
@@ -24,12 +24,12 @@ impl Limits {
     }
 
     /// Whether a row meets the conditions. A missing value meets none.
-    pub fn admit(&self, levels: &[Option<Level>]) -> bool {
+    pub fn accepts(&self, levels: &[Option<Level>]) -> bool {
         self.0.iter().zip(levels).all(|(limit, level)| allows(limit.as_ref(), *level))
     }
 
-    /// The crawl's own conditions that shut out rows which these let in.
-    pub fn overreach(&self, crawl: &Snapshot) -> Result<Vec<String>, Error> {
+    /// A reason for each of the crawl's own conditions that rejects rows which this filter accepts.
+    pub fn hidden_by_crawl(&self, crawl: &Snapshot) -> Result<Vec<String>, Error> {
         let mut reasons = Vec::new();
         for condition in &crawl.goal.conditions {
             let position = crawl.schema.position(condition.attribute())?;
@@ -47,10 +47,10 @@ impl Limits {
         Ok(reasons)
     }
 
-    /// The conditions that may bring back a dominated row, by removing a row that dominates it.
+    /// A reason for each condition that may bring back a dominated row, by removing its dominator.
     ///
-    /// A row that is too bad in a ranking attribute takes all that it dominates with it.
-    pub fn revivals(&self, crawl: &Snapshot) -> Vec<String> {
+    /// Removing a row for a bad ranking value is safe, since the rows that it dominates fail too.
+    pub fn reviving_conditions(&self, crawl: &Snapshot) -> Vec<String> {
         let too_bad = |levels: &[Option<Level>]| {
             crawl.ranked.iter().any(|&position| {
                 let bound = self.0[position].as_ref().zip(levels[position]);

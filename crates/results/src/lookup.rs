@@ -1,67 +1,67 @@
-//! What one crawl can say about a row of another crawl of the same search.
+//! Looks up a row of one crawl in another crawl of the same search: was it seen, beaten or gone?
 
 use std::collections::HashMap;
 
-use skycrawl_core::{Bounds, Cost, Level, Search, Tariff, Ties};
+use skycrawl_core::{Bounds, Cost, Index, Level, Search, Tariff, Ties};
 use skycrawl_engine::{Listing, Snapshot, State};
 
 use crate::column::position;
-use crate::dominance::Rivals;
-use crate::limits::Limits;
+use crate::filter::RowFilter;
 
-/// A row's levels, one for each attribute of the witness.
+/// A row's levels, one for each attribute of the crawl that is looked in.
 pub type Levels = Vec<Option<Level>>;
 
-pub struct Witness<'a> {
+/// One crawl, indexed by id and by value.
+pub struct RowLookup<'a> {
     pub crawl: &'a Snapshot,
     /// The confirmed rows, and then the candidates.
     listed: Vec<&'a Listing>,
-    seen: HashMap<&'a str, Sighting<'a>>,
-    contest: Contest,
+    seen: HashMap<&'a str, SeenRow<'a>>,
+    comparison: Comparison,
     open: Option<Vec<Vec<Bounds>>>,
-    limits: Option<Limits>,
+    filter: Option<RowFilter>,
 }
 
 /// How a crawl last saw a row.
 #[derive(Clone, Copy)]
-pub struct Sighting<'a> {
+pub struct SeenRow<'a> {
     pub levels: &'a [Option<Level>],
     /// Whether it is confirmed or a candidate, as opposed to beaten or left out.
     pub is_listed: bool,
 }
 
 /// How the listed rows beat another.
-enum Contest {
-    Dominance(Rivals<Level>),
+enum Comparison {
+    Dominance(Index),
     /// With the cost of each listed row.
     Cost(Tariff, Vec<Option<Cost>>),
 }
 
-impl<'a> Witness<'a> {
+impl<'a> RowLookup<'a> {
     pub fn new(crawl: &'a Snapshot) -> Self {
         let listed = Vec::from_iter(crawl.confirmed.iter().chain(&crawl.candidates));
         let beaten = crawl.dominated_ids.iter().zip(&crawl.dominated);
         let seen = (beaten.map(|(id, levels)| (id, levels, false)))
             .chain(crawl.left_out.iter().map(|row| (&row.id, &row.levels, false)))
             .chain(listed.iter().map(|row| (&row.id, &row.levels, true)))
-            .map(|(id, levels, is_listed)| (id.as_str(), Sighting { levels, is_listed }));
+            .map(|(id, levels, is_listed)| (id.as_str(), SeenRow { levels, is_listed }));
         let tariff =
             crawl.top.as_ref().and_then(|top| Tariff::new(&crawl.schema, &top.worths).ok());
-        let contest = match tariff {
+        let comparison = match tariff {
             Some(tariff) => {
                 let costs = listed.iter().map(|row| tariff.cost(&row.levels)).collect();
-                Contest::Cost(tariff, costs)
+                Comparison::Cost(tariff, costs)
             }
             None => {
                 let points = listed.iter().map(|row| point(crawl, &row.levels));
-                Contest::Dominance(Rivals::new(&Vec::from_iter(points)))
+                Comparison::Dominance(Index::from_points(&Vec::from_iter(points)))
             }
         };
-        let limits = Limits::new(&crawl.schema, &crawl.goal.conditions).ok();
-        Self { crawl, seen: seen.collect(), listed, contest, open: open_regions(crawl), limits }
+        let filter = RowFilter::new(&crawl.schema, &crawl.goal.conditions).ok();
+        Self { crawl, seen: seen.collect(), listed, comparison, open: open_regions(crawl), filter }
     }
 
-    pub fn sighting(&self, id: &str) -> Option<Sighting<'a>> {
+    pub fn seen_row(&self, id: &str) -> Option<SeenRow<'a>> {
         self.seen.get(id).copied()
     }
 
@@ -91,14 +91,15 @@ impl<'a> Witness<'a> {
         (0..attributes.len()).filter(differs).collect()
     }
 
-    /// Listed rows that beat these levels. There are none unless enough do to keep such a row out.
-    pub fn beaters(&self, levels: &[Option<Level>], at_least: usize) -> Vec<&'a Listing> {
+    /// Some of the listed rows that beat these levels: `at_least` of them, if so many do. It is
+    /// empty if too few do to keep such a row out of the result.
+    pub fn beaten_by(&self, levels: &[Option<Level>], at_least: usize) -> Vec<&'a Listing> {
         let needed = self.crawl.top.as_ref().map_or(self.crawl.goal.band, |top| top.count).get();
         let most = needed.max(at_least);
-        let numbers = match &self.contest {
+        let numbers = match &self.comparison {
             _ if !self.takes_part(levels) => Vec::new(),
-            Contest::Dominance(rivals) => rivals.dominators(&point(self.crawl, levels), most),
-            Contest::Cost(tariff, costs) => {
+            Comparison::Dominance(index) => index.dominators(&point(self.crawl, levels), most),
+            Comparison::Cost(tariff, costs) => {
                 let cost = tariff.cost(levels);
                 (0..costs.len()).filter(|&number| costs[number] < cost).take(most).collect()
             }
@@ -111,19 +112,20 @@ impl<'a> Witness<'a> {
     /// searched where it lay and would have listed it.
     pub fn shows_gone(&self, other: &Snapshot, row: &Listing) -> bool {
         let levels = self.translate(other, &row.levels);
-        if let Some(sighting) = self.sighting(&row.id) {
-            return !self.differences(other, &levels, sighting.levels).is_empty();
+        if let Some(seen_row) = self.seen_row(&row.id) {
+            return !self.differences(other, &levels, seen_row.levels).is_empty();
         }
         let lists_every_tie = self.crawl.goal.ties == Ties::All && self.crawl.ties_cut_short == 0;
         self.takes_part(&levels)
             && !self.is_open(&levels)
-            && self.beaters(&levels, 0).is_empty()
+            && self.beaten_by(&levels, 0).is_empty()
             && (lists_every_tie || !self.is_tied(&levels))
     }
 
+    /// Whether such a row has every ranking value, and meets the crawl's conditions.
     pub fn takes_part(&self, levels: &[Option<Level>]) -> bool {
         self.crawl.ranked.iter().all(|&at| levels[at].is_some())
-            && self.limits.as_ref().is_some_and(|limits| limits.admit(levels))
+            && self.filter.as_ref().is_some_and(|filter| filter.accepts(levels))
     }
 
     fn is_open(&self, levels: &[Option<Level>]) -> bool {
@@ -135,9 +137,9 @@ impl<'a> Witness<'a> {
     }
 
     fn is_tied(&self, levels: &[Option<Level>]) -> bool {
-        match &self.contest {
-            Contest::Cost(tariff, costs) => costs.contains(&tariff.cost(levels)),
-            Contest::Dominance(_) => (self.listed.iter())
+        match &self.comparison {
+            Comparison::Cost(tariff, costs) => costs.contains(&tariff.cost(levels)),
+            Comparison::Dominance(_) => (self.listed.iter())
                 .any(|row| self.crawl.ranked.iter().all(|&at| row.levels[at] == levels[at])),
         }
     }
