@@ -168,6 +168,71 @@ fn tls_is_checked_and_the_password_stays_secret() {
 
 #[test]
 #[ignore = "needs PostgreSQL, which .ci/ledger installs and starts"]
+fn an_address_and_its_variables_mean_what_they_do_to_libpq() {
+    let (user, ledger) = (User::new(), database());
+    let (_server, root) = (serve(&user, table()), variable("SKYCRAWL_TEST_POSTGRES_CERT"));
+    let run = |variables: &str, address: &str| {
+        let _ = std::fs::remove_dir_all(user.path("out"));
+        let crawl = "crawl site.toml --out out --max-queries 1 --retries 0";
+        user.run(&format!("{variables} {crawl} --ledger '{address}'"))
+    };
+    run("", &ledger).exits(75);
+    // From here on, the server notes whether each charge came over TLS.
+    sql(
+        &ledger,
+        "CREATE TABLE sessions (ssl bool);
+         CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+             INSERT INTO sessions SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid();
+             RETURN NULL;
+         END $$;
+         CREATE TRIGGER note AFTER INSERT OR UPDATE ON skycrawl_charges EXECUTE FUNCTION note()",
+    );
+    // The server is reached by a name that its certificate does not have.
+    let tunnel = ledger.replace("127.0.0.1", "db.invalid") + "?hostaddr=127.0.0.1";
+    let verified = format!("PGSSLMODE=verify-full PGSSLROOTCERT={root}");
+    for (variables, address, uses_tls) in [
+        ("", ledger.clone(), "t"),
+        ("", format!("{ledger}?gssencmode=disable&keepalives_count=5&client_encoding=UTF8"), "t"),
+        ("", format!("{tunnel}&sslmode=verify-ca&sslrootcert={root}"), "t"),
+        (&verified, ledger.clone(), "t"),
+        (&verified, format!("{ledger}?sslmode=disable"), "f"),
+        ("PGSSLMODE=disable", ledger.clone(), "f"),
+    ] {
+        run(variables, &address).exits(75);
+        let noted = "WITH it AS (DELETE FROM sessions RETURNING ssl) SELECT DISTINCT ssl FROM it";
+        assert_eq!(sql(&ledger, noted), uses_tls, "{variables} {address}");
+    }
+    run("PGSSLMODE=verify-full", &ledger).exits(1).says("sslrootcert=FILE");
+    run("", &format!("{tunnel}&sslmode=require&sslrootcert={root}")).exits(1).says("verify-ca");
+    run("", &format!("{ledger}?pgbouncer=true")).exits(2).says("`pgbouncer`");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL, which .ci/ledger installs and starts"]
+fn two_roles_with_a_ledger_each_are_told_how_to_share_one() {
+    let (user, ledger) = (User::new(), database());
+    let server = serve(&user, table());
+    let [north, south] = ["north", "south"].map(|name| {
+        let (role, password) = (format!("{name}{}", fastrand::u32(..)), password(&ledger));
+        sql(&ledger, &format!("CREATE ROLE {role} LOGIN PASSWORD '{password}'"));
+        sql(&ledger, &format!("CREATE SCHEMA AUTHORIZATION {role}"));
+        ledger.replace("//postgres:", &format!("//{role}:"))
+    });
+    let crawl = |dir: &str, address: &str| {
+        let flags = format!("--monthly-budget 3 --max-queries 2 --ledger '{address}'");
+        user.run(&format!("crawl site.toml --out {dir} {flags}")).exits(75)
+    };
+    assert!(!crawl("first", &north).stderr.contains("schema"));
+    let warning = crawl("second", &south).says("share no budget").stderr;
+
+    let advice = Vec::from_iter(warning.split('`').skip(1).step_by(2));
+    sql(&north, advice[0]);
+    assert!(!crawl("third", &format!("{south}?{}", advice[1])).stderr.contains("schema"));
+    assert_eq!(server.requests().len(), 2 + 2 + 1);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL, which .ci/ledger installs and starts"]
 fn a_ledger_that_a_release_wrote_keeps_its_count() {
     const PAID: usize = 8;
     let (user, server, ledger) = (user_with("release-0.1.1/database"), serve_shapes(), database());

@@ -44,7 +44,7 @@ impl Host {
     }
 
     /// Gives the value of each secret, by the name of the variable that a connector names for it.
-    /// It is also asked for `PGPASSWORD` and `SSL_CERT_FILE`.
+    /// It is also asked for `PGPASSWORD`, `PGSSLMODE`, `PGSSLROOTCERT` and `SSL_CERT_FILE`.
     #[must_use]
     pub fn with_secrets(
         self,
@@ -82,6 +82,7 @@ impl Host {
         let site =
             connector.site(&settings.site_options(), &*self.secrets).map_err(Error::usage)?;
         let billing_day = settings.billing_day.map(|day| day.0).or(connector.billing_day());
+        let database = settings.database()?.map(|address| address.or_variables(&*self.secrets));
         let budget = Budget {
             // A named account replaces the key. The offline site has no key, so it gives the address.
             account: match &settings.account {
@@ -90,7 +91,7 @@ impl Host {
             },
             quotas: settings.quotas(connector.quotas()),
             billing_day: billing_day.unwrap_or_default(),
-            database: settings.database()?.map(|it| it.or_password((self.secrets)("PGPASSWORD"))),
+            database: database.transpose().map_err(Error::usage)?,
         };
         Ok((Arc::new(site), budget))
     }

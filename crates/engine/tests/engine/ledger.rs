@@ -242,8 +242,8 @@ fn no_part_of_a_password_is_shown() {
         "postgres://me:a@hunter2@db/crawls",
         "postgres://me:a/hunter2@db/crawls",
         "postgres://me:hunter2/crawls",
-        "postgres://me@db/crawls?hunter2=1",
-        "postgres://me:hunter2@db/crawls?sslmode=prefer",
+        "postgres://me@db/crawls?password=a&hunter2=1",
+        "postgres://me:hunter2@db/crawls?sslmode=perhaps",
         "mysql://me:hunter2@db/crawls",
         "host=db password=hunter2",
     ] {

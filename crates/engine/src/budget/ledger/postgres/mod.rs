@@ -4,7 +4,9 @@
 //! numbers and the account's hexadecimal hash ever go into them.
 
 mod address;
+mod other_ledgers;
 mod session;
+mod tls;
 
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -67,7 +69,8 @@ impl PostgresLedger {
         }
     }
 
-    /// Says which certificates to trust. Without it, an address that asks for TLS fails.
+    /// Says which certificates to trust. Without it there is no TLS, and an address that insists
+    /// on TLS fails.
     #[must_use]
     pub fn with_tls(self, tls: rustls::ClientConfig) -> Self {
         Self { tls: Some(tls), ..self }
@@ -91,22 +94,19 @@ impl PostgresLedger {
     }
 
     fn connect(&self) -> Result<Session, Error> {
-        let session = Session::connect(&self.address.config, self.tls.as_ref());
+        let session = tls::connect(&self.address, self.tls.as_ref());
         let session = session.map_err(|failure| self.error(failure))?;
         match ensure_tables(&session).map_err(|failure| self.error(failure))? {
             found if found > FORMAT => {
                 let path = self.address.to_string().into();
                 Err(Error::NewerFormat { path, found, known: FORMAT })
             }
-            _ => Ok(session),
+            _ if self.address.names_schema() => Ok(session),
+            _ => other_ledgers::warn(&session).map(|()| session).map_err(|it| self.error(it)),
         }
     }
 
     fn error(&self, Failure(detail): Failure) -> Error {
-        let is_untrusted = detail.contains("invalid peer certificate");
-        let advice =
-            if is_untrusted { "; to trust it, add sslrootcert=FILE to the address" } else { "" };
-        let detail = detail + advice;
         Error::Database { address: self.address.to_string(), detail }
     }
 

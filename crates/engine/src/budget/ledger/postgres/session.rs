@@ -4,14 +4,21 @@ use std::error::Error as StdError;
 use std::time::Duration;
 
 use tokio::runtime::Runtime;
-use tokio_postgres::{Client, Config, NoTls, SimpleQueryMessage};
+use tokio_postgres::{Client, Config, NoTls, SimpleQueryMessage, SimpleQueryRow};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
 /// How long the database may take to connect, or to answer.
 const TIMEOUT: Duration = Duration::from_secs(20);
 
 /// Why the database gave no answer. The connection is then in an unknown state, and is dropped.
+#[derive(PartialEq, Eq)]
 pub struct Failure(pub String);
+
+impl Failure {
+    pub fn timeout() -> Self {
+        Self(format!("no answer within {} seconds", TIMEOUT.as_secs()))
+    }
+}
 
 /// The cells of one row, all of which are whole numbers or null.
 pub type Row = Vec<Option<i64>>;
@@ -39,16 +46,21 @@ impl Session {
 
     /// Runs some statements in one round trip, and gives the rows of them all.
     pub fn run(&self, statements: &str) -> Result<Vec<Row>, Failure> {
-        let messages = self.runtime.wait_for(self.client.simple_query(statements))?;
-        let rows = messages.iter().filter_map(|message| match message {
-            SimpleQueryMessage::Row(row) => Some(row),
-            _ => None,
-        });
-        let cells = |row: &tokio_postgres::SimpleQueryRow| {
+        let cells = |row: &SimpleQueryRow| {
             let cells = (0..row.len()).map(|at| row.get(at).map(str::parse).transpose());
             cells.collect::<Result<Row, _>>().map_err(|error| failure(&error))
         };
-        rows.map(cells).collect()
+        self.rows(statements)?.iter().map(cells).collect()
+    }
+
+    /// The same, with each cell as text.
+    pub fn rows(&self, statements: &str) -> Result<Vec<SimpleQueryRow>, Failure> {
+        let messages = self.runtime.wait_for(self.client.simple_query(statements))?;
+        let rows = messages.into_iter().filter_map(|message| match message {
+            SimpleQueryMessage::Row(row) => Some(row),
+            _ => None,
+        });
+        Ok(rows.collect())
     }
 }
 
@@ -66,7 +78,7 @@ impl OwnRuntime {
         let timed = async { tokio::time::timeout(TIMEOUT, work).await.ok() };
         match self.0.as_ref().and_then(|runtime| runtime.block_on(timed)) {
             Some(outcome) => outcome.map_err(|error| failure(&error)),
-            None => Err(Failure(format!("no answer within {} seconds", TIMEOUT.as_secs()))),
+            None => Err(Failure::timeout()),
         }
     }
 }
