@@ -6,7 +6,7 @@
 //! line once.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use skycrawl_core::Found;
@@ -80,8 +80,9 @@ fn append_by_swapping(names: &[PathBuf; 4], lines: &[u8]) -> io::Result<()> {
 
 /// If the write fails, as on a full disk, none of it is left behind.
 fn extend(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut file = File::options().append(true).open(path)?;
-    let length = file.metadata()?.len();
+    // Windows cannot shorten a file that is open for appending.
+    let mut file = File::options().write(true).open(path)?;
+    let length = file.seek(SeekFrom::End(0))?;
     file.write_all(bytes).inspect_err(|_| drop(file.set_len(length)))
 }
 

@@ -27,7 +27,9 @@ impl Folder {
     pub fn lock(path: impl Into<PathBuf>) -> Result<Self, Error> {
         let path = path.into();
         fs::create_dir_all(&path).at(&path)?;
-        let lock = File::options().append(true).create(true).open(path.join(LOCK)).at(&path)?;
+        // Windows can lock a file only if it is open for reading or writing. Appending is neither.
+        let lock = File::options().write(true).create(true).truncate(false).open(path.join(LOCK));
+        let lock = lock.at(&path)?;
         // `is_running` holds the lock for an instant, which must not turn a crawl away.
         for _ in 0..20 {
             match lock.try_lock() {
