@@ -8,6 +8,7 @@ mod fixtures;
 mod from_curl;
 mod links;
 mod live;
+mod network;
 mod new_site;
 mod real;
 mod server;

@@ -15,16 +15,33 @@ pub struct Classifier<'a> {
 }
 
 impl Classifier<'_> {
+    /// Whether a response refuses the cookies or the token. A 403 may also mean "too fast", or
+    /// whatever a rule says, and sending the search again would then only waste a request.
+    pub fn refuses_credentials(&self, response: &Response) -> bool {
+        if !matches!(response.status.as_u16(), 401 | 403 | 419) {
+            return false;
+        }
+        let (answer, reader) = (self.answer(response), &self.reader);
+        let rules = reader.rules(&answer, reader.layout.parse(answer.body).ok().as_ref());
+        let ruled = rules.unwrap_or_default().first().map(|rule| rule.means);
+        let meaning = ruled.unwrap_or_else(|| response.usual_meaning());
+        matches!(meaning, Meaning::Fatal | Meaning::Rejected | Meaning::Retry)
+    }
+
+    /// The response with only those headers that the connector reads.
+    fn answer<'r>(&self, response: &'r Response) -> Answer<'r> {
+        let headers = response.headers.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        let headers = headers.filter(|(name, _)| self.reader.layout.reads_header(name)).collect();
+        Answer { status: response.status.as_u16(), headers, body: &response.body }
+    }
+
     /// Classifies a response by the rules, or else by its status. Also says whether to ask twice.
     pub async fn classify(
         &self,
         response: &Response,
         meter: &impl Meter,
     ) -> Result<(Reply, bool), SiteError> {
-        let reader = &self.reader;
-        let headers = response.headers.iter().map(|(name, value)| (name.as_str(), value.as_str()));
-        let headers = headers.filter(|(name, _)| reader.layout.reads_header(name)).collect();
-        let mut answer = Answer { status: response.status.as_u16(), headers, body: &response.body };
+        let (mut answer, reader) = (self.answer(response), &self.reader);
         let (rule, excess) = match reader.layout.parse(answer.body) {
             Err(ParseError::PastLimit(why)) if answer.is_success() => {
                 (None, Some(SiteError::Fatal(why)))

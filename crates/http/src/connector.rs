@@ -3,6 +3,7 @@
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
+use std::time::Duration;
 
 use encoding_rs::Encoding;
 use skycrawl_core::{Filter, MAX_ATTRIBUTES};
@@ -39,6 +40,10 @@ pub(crate) struct Compiled {
     pub obeys_robots: bool,
     pub secrets: Vec<Secret>,
     pub oauth: Option<OAuth>,
+    pub tokens: net::SharedTokens,
+    /// Whether a template of the request reads `cookies`.
+    pub reads_cookies: bool,
+    timeout: Option<Duration>,
     pub encoding: Option<&'static Encoding>,
     pub params: Vec<Param>,
     pub request: RequestTemplate,
@@ -106,6 +111,12 @@ impl Connector {
         self.0.concurrency
     }
 
+    /// How long one request may take, if the file says. [`Options::timeout`](crate::Options)
+    /// replaces it.
+    pub fn timeout(&self) -> Option<Duration> {
+        self.0.timeout
+    }
+
     /// The parameters that a user can give, by name.
     pub fn params(&self) -> &[Param] {
         &self.0.params
@@ -132,7 +143,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
 
     let common = Scope::new(layers).with_members("params", file.params.keys());
     let sending = common
-        .with(&["page_size", "offset", "page"])
+        .with(&["page_size", "offset", "page", "cookies"])
         .with_members("secrets", file.secrets.keys())
         .with_members("order", ["column", "descending", "type"]);
     let context = FileContext {
@@ -167,6 +178,9 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         obeys_robots: file.robots.unwrap_or(layout.format == Format::Html),
         secrets: secrets(layers, file)?,
         oauth: OAuth::compile(&common.with_members("secrets", file.secrets.keys()), file)?,
+        tokens: net::SharedTokens::default(),
+        reads_cookies: sending.is_used("cookies"),
+        timeout: timeout(layers, file)?,
         encoding: context.response.encoding.map(|named| named.0),
         params: params(layers, file)?,
         request,
@@ -176,6 +190,14 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         consistent: file.order.consistent,
         attributes,
     })
+}
+
+fn timeout(layers: &Layers, file: &File) -> Result<Option<Duration>, Error> {
+    let timeout = file.timeout.as_ref().map(|key| {
+        let length = Duration::try_from(key.get_ref().0).ok().filter(|it| !it.is_zero());
+        length.ok_or_else(|| layers.error(key.span(), "write a time above zero, such as \"90s\""))
+    });
+    timeout.transpose()
 }
 
 fn quota(layers: &Layers, raw: &file::Quota) -> Result<Quota, Error> {

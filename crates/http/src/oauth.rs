@@ -88,7 +88,10 @@ impl OAuth {
         let url = if address.starts_with('/') { on_site(&address) } else { Url::parse(&address) };
         let mut form = vec![("grant_type".to_owned(), "client_credentials".to_owned())];
         for (name, template) in &self.form {
-            form.extend(template.text(variables)?.map(|value| (name.clone(), value)));
+            // No field may come twice, so one in `form` replaces `grant_type` or `scope`.
+            let Some(value) = template.text(variables)? else { continue };
+            form.retain(|(earlier, _)| earlier != name);
+            form.push((name.clone(), value));
         }
         Ok(Grant {
             url: url.map_err(|_| format!("{}: {ADDRESS_FIX}", self.token_url.place()))?,
@@ -96,6 +99,13 @@ impl OAuth {
             client_secret: required(&self.client_secret)?.into(),
             form,
         })
+    }
+}
+
+impl PartialEq for Grant {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.url, &self.client_id, &self.form) == (&other.url, &other.client_id, &other.form)
+            && self.client_secret.expose_secret() == other.client_secret.expose_secret()
     }
 }
 
@@ -133,8 +143,10 @@ impl Grant {
             ("content-type".to_owned(), "application/x-www-form-urlencoded".to_owned()),
         ];
         if style == ClientAuth::Body {
-            form.append_pair("client_id", &self.client_id);
-            form.append_pair("client_secret", self.client_secret.expose_secret());
+            let secret = self.client_secret.expose_secret();
+            let credentials = [("client_id", self.client_id.as_str()), ("client_secret", secret)];
+            let is_new = |(name, _): &(&str, &str)| self.form.iter().all(|(sent, _)| sent != name);
+            form.extend_pairs(credentials.into_iter().filter(is_new));
         } else {
             headers.push(("authorization".to_owned(), format!("Basic {}", self.basic(style))));
         }

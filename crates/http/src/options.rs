@@ -14,7 +14,8 @@ pub struct Options {
     pub params: BTreeMap<String, String>,
     /// Replaces the connector's `page_size`.
     pub page_size: Option<NonZeroUsize>,
-    /// How long one request may take, with its whole answer. A minute by default.
+    /// How long one request may take, with its whole answer. By default the connector's
+    /// `timeout`, or else a minute.
     pub timeout: Option<Duration>,
     /// How the site can reach the user. It is added to the User-Agent.
     pub contact: Option<String>,

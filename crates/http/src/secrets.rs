@@ -1,9 +1,12 @@
 //! Keys, and their removal from whatever a site says.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD_NO_PAD, URL_SAFE_NO_PAD};
+use minijinja::Value;
+use minijinja::value::Object;
 use regex::Regex;
 use secrecy::{ExposeSecret, SecretString};
 use sha2::{Digest, Sha256};
@@ -45,8 +48,14 @@ impl Secret {
     }
 }
 
-/// The values of the secrets that are set.
-pub(crate) struct Keys(BTreeMap<String, SecretString>);
+/// What a request's templates get that must stay secret.
+#[derive(Clone)]
+pub(crate) struct Keys {
+    /// The values of the secrets that are set.
+    secrets: BTreeMap<String, SecretString>,
+    /// The variable `cookies`. It holds placeholders until a request is really sent.
+    pub cookies: Value,
+}
 
 impl Keys {
     pub fn look_up(
@@ -61,23 +70,41 @@ impl Keys {
                 None => return Err(secret.unset()),
             }
         }
-        Ok(Self(keys))
+        Ok(Self { secrets: keys, cookies: cookie_placeholders() })
     }
 
     /// Every secret, with [`REDACTED`] for its value.
     pub fn placeholders(declared: &[Secret]) -> Self {
-        Self(declared.iter().map(|secret| (secret.name.clone(), REDACTED.into())).collect())
+        let secrets = declared.iter().map(|secret| (secret.name.clone(), REDACTED.into()));
+        Self { secrets: secrets.collect(), cookies: cookie_placeholders() }
+    }
+
+    pub fn with_cookies(&self, cookies: &Value) -> Self {
+        Self { cookies: cookies.clone(), ..self.clone() }
     }
 
     /// The key, if exactly one is set.
     pub fn only(&self) -> Option<&str> {
-        self.expose().map(|(_, key)| key).next().filter(|_| self.0.len() == 1)
+        self.expose().map(|(_, key)| key).next().filter(|_| self.secrets.len() == 1)
     }
 
     /// Each name with its value.
     pub fn expose(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, key)| (name.as_str(), key.expose_secret()))
+        self.secrets.iter().map(|(name, key)| (name.as_str(), key.expose_secret()))
     }
+}
+
+/// The variable `cookies`, with [`REDACTED`] for every name.
+pub(crate) fn cookie_placeholders() -> Value {
+    #[derive(Debug)]
+    struct Placeholders;
+
+    impl Object for Placeholders {
+        fn get_value(self: &Arc<Self>, _: &Value) -> Option<Value> {
+            Some(REDACTED.into())
+        }
+    }
+    Value::from_object(Placeholders)
 }
 
 /// Tells one set of keys from another without giving them away. `None` if there are none.
@@ -150,4 +177,27 @@ fn spellings(c: char) -> String {
     };
     let itself = regex::escape(&c.to_string());
     format!("(?:(?i-u:{percent}|{json}|&#0*{code};|&#x0*{code:x};{other})|{itself})")
+}
+
+/// The latest values of a secret that changes during a run, such as a token.
+#[derive(Default)]
+pub(crate) struct RecentSecrets(RwLock<VecDeque<(SecretString, Redactor)>>);
+
+impl RecentSecrets {
+    /// Older values have long been replaced, so no answer is likely to repeat them.
+    const KEPT: usize = 16;
+
+    pub fn add(&self, value: &str) -> Result<(), SetupError> {
+        let mut recent = self.0.write().unwrap_or_else(PoisonError::into_inner);
+        if recent.iter().all(|(known, _)| known.expose_secret() != value) {
+            recent.push_front((value.into(), Redactor::new([value])?));
+            recent.truncate(Self::KEPT);
+        }
+        Ok(())
+    }
+
+    pub fn redact(&self, text: String) -> String {
+        let recent = self.0.read().unwrap_or_else(PoisonError::into_inner);
+        recent.iter().fold(text, |text, (_, redactor)| redactor.redact(&text))
+    }
 }

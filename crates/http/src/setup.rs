@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
+use std::sync::Mutex;
 
 use minijinja::{Value, context};
 use skycrawl_core::{Schema, Split};
@@ -55,8 +56,14 @@ impl Connector {
             None => error,
         })?;
         let schema = schema(&self.0, &params, page_size(&self.0, options)?)?;
-        let mut site =
-            HttpSite { connector: self.clone(), schema, params, address: None, online: None };
+        let mut site = HttpSite {
+            connector: self.clone(),
+            schema,
+            params,
+            address: None,
+            online: None,
+            currencies: Mutex::default(),
+        };
         let keys = Keys::placeholders(&self.0.secrets);
         let request = |limit| site.request(&unbounded(limit), None, &keys).map_err(SetupError);
         let first = request(site.schema.page_size())?;
@@ -112,7 +119,11 @@ fn connect(
     let key_fingerprint = fingerprint(grant.as_ref().map_or(plain, |grant| vec![&grant.client_id]));
     let charset = Charset::new(compiled.layout.format, compiled.encoding);
     let trust = TlsTrust::new(lookup(CERTIFICATE_FILE));
-    let session = Session::new(Client::new(base, options, charset, trust, redactor)?, grant);
+    let options =
+        Options { timeout: options.timeout.or(site.connector.timeout()), ..options.clone() };
+    let client = Client::new(base, &options, charset, trust, redactor)?;
+    let tokens = grant.map(|grant| compiled.tokens.of(grant));
+    let session = Session::new(client, tokens, compiled.request.visit.clone());
     Ok(Online { session, keys, key_fingerprint })
 }
 

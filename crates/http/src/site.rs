@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Mutex;
 
 use minijinja::value::Serde;
 use minijinja::{Value, context};
@@ -10,11 +11,11 @@ use skycrawl_core::{Prefer, Schema, Search};
 use skycrawl_engine::{Extras, Link, Meter, Page, Prepared, ReadError, Reply, Site, SiteError};
 use url::Url;
 
-use crate::answer::{Answer, ReachedBy, Reader};
+use crate::answer::{Answer, ReachedBy, Reader, SeenCurrencies};
 use crate::classify::Classifier;
-use crate::net::{Session, already_counted, reworded};
+use crate::net::{Response, Session, already_counted, reworded};
 use crate::request::{FirstPage, Paging, Request, SlotValues, cursor, hide_basic};
-use crate::secrets::{Keys, REDACTED};
+use crate::secrets::{Keys, REDACTED, cookie_placeholders};
 use crate::{Connector, SetupError};
 
 /// A site that a connector describes. [`Connector::site`] makes one.
@@ -25,6 +26,7 @@ pub struct HttpSite {
     /// What relative links start from.
     pub(crate) address: Option<Url>,
     pub(crate) online: Option<Online>,
+    pub(crate) currencies: Mutex<Vec<SeenCurrencies>>,
 }
 
 /// What a site needs to send requests.
@@ -57,6 +59,12 @@ impl HttpSite {
         self.reader().has_total()
     }
 
+    /// The line `total = …` for a site whose count stops at `cap`, to replace the connector's own.
+    /// `None` if no template can read that field, as with a CSS selector.
+    pub fn total_below(&self, cap: u64) -> Option<String> {
+        Some(format!("total = {}", self.connector.0.layout.total.as_ref()?.below(cap)?))
+    }
+
     /// The request that a search becomes, with `REDACTED` for every secret.
     pub fn request_text(&self, search: &Search) -> Result<String, SetupError> {
         let request = self.public_request(search, None).map_err(SetupError::new)?;
@@ -78,6 +86,7 @@ impl HttpSite {
         context! {
             params => Value::from_pairs(self.params.iter().chain(part)),
             secrets => Value::from_pairs(keys.expose()),
+            cookies => keys.cookies.clone(),
             page_size => search.limit,
             offset => search.offset,
             page => self.connector.0.paging.as_ref().map_or(1, |paging| paging.page(search)),
@@ -93,8 +102,9 @@ impl HttpSite {
         keys: &Keys,
     ) -> Result<Request, String> {
         let Some(link) = link else { return self.compose(search, None, keys) };
-        // With OAuth2, what was taken out of a link is a token, and never the client's secret.
-        let only_key = keys.only().filter(|_| self.connector.0.oauth.is_none());
+        // What was taken out of a link may also be a token or a cookie, which the key must not replace.
+        let compiled = &self.connector.0;
+        let only_key = keys.only().filter(|_| compiled.oauth.is_none() && !compiled.reads_cookies);
         if !self.pages_by_address() {
             return self.compose(search, Some(cursor(&link.text, only_key)), keys);
         }
@@ -152,6 +162,7 @@ impl HttpSite {
             schema: &self.schema,
             params: Value::from_pairs(&self.params),
             address: self.address.as_ref(),
+            currencies: &self.currencies,
         }
     }
 
@@ -161,10 +172,16 @@ impl HttpSite {
         self.online.as_ref().ok_or_else(offline)
     }
 
-    /// The request to send, with its keys.
-    fn private_request(&self, search: &Search, link: Option<&Link>) -> Result<Request, SiteError> {
+    /// The request to send, with its keys and cookies.
+    fn private_request(
+        &self,
+        search: &Search,
+        link: Option<&Link>,
+        cookies: &Value,
+    ) -> Result<Request, SiteError> {
         let Online { session, keys, .. } = self.online()?;
-        self.request(search, link, keys).map_err(|why| SiteError::Fatal(session.redact(&why)))
+        self.request(search, link, &keys.with_cookies(cookies))
+            .map_err(|why| SiteError::Fatal(session.redact(&why)))
     }
 
     /// Sends a search that is paid for, and classifies its response.
@@ -174,14 +191,16 @@ impl HttpSite {
         link: Option<&Link>,
         meter: &impl Meter,
     ) -> Result<Reply, SiteError> {
-        let (session, request) = (&self.online()?.session, &self.private_request(search, link)?);
+        let session = &self.online()?.session;
         let public =
             self.pages_by_address().then(|| self.public_request(search, link).ok()).flatten();
         let path = public.and_then(|public| Some(session.url(&public).ok()?.path().to_owned()));
         let classifier =
             Classifier { reader: self.reader(), reached_by: ReachedBy::new(search, link), path };
+        let build = |cookies: &Value| self.private_request(search, link, cookies);
+        let is_refusal = |response: &Response| classifier.refuses_credentials(response);
         let (reply, ask_twice) =
-            classifier.classify(&session.send(request, meter).await?, meter).await?;
+            classifier.classify(&session.send(&build, &is_refusal, meter).await?, meter).await?;
         if !ask_twice {
             return Ok(reply);
         }
@@ -190,7 +209,7 @@ impl HttpSite {
             return Err(SiteError::Limited { reason, until: reply.not_before });
         }
         meter.charge().await?;
-        let again = session.send(request, meter).await.map_err(already_counted)?;
+        let again = session.send(&build, &is_refusal, meter).await.map_err(already_counted)?;
         Ok(classifier.classify(&again, meter).await?.0)
     }
 }
@@ -228,11 +247,10 @@ impl Site for HttpSite {
     }
 
     async fn prepare(&self) -> Result<Prepared, SiteError> {
-        let compiled = &self.connector.0;
-        let (obeys_robots, visit) = (compiled.obeys_robots, compiled.request.visit.as_deref());
         let prepared = async {
-            let first = self.private_request(&unbounded(self.schema.page_size()), None)?;
-            self.online()?.session.prepare(obeys_robots, visit, &first).await
+            let search = unbounded(self.schema.page_size());
+            let first = self.private_request(&search, None, &cookie_placeholders())?;
+            self.online()?.session.prepare(self.connector.0.obeys_robots, &first).await
         };
         prepared.await.map_err(|error| reworded(error, |why| self.hide_pasted_keys(why)))
     }

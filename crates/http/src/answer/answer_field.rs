@@ -1,6 +1,9 @@
 //! A field of the whole answer, such as its count: in the body, or in a header.
 
+use std::sync::LazyLock;
+
 use minijinja::context;
+use regex::Regex;
 use serde_json::Value as Json;
 use skycrawl_input::Error;
 use toml::Spanned;
@@ -9,7 +12,7 @@ use super::document::{Node, json};
 use super::field::Variables;
 use super::{Answer, Document, Field};
 use crate::file::{self, Format, Texts};
-use crate::template::{Scope, from_json};
+use crate::template::{Scope, from_json, sole_expression};
 
 /// An answer with its parsed body: all that an [`AnswerField`] can read.
 #[derive(Clone, Copy)]
@@ -26,6 +29,8 @@ pub struct AnswerField {
     pub field: Field,
     /// Whether it reads a header, XML or CSV.
     is_untyped: bool,
+    /// The same field as a template would name it, if one can: `answer.hits.total`.
+    expression: Option<String>,
 }
 
 impl AnswerField {
@@ -45,14 +50,25 @@ impl AnswerField {
                 (Some(header.to_ascii_lowercase()), Format::Json, texts)
             }
         };
+        let expression = expression(&texts).filter(|_| format != Format::Html);
         let field = Field::compile(scope, format, &Spanned::new(declared.span(), texts))?;
         let is_untyped = header.is_some() || matches!(format, Format::Xml | Format::Csv);
-        Ok(Self { header, field, is_untyped })
+        Ok(Self { header, field, is_untyped, expression })
     }
 
     /// The header that it reads, which must be stored with the answer.
     pub fn header(&self) -> Option<&str> {
         self.header.as_deref()
+    }
+
+    /// This field as a TOML value that finds nothing once the count reaches `cap`.
+    pub fn below(&self, cap: u64) -> Option<String> {
+        let template =
+            Json::from(format!("{{{{ {} | below({cap}) }}}}", self.expression.as_ref()?));
+        Some(match &self.header {
+            Some(name) => format!("{{ header = {name:?}, field = {template} }}"),
+            None => template.to_string(),
+        })
     }
 
     /// Everything that it finds. A header that comes several times gives each of its values.
@@ -86,4 +102,17 @@ impl AnswerField {
     pub fn one(&self, parsed: ParsedAnswer<'_>) -> Result<Option<(Json, String)>, String> {
         self.field.only(self.all(parsed)?)
     }
+}
+
+/// One template expression for a field's sources, if each is a path to one value or an expression.
+fn expression(Texts(sources): &Texts) -> Option<String> {
+    static SINGULAR: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        Regex::new(r#"^\$(?:\.[A-Za-z_]\w*|\[(?:-?\d+|'[^'\\]*'|"[^"\\]*")\])*$"#).ok()
+    });
+    let each = sources.iter().map(|source| match sole_expression(source) {
+        Some(inner) => Some(format!("({})", inner.trim())),
+        None => SINGULAR.as_ref()?.is_match(source).then(|| source.replacen('$', "answer", 1)),
+    });
+    let each: Vec<String> = each.collect::<Option<_>>()?;
+    each.into_iter().reduce(|first, next| format!("{first} | default({next})"))
 }

@@ -25,7 +25,7 @@ pub struct Layout {
     needs_final_newline: bool,
     pub(super) rows: RowList,
     pub(super) marker: Option<(Path, String)>,
-    pub(super) total: Option<AnswerField>,
+    pub total: Option<AnswerField>,
     pub(super) columns: Option<AnswerField>,
     pub(super) column_types: Option<ColumnTypes>,
     pub(super) next: Option<NextPage>,

@@ -2,6 +2,7 @@
 
 mod answer_field;
 mod column_types;
+mod currency;
 mod document;
 mod field;
 mod layout;
@@ -16,6 +17,7 @@ mod row_list;
 mod rules;
 
 pub use answer_field::{AnswerField, ParsedAnswer};
+pub use currency::SeenCurrencies;
 pub use document::{Document, ParseError, add_member, leaf_text};
 pub use field::{Field, Path};
 pub use layout::Layout;

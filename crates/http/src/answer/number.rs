@@ -5,12 +5,12 @@
 use rust_decimal::Decimal;
 use skycrawl_core::Value;
 
+use super::currency::{self, ASK_FOR_ONE, Currency};
 use crate::file::DecimalMark;
 
 const MINUS_SIGNS: [char; 2] = ['-', '\u{2212}'];
 /// What groups digits, besides the one of `.` and `,` that is not the decimal mark.
 const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
-const CURRENCY_SIGNS: &str = "$€£¥₹₩₽₺₴₪₫₱฿￥";
 
 /// Reads a number that may have groups, and a currency or `unit` on either side.
 pub fn read(text: &str, mark: DecimalMark, unit: Option<&str>) -> Result<Decimal, String> {
@@ -19,17 +19,9 @@ pub fn read(text: &str, mark: DecimalMark, unit: Option<&str>) -> Result<Decimal
         return Ok(plain);
     }
     let (point, group) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
-    let not_a_number = || format!("{text:?} is not a number");
-    // A unit may hold a digit, as `m2` does.
-    let bare = unit.and_then(|unit| text.strip_suffix(unit)).unwrap_or(text);
-    let start = bare.find(|c: char| c.is_ascii_digit()).ok_or_else(not_a_number)?;
-    let (before, rest) = bare.split_at(start);
-    let digits = rest.trim_end_matches(|c: char| !c.is_ascii_digit());
-    let after = rest.strip_prefix(digits).unwrap_or_default();
-
-    let before = before.trim();
-    let signed = before.strip_prefix(MINUS_SIGNS).or_else(|| before.strip_suffix(MINUS_SIGNS));
-    for affix in [signed.unwrap_or(before).trim(), after.trim()] {
+    let parts = Parts::of(text, unit).ok_or_else(|| format!("{text:?} is not a number"))?;
+    let Parts { is_negative, digits, affixes } = parts;
+    for affix in affixes {
         check_affix(affix, unit).map_err(|why| format!("{text:?} {why}"))?;
     }
     let (whole, fraction) = digits.split_once(point).unwrap_or((digits, ""));
@@ -40,10 +32,36 @@ pub fn read(text: &str, mark: DecimalMark, unit: Option<&str>) -> Result<Decimal
              if the site's mark is `{group}`, set decimal = \"{group}\""
         ));
     }
-    let sign = if signed.is_some() { "-" } else { "" };
+    let sign = if is_negative { "-" } else { "" };
     let plain = format!("{sign}{}.{fraction}", groups.concat());
     let number = Decimal::from_str_exact(plain.trim_end_matches('.'));
     number.map_err(|_| format!("{text:?} has too many digits"))
+}
+
+/// What stands before and after a number, without its sign and its `unit`.
+pub fn affixes<'a>(text: &'a str, unit: Option<&str>) -> Option<[&'a str; 2]> {
+    Parts::of(text, unit).map(|parts| parts.affixes)
+}
+
+struct Parts<'a> {
+    is_negative: bool,
+    /// From the first digit to the last.
+    digits: &'a str,
+    affixes: [&'a str; 2],
+}
+
+impl<'a> Parts<'a> {
+    fn of(text: &'a str, unit: Option<&str>) -> Option<Self> {
+        // A unit may hold a digit, as `m2` does. One that is a sign may end another: `$` in `CA$`.
+        let unit = unit.filter(|unit| !currency::has_symbol(unit));
+        let bare = unit.and_then(|unit| text.strip_suffix(unit)).unwrap_or(text);
+        let (before, rest) = bare.split_at(bare.find(|c: char| c.is_ascii_digit())?);
+        let digits = rest.trim_end_matches(|c: char| !c.is_ascii_digit());
+        let (before, after) = (before.trim(), rest[digits.len()..].trim());
+        let signed = before.strip_prefix(MINUS_SIGNS).or_else(|| before.strip_suffix(MINUS_SIGNS));
+        let affixes = [signed.unwrap_or(before).trim(), after];
+        Some(Self { is_negative: signed.is_some(), digits, affixes })
+    }
 }
 
 /// Reads a count, which words may follow, as in `1,204 cars`.
@@ -80,19 +98,23 @@ fn is_grouped(groups: &[&str]) -> bool {
 }
 
 fn check_affix(affix: &str, unit: Option<&str>) -> Result<(), String> {
-    let capitals = |text: &str| text.bytes().all(|byte| byte.is_ascii_uppercase());
-    // `$`, and `US$` or `R$`; but `M€` and `K$` are millions and thousands.
-    let is_sign = affix.strip_suffix(|c| CURRENCY_SIGNS.contains(c)).is_some_and(|country| {
-        country.len() <= 2 && capitals(country) && !matches!(country, "K" | "M" | "B")
-    });
-    match unit {
-        _ if affix.is_empty() || is_sign => Ok(()),
-        Some(unit) if affix == unit => Ok(()),
-        Some(unit) => {
+    if affix.is_empty() || unit == Some(affix) {
+        return Ok(());
+    }
+    match (unit, unit.and_then(Currency::of_unit).zip(Currency::parse(affix))) {
+        (_, Some((declared, found))) if declared.agrees_with(&found) => Ok(()),
+        (Some(unit), Some(_)) => Err(format!(
+            "is in {affix:?}, not {unit:?}: change `unit`, or its parameter. If the site mixes \
+             currencies, {ASK_FOR_ONE}"
+        )),
+        _ if currency::has_symbol(affix) => Ok(()),
+        (Some(unit), None) => {
             Err(format!("is in {affix:?}, not {unit:?}: change `unit`, or its parameter"))
         }
-        None if affix.len() == 3 && capitals(affix) => Ok(()),
-        None => Err(format!("has {affix:?} by its number: if every row has, set unit = {affix:?}")),
+        (None, _) if currency::is_code(affix) => Ok(()),
+        (None, _) => {
+            Err(format!("has {affix:?} by its number: if every row has, set unit = {affix:?}"))
+        }
     }
 }
 

@@ -45,9 +45,12 @@ impl ReachedBy {
             (_, _, None, _) if self.is_past_the_end(status) => Some(Meaning::Empty),
             // Sites say "not found" of a cursor that has expired too, and rows would then be lost.
             (Self::Link, 404, Some(Meaning::Empty), _)
-            | (Self::Link | Self::RenewedLink, 401 | 403 | 404 | 410, None, Some(Meaning::Fatal)) => {
-                Some(Meaning::Rejected)
-            }
+            | (
+                Self::Link | Self::RenewedLink,
+                401 | 403 | 404 | 410 | 419,
+                None,
+                Some(Meaning::Fatal),
+            ) => Some(Meaning::Rejected),
             _ => rule.or(usual),
         }
     }

@@ -1,12 +1,14 @@
 //! Finds the rows of an answer, and proves that an answer without any is empty.
 
 use std::cell::LazyCell;
+use std::sync::Mutex;
 
 use minijinja::{Value, context};
 use serde_json::Value as Json;
 use skycrawl_engine::{Extras, Page, ReadError};
 use url::Url;
 
+use super::SeenCurrencies;
 use super::document::Node;
 use super::row_list::Rows;
 use super::{
@@ -26,6 +28,8 @@ pub struct Reader<'a> {
     pub params: Value,
     /// What relative links start from.
     pub address: Option<&'a Url>,
+    /// For each attribute, over all the answers that were read.
+    pub currencies: &'a Mutex<Vec<SeenCurrencies>>,
 }
 
 impl<'a> Reader<'a> {
@@ -89,7 +93,9 @@ impl<'a> Reader<'a> {
         let Rows { nodes, left_out } = rows.unwrap_or_default();
         (page.records, extras.captions) =
             self.records(&nodes, &columns).map_err(ReadError::Mismatch)?;
-        extras.left_out = left_out;
+        // A header that names the columns has taken no row's place on the page.
+        let header = if columns.is_empty() { 0 } else { self.layout.rows.skipped() };
+        extras.left_out = left_out.saturating_sub(header);
         extras.next = next.map_err(ReadError::Mismatch)?;
         Ok((page, extras))
     }

@@ -2,6 +2,7 @@
 
 use std::cell::LazyCell;
 use std::collections::HashMap;
+use std::sync::PoisonError;
 
 use minijinja::{Value as Variable, context};
 use serde_json::Value as Json;
@@ -11,7 +12,7 @@ use url::Url;
 
 use super::document::Node;
 use super::field::Variables;
-use super::{Field, Reader, excerpt};
+use super::{Field, Notation, Reader, SeenCurrencies, excerpt};
 use crate::attribute::Attribute;
 use crate::template::from_json;
 
@@ -25,14 +26,18 @@ impl Reader<'_> {
         rows: &[Node<'_>],
         columns: &[String],
     ) -> Result<(Vec<Record>, Vec<Caption>), String> {
+        let mut accepted = self.currencies.lock().unwrap_or_else(PoisonError::into_inner);
+        // An answer that is refused must not decide the currency of the others.
+        let mut currencies = accepted.clone();
+        currencies.resize_with(self.attributes.len(), SeenCurrencies::default);
         let read = rows.iter().zip(1..).map(|(&row, number)| match row {
             Node::Json(array @ Json::Array(cells)) if cells.len() == columns.len() => {
                 let named =
                     columns.iter().zip(cells).filter(|(name, _)| name.len() <= LONGEST_NAME);
                 let named: Json = named.map(|(name, cell)| (name, cell.clone())).collect();
-                self.record(Node::Cells(array, &named), number)
+                self.record(Node::Cells(array, &named), number, &mut currencies)
             }
-            _ => self.record(row, number),
+            _ => self.record(row, number, &mut currencies),
         });
         let (records, captions): (Vec<Record>, _) = read.collect::<Result<_, _>>()?;
         let mut seen = HashMap::new();
@@ -45,20 +50,27 @@ impl Reader<'_> {
                 ));
             }
         }
+        *accepted = currencies;
         Ok((records, captions))
     }
 
-    fn record(&self, node: Node<'_>, number: usize) -> Result<(Record, Caption), String> {
+    fn record(
+        &self,
+        node: Node<'_>,
+        number: usize,
+        currencies: &mut [SeenCurrencies],
+    ) -> Result<(Record, Caption), String> {
         let variables = LazyCell::new(|| self.row_variables(node));
         let plain = &|| variables.clone();
         let id =
             self.id(node, plain).map_err(|why| format!("row {number} of the answer: {why}"))?;
-        let values =
-            self.attributes.iter().zip(self.schema.attributes()).map(|(ours, declared)| {
+        let values = self.attributes.iter().zip(self.schema.attributes()).zip(currencies).map(
+            |((ours, declared), seen)| {
                 let variables = &|| context! { column => &ours.column, ..variables.clone() };
-                value(ours, declared, node, variables)
+                value(ours, declared, node, variables, seen)
                     .map_err(|why| format!("the {} of row {:?}: {why}", ours.name, excerpt(&id)))
-            });
+            },
+        );
         let values = values.collect::<Result<_, _>>()?;
         let link = self.address_in(&self.layout.link, node, plain);
         let mut caption = Caption::default();
@@ -137,6 +149,7 @@ fn value(
     declared: &skycrawl_core::Attribute,
     node: Node<'_>,
     variables: Variables<'_>,
+    currencies: &mut SeenCurrencies,
 ) -> Result<Option<Value>, String> {
     let found = attribute.field.one(node, variables)?;
     let Some((json, text)) = found.filter(|(_, text)| !attribute.missing.contains(text)) else {
@@ -145,10 +158,18 @@ fn value(
     if attribute.notation.is_no_number(&text) {
         return Ok(None);
     }
-    let value = attribute.notation.read(&json, &text, declared.unit.as_deref()).map_err(|why| {
+    let unit = declared.unit.as_deref();
+    let value = attribute.notation.read(&json, &text, unit);
+    if is_listed_as_missing(attribute, unit, &text, value.as_ref().ok()) {
+        return Ok(None);
+    }
+    let value = value.map_err(|why| {
         let or_else = "If that text means that there is no value, list it in `missing`";
         format!("{}: {}. {or_else}", attribute.place, excerpt(&why))
     })?;
+    if matches!(attribute.notation, Notation::Number(_)) {
+        currencies.add(&text, unit).map_err(|why| format!("{}: {why}", attribute.place))?;
+    }
     let error = match declared.scale.level(&value) {
         Ok(level) => return Ok(Some(declared.scale.value(level))),
         Err(error) => error,
@@ -163,4 +184,27 @@ fn value(
         _ => return Err(format!("{}: {why}: mend `field`", attribute.field.place)),
     };
     Err(format!("{}: {why}: {}", fix.place, fix.advice))
+}
+
+/// Whether `missing` lists this number in any spelling: `0` is also `0.0` and `"$0.00"`.
+fn is_listed_as_missing(
+    attribute: &Attribute,
+    unit: Option<&str>,
+    text: &str,
+    value: Option<&Value>,
+) -> bool {
+    let Attribute { missing, notation, scale, .. } = attribute;
+    let is_quantity = matches!(notation, Notation::Number(_) | Notation::Duration(_));
+    missing.iter().any(|listed| {
+        let plain = Value::from(listed.as_str());
+        let Some(value) = value.filter(|_| is_quantity) else {
+            return plain.as_number().is_some_and(|it| Value::from(text).as_number() == Some(it));
+        };
+        let listed = notation.read(&Json::Null, listed, unit).unwrap_or(plain);
+        match (scale.level(value), scale.level(&listed)) {
+            (Ok(level), Ok(listed)) => level == listed,
+            // A number that stands for no value is often outside the scale.
+            _ => value.as_double().is_some_and(|double| listed.as_double() == Some(double)),
+        }
+    })
 }

@@ -23,6 +23,8 @@ struct RowPath {
     picks_from: Option<JsonPath>,
     /// Whether the path goes on into each picked item, as `$.edges[*].node` does.
     descends_into_items: bool,
+    /// How many items a path such as `$[1:]` skips at the start of the list.
+    skipped: usize,
     /// In XML, the element around the rows. If it is there and empty, so is the list.
     xml_parent: Option<JsonPath>,
 }
@@ -60,6 +62,11 @@ impl RowList {
         }
     }
 
+    /// How many items are skipped at the start of their lists, as a header would be.
+    pub fn skipped(&self) -> usize {
+        self.paths.iter().map(|path| path.skipped).fold(0, usize::saturating_add)
+    }
+
     /// Whether any path finds anything, or a list to pick from.
     pub fn is_in(&self, root: &Json) -> bool {
         self.paths.iter().any(|path| {
@@ -95,6 +102,7 @@ impl RowPath {
         let to_list = picker.unwrap_or(segments.len());
         Self {
             full,
+            skipped: picker.and_then(|at| skipped_by(segments[at])).unwrap_or(0),
             picks_from: picker.and_then(up_to),
             descends_into_items: to_list + 1 < segments.len(),
             xml_parent: to_list.checked_sub(1).filter(|_| format == Format::Xml).and_then(up_to),
@@ -149,6 +157,10 @@ impl RowPath {
     fn is_empty_element(&self, root: &Json) -> bool {
         self.xml_parent.as_ref().is_some_and(|path| path.query(root).all() == [""])
     }
+}
+
+fn skipped_by(segment: &str) -> Option<usize> {
+    segment.strip_prefix('[')?.strip_suffix(":]")?.trim().parse().ok()
 }
 
 fn is_plain(json: &Json) -> bool {

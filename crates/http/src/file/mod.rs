@@ -37,6 +37,7 @@ pub struct File {
     pub max_page_size: Option<NonZeroUsize>,
     pub rate: Key<Text>,
     pub concurrency: Option<NonZeroUsize>,
+    pub timeout: Key<Wait>,
     pub robots: Option<bool>,
     pub retired: Option<Retired>,
     pub quota: Vec<Quota>,

@@ -2,14 +2,13 @@
 //!
 //! A [`Response`] and an error are free of secrets. A [`RawResponse`] is not.
 
-use std::collections::VecDeque;
 use std::error::Error as _;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, PoisonError, RwLock};
 use std::time::Duration;
 
 use jiff::Timestamp;
-use reqwest::cookie::{CookieStore, Jar};
+use reqwest::cookie::CookieStore;
 use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
 use reqwest::{StatusCode, redirect};
 use skycrawl_engine::{Meter, SiteError};
@@ -20,15 +19,13 @@ use super::charset::{self, Charset};
 use super::codings::{self, DecodeError, MOST_BYTES};
 use super::rate_limits::RateLimits;
 use super::tls::TlsTrust;
-use super::{AGENT, Response};
+use super::{AGENT, Cookies, Response, proxy};
 use crate::file::WaitUnit;
 use crate::request::{Pairs, Request};
-use crate::secrets::Redactor;
+use crate::secrets::{RecentSecrets, Redactor};
 use crate::{Options, SetupError, limits};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
-/// How many of the latest tokens are looked for in a response.
-const TOKENS_KEPT: usize = 16;
 
 pub struct Client {
     /// For loopback, which no proxy can reach.
@@ -40,9 +37,9 @@ pub struct Client {
     has_had_answer: AtomicBool,
     charset: Charset,
     /// Kept apart from the clients, which would drop their cookies when a request has its own.
-    cookies: Jar,
+    pub cookies: Arc<Cookies>,
     keys: Redactor,
-    tokens: RwLock<VecDeque<Redactor>>,
+    tokens: Arc<RecentSecrets>,
 }
 
 /// A response as it came, only decompressed. It may hold secrets, so it has no `Debug`.
@@ -60,7 +57,9 @@ impl RawResponse {
 
     /// If the response says when to come back, makes the meter wait until then.
     pub async fn hold(&self, meter: &impl Meter) -> Result<(), SiteError> {
-        match RateLimits::read(&self.headers, Timestamp::now(), WaitUnit::Seconds).until {
+        match RateLimits::read(self.status, &self.headers, Timestamp::now(), WaitUnit::Seconds)
+            .until
+        {
             Some(until) => meter.hold(until).await,
             None => Ok(()),
         }
@@ -94,16 +93,19 @@ impl Client {
                 .tls_backend_preconfigured(tls.clone())
         };
         Ok(Self {
-            direct: builder().no_proxy().build().map_err(|error| failed(cause(error)))?,
-            proxied: builder().build().map_err(|error| failed(cause(error)))?,
+            direct: builder()
+                .no_proxy()
+                .build()
+                .map_err(|error| failed(cause(&error.without_url())))?,
+            proxied: builder().build().map_err(|error| failed(cause(&error.without_url())))?,
             base,
             timeout,
             trust,
             has_had_answer: AtomicBool::new(false),
             charset,
-            cookies: Jar::default(),
+            cookies: Arc::default(),
             keys,
-            tokens: RwLock::default(),
+            tokens: Arc::default(),
         })
     }
 
@@ -118,17 +120,14 @@ impl Client {
         start.and_then(|start| join(&start, &request.target)).map_err(invalid)
     }
 
-    /// Treats a token as a secret from now on.
-    pub fn add_secret(&self, token: Redactor) {
-        let mut tokens = self.tokens.write().unwrap_or_else(PoisonError::into_inner);
-        tokens.truncate(TOKENS_KEPT - 1);
-        tokens.push_front(token);
+    /// Also removes these tokens from responses.
+    pub fn with_tokens(self, tokens: Arc<RecentSecrets>) -> Self {
+        Self { tokens, ..self }
     }
 
     pub fn redact(&self, text: &str) -> String {
-        // Tokens go first: one may hold the client's id, and would not be found without it.
-        let tokens = self.tokens.read().unwrap_or_else(PoisonError::into_inner);
-        self.keys.redact(&tokens.iter().fold(text.to_owned(), |text, token| token.redact(&text)))
+        // Keys go last: a token may hold the client's id, and would not be found without it.
+        self.keys.redact(&self.cookies.redact(self.tokens.redact(text.to_owned())))
     }
 
     /// Sends a request to `url`. Cookies go to the site's own origin only.
@@ -139,8 +138,8 @@ impl Client {
         meter: &impl Meter,
     ) -> Result<RawResponse, SiteError> {
         let http = if is_loopback(url) { &self.direct } else { &self.proxied };
-        let jar = Some(&self.cookies).filter(|_| url.origin() == self.base.origin());
-        let cookies = jar.and_then(|jar| jar.cookies(url));
+        let jar = Some(self.cookies.jar()).filter(|_| url.origin() == self.base.origin());
+        let cookies = jar.as_ref().and_then(|jar| jar.cookies(url));
         let mut builder = http.request(request.method.clone(), url.clone());
         builder = builder.headers(headers(request, cookies)?);
         if let Some(body) = &request.body {
@@ -152,7 +151,10 @@ impl Client {
         };
         self.has_had_answer.store(true, Relaxed);
         if let Some(jar) = jar {
-            jar.set_cookies(&mut response.headers().get_all(header::SET_COOKIE).iter(), url);
+            let set = response.headers().get_all(header::SET_COOKIE);
+            jar.set_cookies(&mut set.iter(), url);
+            set.iter()
+                .for_each(|it| self.cookies.note(&jar, &String::from_utf8_lossy(it.as_bytes())));
         }
         self.receive(url, response, meter).await
     }
@@ -214,14 +216,19 @@ impl Client {
     }
 
     fn transport_error(&self, url: &Url, error: reqwest::Error) -> SiteError {
-        let origin = self.origin(url);
+        let (origin, error) = (self.origin(url), error.without_url());
         let (unreachable, timed_out) = (error.is_connect(), error.is_timeout());
-        let cause = self.redact(&cause(error));
+        let cause = self.redact(&cause(&error));
         if unreachable {
-            return SiteError::Unreachable(format!("cannot connect to {origin}: {cause}"));
+            let of_proxy = proxy::explain(url, &error, &cause).map(|why| self.redact(&why));
+            let of_site = || format!("cannot connect to {origin}: {cause}");
+            return SiteError::Unreachable(of_proxy.unwrap_or_else(of_site));
         }
         let reason = match timed_out {
-            true => format!("{origin} timed out: no whole answer in {:?}", self.timeout),
+            true => format!(
+                "{origin} timed out: no whole answer in {:?}. If it is only slow, raise --timeout",
+                self.timeout
+            ),
             false => format!("the answer from {origin} broke off: {cause}"),
         };
         SiteError::Transient { reason, retry_at: None }
@@ -279,8 +286,7 @@ fn headers(request: &Request, cookies: Option<HeaderValue>) -> Result<HeaderMap,
 }
 
 /// The innermost cause. The outer ones only repeat the URL, which may hold a key.
-fn cause(error: reqwest::Error) -> String {
-    let error = error.without_url();
+fn cause(error: &reqwest::Error) -> String {
     let innermost = std::iter::successors(error.source(), |cause| (*cause).source()).last();
     innermost.map_or_else(|| error.to_string(), ToString::to_string)
 }

@@ -1,8 +1,11 @@
 //! What a response's headers say about when to come back.
 
+use std::collections::BTreeSet;
+
 use jiff::fmt::rfc2822::DateTimeParser;
 use jiff::tz::TimeZone;
-use jiff::{SignedDuration, Timestamp, civil};
+use jiff::{SignedDuration, Span, SpanRelativeTo, Timestamp, civil};
+use reqwest::StatusCode;
 
 use crate::file::WaitUnit;
 use crate::request::Pairs;
@@ -14,8 +17,21 @@ const EPOCH_MILLISECONDS: f64 = 1e12;
 pub const LONGEST_WAIT: SignedDuration = SignedDuration::from_hours(32 * 24);
 /// Clocks that differ by less are taken to agree, as `Date` has no fractions and takes time to come.
 const CLOCK_SLACK: SignedDuration = SignedDuration::from_secs(5);
-const FAMILIES: [&str; 5] = ["ratelimit", "x-ratelimit", "x-rate-limit", "quota", "x-quota"];
-const RESETS: [&str; 3] = ["reset-after", "reset", "reset-time"];
+/// A header tells what is left of an allowance if its name has `remaining` and one of these.
+const ALLOWANCE_WORDS: [&str; 3] = ["ratelimit", "rate-limit", "quota"];
+/// What stands in place of `remaining` in the name of the header with that allowance's reset.
+const RESET_WORDS: [&str; 5] = ["reset-after", "reset", "reset-time", "resettime", "reset-at"];
+/// How many seconds to wait after a success that spends an allowance and names no reset, by a word
+/// in the header's name. With none of these it is a token bucket, which refills at once.
+const ASSUMED_WAITS: [(&str, i64); 7] = [
+    ("second", 1),
+    ("minute", 60),
+    ("hour", 3600),
+    ("day", 3600),
+    ("month", 3600),
+    ("quota", 3600),
+    ("requests", 3600),
+];
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct RateLimits {
@@ -29,7 +45,7 @@ pub struct RateLimits {
 
 impl RateLimits {
     /// `unit` is what a number in `Retry-After` counts.
-    pub fn read(headers: &Pairs, now: Timestamp, unit: WaitUnit) -> Self {
+    pub fn read(status: StatusCode, headers: &Pairs, now: Timestamp, unit: WaitUnit) -> Self {
         let lines = |name: &str| {
             let named = headers.iter().filter(|(known, _)| known == name);
             Vec::from_iter(named.map(|(_, value)| value.trim()))
@@ -45,18 +61,30 @@ impl RateLimits {
             let until = wait.and_then(|wait| now.checked_add(wait.min(LONGEST_WAIT)).ok());
             (limits.limited, limits.until) = (true, limits.until.max(until));
         };
-        let mut quota_spent = false;
+        // Gateways send -1 when they enforce no limit, and others count below zero as they refuse.
+        let is_refusal = matches!(status.as_u16(), 403 | 429);
+        let is_none_left = |left: &str| {
+            left.parse::<f64>().is_ok_and(|left| left < 1.0 && (left >= 0.0 || is_refusal))
+        };
+        let (mut quota_spent, mut assumed_wait) = (false, None);
         items("retry-after").into_iter().for_each(|time| wait_for(&[time], unit));
-        for family in FAMILIES {
-            let member = |name| items(&format!("{family}-{name}"));
-            let remaining = member("remaining");
-            let resets = RESETS.into_iter().map(member).find(|times| !times.is_empty());
+        for name in allowances(headers) {
+            let sibling = |word| items(&name.replace("remaining", word));
+            // A plan may list things of which it includes none, and which searches do not use.
+            if !is_refusal && sibling("limit") == ["0"] {
+                continue;
+            }
+            let remaining = items(name);
+            let resets = RESET_WORDS.into_iter().map(sibling).find(|times| !times.is_empty());
             let resets = resets.unwrap_or_default();
             for (at, _) in remaining.iter().enumerate().filter(|(_, left)| is_none_left(left)) {
-                quota_spent |= family.ends_with("quota");
+                quota_spent |= name.contains("quota");
                 // Lists of the same length tell which time belongs to which allowance.
                 let own = resets.get(at..=at).filter(|_| resets.len() == remaining.len());
                 wait_for(own.unwrap_or(&resets), WaitUnit::Seconds);
+                let assumed = ASSUMED_WAITS.into_iter().find(|(word, _)| name.contains(word));
+                let assumed = assumed.filter(|_| resets.is_empty() && status.is_success());
+                assumed_wait = assumed_wait.max(assumed.map(|(_, seconds)| seconds));
             }
         }
         for (policy, remaining, reset) in policies(&lines("ratelimit")) {
@@ -64,8 +92,17 @@ impl RateLimits {
                 wait_for(parameter(&policy, reset).as_slice(), WaitUnit::Seconds);
             }
         }
-        Self { quota_spent, ..limits }
+        let assumed = || now.checked_add(SignedDuration::from_secs(assumed_wait?)).ok();
+        Self { quota_spent, until: limits.until.or_else(assumed), ..limits }
     }
+}
+
+/// The names of the headers that say how much is left of an allowance.
+fn allowances(headers: &Pairs) -> BTreeSet<&str> {
+    let is_allowance = |name: &&str| {
+        name.contains("remaining") && ALLOWANCE_WORDS.iter().any(|word| name.contains(word))
+    };
+    headers.iter().map(|(name, _)| name.as_str()).filter(is_allowance).collect()
 }
 
 /// The items of a header's line. A date is one item, although it has a comma.
@@ -93,15 +130,11 @@ fn policies(lines: &[&str]) -> Vec<(String, &'static str, &'static str)> {
     listed.chain(single).map(|(policy, left, reset)| (policy.to_owned(), left, reset)).collect()
 }
 
-fn is_none_left(remaining: &str) -> bool {
-    remaining.parse::<f64>().is_ok_and(|count| count < 1.0)
-}
-
 fn parameter<'a>(list: &'a str, name: &str) -> Option<&'a str> {
     list.split([',', ';']).find_map(|item| item.trim().strip_prefix(name)?.strip_prefix('='))
 }
 
-/// How long until a time that is written in a unit, as a moment from 1970, or as a date.
+/// How long until a time that is a number of units, a moment from 1970, a date or a length.
 fn wait(time: &str, unit: WaitUnit, now: Timestamp) -> Option<SignedDuration> {
     let seconds = |seconds| SignedDuration::try_from_secs_f64(seconds).ok();
     let wait = match time.parse::<f64>() {
@@ -111,9 +144,14 @@ fn wait(time: &str, unit: WaitUnit, now: Timestamp) -> Option<SignedDuration> {
             let since = if number < EPOCH_MILLISECONDS { number } else { number / 1000.0 };
             seconds(since).map_or(LONGEST_WAIT, |since| since.saturating_sub(now.as_duration()))
         }
-        Err(_) => now.duration_until(date(time)?),
+        Err(_) => date(time).map(|date| now.duration_until(date)).or_else(|| length(time))?,
     };
     Some(wait).filter(|wait| !wait.is_negative())
+}
+
+/// A length of time such as `6m0s`, `20ms` or `PT1H`.
+fn length(text: &str) -> Option<SignedDuration> {
+    text.parse::<Span>().ok()?.to_duration(SpanRelativeTo::days_are_24_hours()).ok()
 }
 
 /// A date in any of HTTP's three forms, or in RFC 3339.
@@ -122,7 +160,9 @@ fn date(text: &str) -> Option<Timestamp> {
         |format| TimeZone::UTC.to_timestamp(civil::DateTime::strptime(format, text).ok()?).ok();
     let usual = DateTimeParser::new().relaxed_weekday(true).parse_timestamp(text).ok();
     usual.or_else(|| text.parse().ok()).or_else(|| {
-        ["%A, %d-%b-%y %T GMT", "%a %b %e %T %Y", "%F %T UTC"].into_iter().find_map(in_utc)
+        ["%A, %d-%b-%y %T GMT", "%a %b %e %T %Y", "%F %T UTC", "%FT%T%.f", "%F %T"]
+            .into_iter()
+            .find_map(in_utc)
     })
 }
 
@@ -134,7 +174,8 @@ mod tests {
     fn seconds(headers: &[(&str, &str)]) -> Option<i64> {
         let now = Timestamp::from_second(1_800_000_000).unwrap();
         let headers = headers.iter().map(|(name, value)| (name.to_string(), value.to_string()));
-        let until = RateLimits::read(&headers.collect(), now, WaitUnit::Seconds).until;
+        let until =
+            RateLimits::read(StatusCode::OK, &headers.collect(), now, WaitUnit::Seconds).until;
         until.map(|until| now.duration_until(until).as_secs())
     }
 
@@ -146,6 +187,7 @@ mod tests {
             "Friday, 15-Jan-27 08:01:30 GMT",
             "Fri Jan 15 08:01:30 2027",
             "2027-01-15T08:01:30Z",
+            "1m30s",
         ] {
             assert_eq!(seconds(&[("retry-after", time)]), Some(90), "{time}");
         }

@@ -22,17 +22,18 @@ impl Response {
     pub fn until(&self, rule: Option<&Rule>) -> Option<Timestamp> {
         let (now, unit) = (Timestamp::now(), rule.map(|rule| rule.wait_unit).unwrap_or_default());
         let rested = || now.checked_add(rule?.wait?.0.min(LONGEST_WAIT)).ok();
-        RateLimits::read(&self.headers, now, unit).until.or_else(rested)
+        RateLimits::read(self.status, &self.headers, now, unit).until.or_else(rested)
     }
 
     /// What a status that is no success means.
     pub fn usual_meaning(&self) -> Meaning {
-        let limits = RateLimits::read(&self.headers, Timestamp::now(), WaitUnit::Seconds);
+        let limits =
+            RateLimits::read(self.status, &self.headers, Timestamp::now(), WaitUnit::Seconds);
         match self.status.as_u16() {
             403 | 429 if limits.quota_spent => Meaning::QuotaSpent,
             429 => Meaning::TooFast,
             403 if limits.limited => Meaning::TooFast,
-            300..=399 | 401..=407 | 410 | 451 => Meaning::Fatal,
+            300..=399 | 401..=407 | 410 | 419 | 451 => Meaning::Fatal,
             408 | 425 => Meaning::Retry,
             400..=499 => Meaning::Rejected,
             _ => Meaning::Retry,
@@ -48,7 +49,15 @@ impl Response {
     ) -> Option<SiteError> {
         let usual_note = match self.status.as_u16() {
             _ if meaning != Meaning::Fatal => None,
-            401 | 403 => Some("the site refuses: check the key, and what the site's terms allow"),
+            401 | 403 => {
+                Some("the site refuses: check the key if it needs one, and what its terms allow")
+            }
+            407 => Some(
+                "a proxy wants a password: put it in the proxy's address, as http://USER:PASSWORD@HOST",
+            ),
+            419 => {
+                Some("the site wants a CSRF token: add `visit`, and repeat its cookie in a header")
+            }
             300..=399 | 404 | 405 | 410 => Some("check the address, the path and the method"),
             _ => None,
         };

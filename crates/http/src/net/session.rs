@@ -1,35 +1,66 @@
-//! All that stands between a search's request and its response: robots.txt, a token, redirects.
+//! All that stands between a search and its response: robots.txt, a visit, a token, redirects.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use jiff::Timestamp;
+use minijinja::Value;
 use reqwest::StatusCode;
 use skycrawl_engine::{Meter, Prepared, SiteError};
 use url::Url;
 
 use super::client::Client;
-use super::meters::{Uncharged, already_counted};
+use super::meters::already_counted;
 use super::robots::{Robots, Rules};
 use super::token::{Token, Tokens};
+use super::visit::{Visit, Visits};
 use super::{Response, redirect};
-use crate::oauth::Grant;
 use crate::request::Request;
+use crate::secrets::{REDACTED, cookie_placeholders};
 
-/// How often one search may renew its token. Other searches may use up a new one before it is sent.
+/// How often one search may renew its credentials. It takes more than once only when other
+/// searches use up the new ones before it is sent again.
 const RENEWALS: usize = 3;
 
 pub struct Session {
     client: Client,
     robots: Robots,
-    tokens: Option<Tokens>,
-    has_visited: AtomicBool,
+    tokens: Option<Arc<Tokens>>,
+    visits: Option<Visits>,
+    /// The variable `cookies` of the request's templates.
+    cookies: Value,
+}
+
+/// The credentials that can expire, as one request had them.
+#[derive(Default)]
+struct Credentials {
+    token: Option<Arc<Token>>,
+    visit: Option<Arc<Visit>>,
+}
+
+impl Credentials {
+    fn have_worked(&self) -> impl Iterator<Item = &AtomicBool> {
+        let of_token = self.token.iter().map(|token| &token.has_worked);
+        of_token.chain(self.visit.iter().map(|visit| &visit.has_worked))
+    }
+}
+
+/// A request that may be sent.
+struct Outgoing {
+    url: Url,
+    request: Request,
+    rules: Arc<Rules>,
+    credentials: Credentials,
 }
 
 impl Session {
-    pub fn new(client: Client, grant: Option<Grant>) -> Self {
-        let (robots, tokens) = (Robots::default(), grant.map(Tokens::new));
-        Self { client, robots, tokens, has_visited: AtomicBool::new(false) }
+    pub fn new(client: Client, tokens: Option<Arc<Tokens>>, visit: Option<String>) -> Self {
+        let client = match &tokens {
+            Some(tokens) => client.with_tokens(Arc::clone(&tokens.issued)),
+            None => client,
+        };
+        let cookies = Value::from_dyn_object(Arc::clone(&client.cookies));
+        Self { client, robots: Robots::default(), tokens, visits: visit.map(Visits::new), cookies }
     }
 
     pub fn redact(&self, text: &str) -> String {
@@ -40,10 +71,14 @@ impl Session {
         self.client.url(request)
     }
 
-    /// Goes on with this token and asks for none, as a mock has no server for them.
-    pub async fn assume_token(&self, value: &str) {
+    /// Sends placeholders for the token and the cookies, as a mock server hands out neither.
+    pub async fn use_placeholders(&mut self) {
+        self.cookies = cookie_placeholders();
         if let Some(tokens) = &self.tokens {
-            tokens.set(Token::new(value, None)).await;
+            tokens.set(Token::new(REDACTED, None)).await;
+        }
+        if let Some(visits) = &self.visits {
+            visits.skip().await;
         }
     }
 
@@ -51,74 +86,86 @@ impl Session {
     pub async fn prepare(
         &self,
         obeys_robots: bool,
-        visit: Option<&str>,
         search: &Request,
     ) -> Result<Prepared, SiteError> {
         let rules = self.rules(obeys_robots).await?;
         self.permit(&rules, &self.client.url(search)?)?;
-        if let Some(path) = visit.filter(|_| !self.has_visited.load(Relaxed)) {
-            let page = Request::get(path);
-            let (url, permit) = (self.client.url(&page)?, |url: &Url| self.permit(&rules, url));
-            permit(&url)?;
-            let raw = redirect::follow(&self.client, url, &page, &Uncharged, permit).await?;
-            self.client.decode_other(&raw).require_success(path)?;
-            self.has_visited.store(true, Relaxed);
-            raw.hold(&Uncharged).await?;
-        }
-        self.token(None).await?;
+        self.credentials(&rules, &Credentials::default()).await?;
         Ok(Prepared { delay: rules.delay })
     }
 
     /// Sends a search that is paid for. If it cannot leave, the charge is taken back.
-    pub async fn send(&self, request: &Request, meter: &impl Meter) -> Result<Response, SiteError> {
-        let (url, rules, mut token) =
-            or_refund(self.check_before_sending(request).await, meter).await?;
-        rules.delay.into_iter().for_each(|delay| meter.slow_to(delay));
-        let send = async |token: Option<Arc<Token>>| {
-            let request = token.map_or_else(|| request.clone(), |token| token.sign(request));
+    ///
+    /// `build` makes the request from the variable `cookies`. If the response `is_refusal` of
+    /// credentials that may have expired, they are renewed and the search is sent again.
+    pub async fn send(
+        &self,
+        build: &(impl Fn(&Value) -> Result<Request, SiteError> + Sync),
+        is_refusal: &(impl Fn(&Response) -> bool + Sync),
+        meter: &impl Meter,
+    ) -> Result<Response, SiteError> {
+        let (mut refused, mut renewals) = (Credentials::default(), 0);
+        loop {
+            let Outgoing { url, request, rules, credentials } =
+                or_refund(self.outgoing(build, &refused).await, meter).await?;
+            rules.delay.into_iter().for_each(|delay| meter.slow_to(delay));
             let permit = |url: &Url| self.permit(&rules, url);
-            redirect::follow(&self.client, url.clone(), &request, meter, permit).await
-        };
-        let mut raw = send(token.clone()).await?;
-        for renewals in 0..RENEWALS {
-            let Some(used) = token else { break };
-            let is_refused = raw.status == StatusCode::UNAUTHORIZED;
-            let has_worked = used.record_outcome(!is_refused);
-            // When a token is refused that was fetched for this very search, another will be too.
-            if !is_refused || (renewals > 0 && !has_worked) {
-                break;
+            let raw = redirect::follow(&self.client, url, &request, meter, permit).await;
+            let raw = if renewals > 0 { raw.map_err(already_counted)? } else { raw? };
+            let response = self.client.decode_answer(&raw);
+            if raw.status.is_success() {
+                credentials.have_worked().for_each(|it| it.store(true, Relaxed));
+            }
+            // A token can expire before its first use, while the search waits for its turn.
+            let may_be_stale = renewals == 0
+                && credentials.token.is_some()
+                && raw.status == StatusCode::UNAUTHORIZED;
+            let may_help = may_be_stale || credentials.have_worked().any(|it| it.load(Relaxed));
+            if renewals == RENEWALS || !may_help || !is_refusal(&response) {
+                return Ok(response);
             }
             raw.hold(meter).await?;
-            // The charge may wait long for its turn, so the token comes after it.
+            // The charge may wait long for its turn, so the new credentials come after it.
             meter.charge().await?;
-            token = or_refund(self.token(Some(&used)).await, meter).await?;
-            raw = send(token.clone()).await.map_err(already_counted)?;
+            (refused, renewals) = (credentials, renewals + 1);
         }
-        Ok(self.client.decode_answer(&raw))
     }
 
-    /// What a request needs before it may leave.
-    async fn check_before_sending(
+    async fn outgoing(
         &self,
-        request: &Request,
-    ) -> Result<(Url, Arc<Rules>, Option<Arc<Token>>), SiteError> {
-        let url = self.client.url(request)?;
+        build: &impl Fn(&Value) -> Result<Request, SiteError>,
+        refused: &Credentials,
+    ) -> Result<Outgoing, SiteError> {
         let rules = self.rules(self.robots.is_read().await).await?;
+        let credentials = self.credentials(&rules, refused).await?;
+        let request = build(&self.cookies)?;
+        let url = self.client.url(&request)?;
         self.permit(&rules, &url)?;
-        Ok((url, rules, self.token(None).await?))
+        let request = credentials.token.iter().fold(request, |request, token| token.sign(request));
+        Ok(Outgoing { url, request, rules, credentials })
+    }
+
+    /// The current credentials, with new ones in place of those that were `refused`.
+    async fn credentials(
+        &self,
+        rules: &Rules,
+        refused: &Credentials,
+    ) -> Result<Credentials, SiteError> {
+        let mut current = Credentials::default();
+        if let Some(visits) = &self.visits {
+            let permit = |url: &Url| self.permit(rules, url);
+            current.visit = Some(visits.get(&self.client, refused.visit.as_ref(), permit).await?);
+        }
+        if let Some(tokens) = &self.tokens {
+            current.token = Some(tokens.get(&self.client, refused.token.as_ref()).await?);
+        }
+        Ok(current)
     }
 
     async fn rules(&self, are_obeyed: bool) -> Result<Arc<Rules>, SiteError> {
         match are_obeyed {
             true => self.robots.rules(&self.client, Timestamp::now()).await,
             false => Ok(Arc::default()),
-        }
-    }
-
-    async fn token(&self, refused: Option<&Arc<Token>>) -> Result<Option<Arc<Token>>, SiteError> {
-        match &self.tokens {
-            Some(tokens) => tokens.get(&self.client, refused).await.map(Some),
-            None => Ok(None),
         }
     }
 

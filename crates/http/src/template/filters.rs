@@ -32,6 +32,8 @@ pub fn add_to(environment: &mut Environment<'static>) {
         });
     }
     environment.add_filter("number", read_number);
+    environment.add_filter("below", count_below);
+    environment.add_filter("member", member);
     environment.add_filter("strftime", strftime);
     environment.add_filter("sql", sql);
     environment.add_filter("phrase", phrase);
@@ -56,6 +58,25 @@ fn read_number(value: &Value, decimal: Option<&str>, unit: Option<&str>) -> Resu
     let mark = if decimal == Some(",") { DecimalMark::Comma } else { DecimalMark::Point };
     let number = text_of(value)?.map(|text| number::read(&text, mark, unit)).transpose();
     Ok(number.map_err(invalid)?.map_or(Value::UNDEFINED, from_number))
+}
+
+/// A count, unless it has reached the cap at which the site stops counting.
+fn count_below(value: &Value, cap: u64) -> Result<Value, Error> {
+    // In XML an element with attributes has its text in a member.
+    let text = text_of(&value.get_attr("#text").ok().filter(has_value).unwrap_or(value.clone()))?;
+    // `Content-Range` has the count after a slash, or `*` for none.
+    let text = text.as_deref().and_then(|text| text.rsplit('/').next()).filter(|it| *it != "*");
+    let Some(text) = text else { return Ok(Value::UNDEFINED) };
+    let count = number::count(text, value.is_number());
+    let count = count.ok_or_else(|| invalid(format!("{text:?} is not a count")))?;
+    Ok(if count < cap { count.into() } else { Value::UNDEFINED })
+}
+
+/// The member with this name, or else the one that a dotted name such as `engine.power` leads to.
+fn member(value: &Value, name: &str) -> Value {
+    let get = |value: &Value, name: &str| value.get_attr(name).unwrap_or_default();
+    let nested = || name.split('.').fold(value.clone(), |value, name| get(&value, name));
+    Some(get(value, name)).filter(has_value).unwrap_or_else(nested)
 }
 
 fn strftime(value: &Value, format: &str) -> Result<Value, Error> {

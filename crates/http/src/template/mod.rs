@@ -32,6 +32,7 @@ static ENVIRONMENT: LazyLock<Environment<'static>> = LazyLock::new(|| {
     environment.set_undefined_behavior(UndefinedBehavior::Chainable);
     environment.set_formatter(print);
     environment.add_filter("join", list::join);
+    environment.add_global("null", Value::from_object(values::Null));
     filters::add_to(&mut environment);
     environment
 });
@@ -160,7 +161,8 @@ impl Program {
     }
 }
 
-fn sole_expression(text: &str) -> Option<&str> {
+/// What stands between the braces of a template that is one `{{ expression }}`.
+pub fn sole_expression(text: &str) -> Option<&str> {
     let inner = text.trim().strip_prefix("{{")?.strip_suffix("}}")?;
     (!Template::is_one(inner)).then_some(inner)
 }

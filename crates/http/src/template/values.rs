@@ -1,11 +1,17 @@
 //! Passes values in and out of templates without changing a number.
 
 use minijinja::Value;
-use minijinja::value::ValueKind;
+use minijinja::value::{Object, ValueKind};
 use rust_decimal::Decimal;
 use serde_json::Value as Json;
 
 use crate::limits;
+
+/// The variable `null`, which sends JSON's null. The library's `none` would leave the member out.
+#[derive(Debug)]
+pub struct Null;
+
+impl Object for Null {}
 
 /// A null is undefined, like an absent key, so that `default` serves for both.
 pub fn from_json(json: &Json) -> Value {
@@ -74,6 +80,7 @@ fn convert(value: &Value, room: &mut usize, depth: usize) -> Result<Json, String
     let depth = depth.checked_sub(1).ok_or_else(too_large)?;
     let items = || value.try_iter().map_err(|error| error.to_string());
     match value.kind() {
+        _ if value.downcast_object_ref::<Null>().is_some() => Ok(Json::Null),
         ValueKind::Undefined | ValueKind::None => Ok(Json::Null),
         ValueKind::Bool => Ok(value.is_true().into()),
         ValueKind::String => Ok(value.to_string().into()),

@@ -160,3 +160,27 @@ fn an_empty_rule_is_never_advised_for_an_error() {
         assert!(advises(none), "{none}");
     }
 }
+
+#[test]
+fn the_line_for_a_capped_count_works_for_every_kind_of_field() {
+    for (total, answer) in [
+        ("total = '$.meta[0].hits'", r#"{"results": [], "meta": [{"hits": COUNT}]}"#),
+        (r#"total = "$['@odata.count']""#, r#"{"results": [], "@odata.count": "COUNT cars"}"#),
+        ("total = ['$.a', '{{ answer.b }}']", r#"{"results": [], "b": COUNT}"#),
+        (
+            "total = { header = 'Content-Range' }",
+            "HTTP 200\ncontent-range: 0-2/COUNT\n\n{\"results\": []}",
+        ),
+        (
+            "total = { header = 'X-Paging', field = '$.n' }",
+            "HTTP 200\nx-paging: {\"n\": COUNT}\n\n{\"results\": []}",
+        ),
+    ] {
+        let site = |total: &str| {
+            Parts { response: &format!("{}\n{total}", GEMS.response), ..GEMS }.offline(&[]).unwrap()
+        };
+        let capped = site(&site(total).total_below(500).unwrap());
+        let read = |count| capped.read(&answer.replace("COUNT", count)).unwrap().total;
+        assert_eq!((read("499"), read("500")), (Some(499), None), "{total}");
+    }
+}

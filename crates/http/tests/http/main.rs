@@ -3,6 +3,7 @@
 
 mod answers;
 mod bodies;
+mod currencies;
 mod files;
 mod formats;
 mod links;
@@ -14,6 +15,7 @@ mod requests;
 mod robots;
 mod scaffold;
 mod secrets;
+mod sessions;
 mod tls;
 mod values;
 mod waits;

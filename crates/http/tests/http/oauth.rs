@@ -10,7 +10,7 @@ use skycrawl_engine::{Client, Gate, Limits, SearchError, Site};
 use skycrawl_http::HttpSite;
 use wiremock::{Mock, MockServer, Request, ResponseTemplate, matchers};
 
-use crate::{GEMS, Parts, all, assert_says, at, route, status};
+use crate::{GEMS, Parts, Till, all, assert_says, at, route, status};
 
 const SECRET: &str = "open sesame+42";
 const CLIENT: Parts<'static> = Parts {
@@ -140,4 +140,74 @@ fn the_budget_belongs_to_the_client() {
     assert_eq!(described, "GET /search\nauthorization: Bearer REDACTED");
     let both = Parts { request: "path = '/s'\nbearer = 'x'", ..CLIENT };
     assert_says(both.parse().unwrap_err(), &["remove its `bearer`"]);
+}
+
+#[tokio::test]
+async fn the_sites_of_one_connector_share_each_clients_token() {
+    let ((server, uses), connector) = (server(USUAL).await, CLIENT.parse().unwrap());
+    let site = |secret: &'static str| {
+        let lookup = |name: &str| Some(if name == "ID" { "my-client" } else { secret }.to_owned());
+        connector.site(&at(&server.uri()), lookup).unwrap()
+    };
+    for _ in 0..3 {
+        let reply = site(SECRET).fetch(&all(), &Till::default()).await.unwrap();
+        assert_says(reply.body, &[r#""Bearer REDACTED""#]);
+    }
+    assert_eq!(*uses.lock().unwrap(), [3]);
+    site("wrong sesame").prepare().await.unwrap_err();
+}
+
+#[tokio::test]
+async fn a_token_that_has_worked_is_renewed_after_a_403() {
+    let (server, uses) = server(USUAL).await;
+    let (client, _) = client(&server, SECRET);
+    client.search(&all()).await.unwrap();
+    let once = Mock::given(matchers::path("/search")).respond_with(status(403, ""));
+    once.up_to_n_times(1).mount(&server).await;
+    client.search(&all()).await.unwrap();
+    assert_eq!(*uses.lock().unwrap(), [1, 1]);
+}
+
+/// The error, and the bodies sent, when a token server has one error for each place of the secret.
+async fn refused(
+    form: &str,
+    in_header: &'static str,
+    in_body: &'static str,
+) -> (String, Vec<String>) {
+    let server = MockServer::start().await;
+    let respond = move |request: &Request| {
+        let error = if request.headers.contains_key("authorization") { in_header } else { in_body };
+        status(400, &json!({ "error": error }).to_string())
+    };
+    Mock::given(matchers::any()).respond_with(respond).mount(&server).await;
+    let top = &format!("{}\nform = {{ {form} }}", CLIENT.top);
+    let site = Parts { top, ..GEMS }
+        .parse()
+        .unwrap()
+        .site(&at(&server.uri()), |_| Some("plain-secret".into()));
+    let why = site.unwrap().prepare().await.unwrap_err().to_string();
+    let received = server.received_requests().await.unwrap().into_iter();
+    (why, received.map(|request| String::from_utf8(request.body).unwrap()).collect())
+}
+
+#[tokio::test]
+async fn no_field_is_sent_twice() {
+    let form = "grant_type = 'account', scope = 'all', client_id = 'me'";
+    let (_, bodies) = refused(form, "invalid_client", "invalid_client").await;
+    assert_eq!(bodies[1], "client_id=me&grant_type=account&scope=all&client_secret=plain-secret");
+}
+
+#[tokio::test]
+async fn the_error_that_names_the_cause_is_shown() {
+    for (in_header, in_body, cause, requests) in [
+        ("invalid_scope", "invalid_client", "invalid_scope", 1),
+        ("invalid_client", "invalid_scope", "invalid_scope", 2),
+        ("access_denied", "invalid_client", "access_denied", 2),
+    ] {
+        let (why, bodies) = refused("", in_header, in_body).await;
+        assert!(why.contains(cause) && !why.contains("invalid_client"), "{why}");
+        assert_eq!(bodies.len(), requests);
+    }
+    let (why, _) = refused("", "invalid_request", "invalid_client").await;
+    assert_says(why, &["invalid_request", "invalid_client"]);
 }

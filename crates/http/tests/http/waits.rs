@@ -6,7 +6,7 @@ use jiff::Timestamp;
 use skycrawl_engine::{Client, Gate, Limits, SearchError};
 use wiremock::ResponseTemplate;
 
-use crate::{GEMS, Parts, all, assert_says, at, serving, status};
+use crate::{GEMS, NO_ROWS, Parts, all, assert_says, at, serving, status};
 
 /// For how many minutes a crawl pauses after this response. No second request may have left.
 async fn minutes_of_pause(parts: Parts<'_>, response: ResponseTemplate) -> i64 {
@@ -50,4 +50,41 @@ async fn a_rule_gives_the_rest_or_the_unit_that_the_site_leaves_out() {
     assert_eq!(minutes_of_pause(parts, status(400, "")).await, 24 * 60);
     let bare = Parts { top: "rule = [{ status = 429, means = 'too_fast', wait = 60 }]", ..GEMS };
     assert_says(bare.parse().unwrap_err(), &["gems.toml:3", "such as \"60s\""]);
+}
+
+fn success(headers: &[(&str, &str)]) -> ResponseTemplate {
+    headers.iter().fold(status(200, NO_ROWS), |it, (name, value)| it.insert_header(*name, *value))
+}
+
+#[tokio::test]
+async fn a_spent_allowance_stops_the_crawl_in_each_spelling() {
+    let in_an_hour = (Timestamp::now() + jiff::SignedDuration::from_hours(1)).to_string();
+    for (left, reset, time, minutes) in [
+        ("x-ratelimit-requests-remaining", "x-ratelimit-requests-reset", "7200", 120),
+        ("x-ratelimit-searches-remaining", "x-ratelimit-searches-reset", "600", 10),
+        ("RateLimit-Remaining", "RateLimit-ResetTime", &in_an_hour, 60),
+        ("x-ratelimit-remaining-requests", "x-ratelimit-reset-requests", "6m0s", 6),
+        ("x-ratelimit-requests-remaining", "x-no-reset", "", 60),
+    ] {
+        let response = success(&[(left, "0"), (reset, time)]);
+        assert_eq!(minutes_of_pause(GEMS, response).await, minutes, "{left}");
+    }
+    let refusal = status(429, "").insert_header("ratelimit-remaining", "-3");
+    assert_eq!(minutes_of_pause(GEMS, refusal.insert_header("ratelimit-reset", "600")).await, 10);
+}
+
+#[tokio::test]
+async fn a_success_with_no_limit_or_with_some_left_is_no_pause() {
+    for headers in [
+        &[("x-ratelimit-remaining", "-1"), ("x-ratelimit-reset", "600")][..],
+        &[("ratelimit", "limit=-1, remaining=-1, reset=600")],
+        &[("x-ratelimit-requests-remaining", "1"), ("x-ratelimit-requests-reset", "600")],
+        &[
+            ("x-ratelimit-maps-limit", "0"),
+            ("x-ratelimit-maps-remaining", "0"),
+            ("x-ratelimit-maps-reset", "600"),
+        ],
+    ] {
+        assert_eq!(GEMS.fetch(success(headers)).await.unwrap().not_before, None, "{headers:?}");
+    }
 }
