@@ -25,3 +25,7 @@ pub const BRACKET_DEPTH: usize = 6;
 pub const OUTPUT_BYTES: usize = 64 * 1024;
 /// The redirects that one request may follow.
 pub const REDIRECTS: usize = 5;
+/// The length of a `curl` command that a connector is drafted from.
+pub const CURL_BYTES: usize = 128 * 1024;
+/// Its parameters, headers, cookies and JSON values. Matching them to columns takes quadratic time.
+pub const CURL_VALUES: usize = 1_000;

@@ -1,6 +1,7 @@
 //! The recipes of `docs/recipes` against real servers. `.ci/servers` runs these.
 
 mod cars;
+mod curl;
 mod drafts;
 mod process;
 

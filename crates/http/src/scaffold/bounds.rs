@@ -25,6 +25,8 @@ const SIDES: [(&str, &str); 15] = [
 ];
 /// The words of a bound's name that say nothing about its column.
 const FILLERS: &str = "than or equal equals to at filter filters where range variables by";
+/// The most columns that bounds may create, as each bound is compared with all of them.
+const MOST_NAMED: usize = 2 * skycrawl_core::MAX_ATTRIBUTES;
 
 /// What a name or an operator says about a bound.
 pub struct BoundName {
@@ -104,10 +106,11 @@ impl Columns {
         {
             return None;
         }
-        let ranking = self.all.iter().enumerate().filter(|(_, column)| column.kind.is_some());
+        let can_rank = |column: &Column| column.kind.is_some() && !column.is_metadata();
+        let ranking = self.all.iter().enumerate().filter(|(_, column)| can_rank(column));
         let fits = ranking.filter_map(|(at, column)| Some((distance(column_words, column)?, at)));
         let nearest = fits.filter(|((words, _), _)| *words == 0 || !self.named_by_bounds).min();
-        if nearest.is_none() && self.named_by_bounds {
+        if nearest.is_none() && self.named_by_bounds && self.all.len() < MOST_NAMED {
             let bound = if bound.is_empty() { "0" } else { bound };
             self.all.push(Column::of_bound(&column_words.join("_"), bound));
             return self.all.last_mut();

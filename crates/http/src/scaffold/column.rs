@@ -17,7 +17,7 @@ const MOST_MISSING: usize = 3;
 const MONEY: &str = "price cost fare fee rent amount salary";
 /// Numbers that name or place a thing, and do not measure it.
 const LABELS: &str = "id ids pk uuid sku zip zipcode postcode postal phone lat latitude lng lon \
-    longitude code version";
+    long longitude coordinates bbox code version";
 
 /// One plain value in a tree.
 pub struct Leaf {
@@ -49,6 +49,10 @@ pub struct Kind {
 }
 
 impl Leaf {
+    pub fn new(path: String, name: &str, value: &Json) -> Self {
+        Self { path, name: name.into(), value: value.clone() }
+    }
+
     pub fn text(&self) -> String {
         self.value.as_str().map_or_else(|| self.value.to_string(), |text| text.trim().to_owned())
     }
@@ -104,7 +108,7 @@ fn walk(
                 .for_each(|it| walk(it, format!("{path}[0]"), name, format, depth, found));
         }
         Json::Null => {}
-        value => found.push(Leaf { path, name: name.into(), value: value.clone() }),
+        value => found.push(Leaf::new(path, name, value)),
     }
 }
 
@@ -136,6 +140,11 @@ impl Column {
 
     pub fn is_label(&self) -> bool {
         words(&self.name).last().is_some_and(|word| has_one_of(word, LABELS))
+    }
+
+    /// Whether a search engine added it to the row, as it does `_score` and the values it sorted by.
+    pub fn is_metadata(&self) -> bool {
+        self.name.starts_with('_') || self.path == "$.sort[0]"
     }
 
     pub fn is_number(&self) -> bool {

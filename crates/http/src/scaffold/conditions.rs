@@ -1,53 +1,104 @@
-//! Recognises bounds in a list of conditions: as text, as `price le 5 and year ge 2020` is, or as
-//! JSON objects that each name a column, an operator and a value.
+//! Recognises bounds in a list of conditions that must all hold, and makes it one of `lists`.
+//!
+//! The list is a text such as `price le 5 and year ge 2020`, or a JSON array of texts or objects.
 
-use std::sync::LazyLock;
-
-use regex::{Captures, Regex};
-use serde_json::{Value as Json, json};
+use serde_json::{Map, Value as Json, json};
 
 use super::bounds::{BoundName, Columns};
+use super::clauses::Clauses;
+use super::words::{is_one_of, words};
 
-/// The name of the one list that a draft may have.
-pub const LIST: &str = "where";
-const CLAUSE: &str = r"(?x) (?<start> \b(?<column>[A-Za-z_][\w./]*) (?:\s*|:) )
-    (?<operator> [<>]=? | \b(?:ge|le|gt|lt)\b ) (?<gap>\s*) (?<bound> -?\d[\d.:TZ-]* )";
-const AND: &str = r"(?i)\s+and\s+";
-/// With either of these, one condition is not simply added to the others.
-const NOT_PLAIN: &str = r"(?i)[()]|\b(?:or|not)\b";
+/// Whether a member such as `should` or `must_not` keeps a bound inside it from being a filter.
+pub fn changes_meaning(name: &str) -> bool {
+    is_one_of(name, "or any anyof should not mustnot nor none exclude aggs aggregations functions")
+}
 
-static PATTERNS: LazyLock<[Option<Regex>; 3]> =
-    LazyLock::new(|| [CLAUSE, AND, NOT_PLAIN].map(|pattern| Regex::new(pattern).ok()));
+/// The lists of a draft.
+pub struct Lists {
+    /// The request's path, which tells some servers' query languages apart.
+    path: String,
+    /// Each list's name, with the conditions that are no bounds.
+    constants: Map<String, Json>,
+}
 
-/// Gives the bounds in a value to their columns, and puts the list's template in its place.
-///
-/// Returns the conditions that remain, or `None` if it holds no bound and is unchanged.
-pub fn take(value: &mut Json, columns: &mut Columns) -> Option<Vec<Json>> {
-    match value {
-        Json::Array(items) => {
-            let others = items.iter().filter(|item| take_object(item, columns).is_none());
-            let others = Vec::from_iter(others.cloned());
-            if others.len() == items.len() {
-                return items.iter_mut().find_map(|item| take(item, columns));
+impl Lists {
+    pub fn new(path: &str) -> Self {
+        Self { path: path.to_owned(), constants: Map::new() }
+    }
+
+    pub fn into_table(self) -> Option<Json> {
+        (!self.constants.is_empty()).then(|| self.constants.into())
+    }
+
+    /// Gives the bounds in the value of `name` to their columns, and leaves templates in place of
+    /// the lists that held them.
+    pub fn take_from(&mut self, name: &str, value: &mut Json, columns: &mut Columns) {
+        let list = match self.constants.len() {
+            0 => "where".to_owned(),
+            count => format!("where_{}", count + 1),
+        };
+        let (template, constants) = match value {
+            _ if changes_meaning(name) => return,
+            Json::Object(members) => {
+                return members.iter_mut().for_each(|(name, it)| self.take_from(name, it, columns));
             }
-            *value = format!("{{{{ lists.{LIST} }}}}").into();
-            Some(others)
-        }
-        Json::Object(members) => members.values_mut().find_map(|member| take(member, columns)),
-        Json::String(text) => {
-            let inner = serde_json::from_str(text).ok();
-            let Some(mut inner) = inner.filter(|it: &Json| it.is_array() || it.is_object()) else {
-                return take_text(text, columns);
-            };
-            take(&mut inner, columns).inspect(|_| *value = inner)
-        }
-        _ => None,
+            Json::Array(items) => {
+                let left = Vec::from_iter(items.iter().map(|it| take_item(it, &list, columns)));
+                if left.iter().all(Option::is_none) {
+                    // An array inside an array holds alternatives, so it is not looked into.
+                    let inner = items.iter_mut().filter(|item| !item.is_array());
+                    return inner.for_each(|item| self.take_from(name, item, columns));
+                }
+                let kept = left
+                    .into_iter()
+                    .zip(items)
+                    .flat_map(|(left, it)| left.unwrap_or(vec![it.take()]));
+                (format!("{{{{ lists.{list} }}}}"), kept.collect())
+            }
+            Json::String(text)
+                if text.starts_with(['{', '[']) && serde_json::from_str::<Json>(text).is_ok() =>
+            {
+                let (mut inner, before) =
+                    (serde_json::from_str(text).unwrap_or_default(), self.constants.len());
+                self.take_from(name, &mut inner, columns);
+                if self.constants.len() > before {
+                    *value = inner;
+                }
+                return;
+            }
+            Json::String(text) => {
+                let Some(clauses) = Clauses::take(text, &list, columns) else { return };
+                let joint = clauses.joint(name, &self.path);
+                (format!("{{{{ lists.{list} | join('{joint}') }}}}"), clauses.others)
+            }
+            _ => return,
+        };
+        *value = template.into();
+        self.constants.insert(list, constants.into());
     }
 }
 
-fn take_object(item: &Json, columns: &mut Columns) -> Option<()> {
+/// Takes the bounds out of an array's item, and gives what is left of it. `None` if it has none.
+fn take_item(item: &Json, list: &str, columns: &mut Columns) -> Option<Vec<Json>> {
+    match item {
+        Json::String(text) => Clauses::take(text, list, columns).map(|clauses| clauses.others),
+        // One alternative is no alternative.
+        Json::Array(only) if only.len() == 1 && only[0].is_string() => {
+            take_item(&only[0], list, columns)
+        }
+        _ => take_triple(item, list, columns)
+            .or_else(|| take_range(item, list, columns))
+            .map(|()| Vec::new()),
+    }
+}
+
+fn text(json: &Json) -> String {
+    json.as_str().map_or_else(|| json.to_string(), String::from)
+}
+
+/// An object such as `{"name": "price", "op": "le", "val": 5}`.
+fn take_triple(item: &Json, list: &str, columns: &mut Columns) -> Option<()> {
     let members = item.as_object().filter(|members| members.len() == 3)?;
-    let text = |json: &Json| json.as_str().map_or_else(|| json.to_string(), String::from);
     let named = |wanted: &dyn Fn(&str, &str) -> bool| {
         members.iter().find(|(name, json)| wanted(name, &text(json))).map(|(name, _)| name)
     };
@@ -58,41 +109,32 @@ fn take_object(item: &Json, columns: &mut Columns) -> Option<()> {
     side.assign_to(columns.find(&side.column_words, &text(&item[bound]))?, |spelt| {
         let mut value = item.clone();
         (value[operator], value[bound]) = (spelt.into(), "{{ value }}".into());
-        json!({ "list": LIST, "value": value })
+        json!({ "list": list, "value": value })
     });
     Some(())
 }
 
-fn take_text(text: &mut String, columns: &mut Columns) -> Option<Vec<Json>> {
-    let [Some(clause), Some(and), Some(not_plain)] = &*PATTERNS else { return None };
-    if not_plain.is_match(text) {
-        return None;
+/// An object such as `{"range": {"price": {"gte": 5, "lte": 9}}}` or `{"price": {"$lte": 9}}`.
+fn take_range(item: &Json, list: &str, columns: &mut Columns) -> Option<()> {
+    let (mut names, mut inner) = (Vec::new(), item.as_object()?);
+    while let (1, Some((name, Json::Object(members)))) = (inner.len(), inner.iter().next()) {
+        names.push(name);
+        inner = members;
     }
-    let (mut is_taken, mut is_search_box) = (false, false);
-    let rest = clause.replace_all(text, |found: &Captures<'_>| {
-        let side = BoundName::of_operator(&found["column"], &found["operator"]);
-        let column =
-            side.as_ref().and_then(|side| columns.find(&side.column_words, &found["bound"]));
-        let (Some(side), Some(column)) = (&side, column) else { return found[0].to_owned() };
-        let (start, gap) = (&found["start"], &found["gap"]);
-        side.assign_to(
-            column,
-            |spelt| json!({ "list": LIST, "value": format!("{start}{spelt}{gap}{{{{ value }}}}") }),
-        );
-        (is_taken, is_search_box) = (true, start.ends_with(':'));
-        String::new()
-    });
-    let joint = match and.find(text) {
-        Some(word) => format!(" {} ", word.as_str().trim()),
-        None => if is_search_box { " " } else { " and " }.to_owned(),
-    };
-    let parts = and.split(&rest).map(|part| {
-        let words = part.split_whitespace().filter(|word| !word.eq_ignore_ascii_case("and"));
-        Vec::from_iter(words).join(" ")
-    });
-    let others = parts.filter(|part| !part.is_empty()).map(Json::from).collect();
-    is_taken.then(|| {
-        *text = format!("{{{{ lists.{LIST} | join('{joint}') }}}}");
-        others
-    })
+    let column_words = words(names.last().filter(|_| !names.iter().any(|it| changes_meaning(it)))?);
+    let (options, bounds): (Vec<_>, Vec<_>) =
+        inner.iter().partition(|(name, _)| is_one_of(name, "boost format timezone"));
+    let bare = |name: &str| BoundName::of_name(name).filter(|it| it.column_words.is_empty());
+    let sides: Vec<_> = bounds.iter().map(|(name, _)| bare(name)).collect::<Option<_>>()?;
+    let column = columns.find(&column_words, &text(bounds.first()?.1))?;
+    for side in sides {
+        side.assign_to(column, |spelt| {
+            let mut range =
+                Json::from_iter(options.iter().map(|(name, it)| (*name, (*it).clone())));
+            range[spelt] = "{{ value }}".into();
+            let value = names.iter().rev().fold(range, |inner, name| json!({ *name: inner }));
+            json!({ "list": list, "value": value })
+        });
+    }
+    Some(())
 }

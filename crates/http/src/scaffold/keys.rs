@@ -7,6 +7,8 @@ use serde_json::Value as Json;
 
 use super::words::{has_one_of, is_one_of, words};
 
+/// The template that sends a null.
+pub const NULL: &str = "{{ null }}";
 const KEY_WORDS: &str = "key apikey token secret password passwd pass pwd auth authorization \
     signature sig session sessionid sid phpsessid jsessionid csrf csrftoken xsrf jwt credential \
     credentials appid appkey accesskey accesstoken authtoken apitoken";
@@ -45,6 +47,11 @@ impl SecretFinder {
             Json::String(text) => *text = self.hide_keys(name, text),
             Json::Number(number) if is_key_name(name) => {
                 *tree = self.hide(name, number.as_str()).into();
+            }
+            // TOML can write neither null nor a whole number past 64 bits.
+            Json::Null => *tree = NULL.into(),
+            Json::Number(number) if !number.is_i64() && !number.is_f64() => {
+                *tree = format!("{{{{ {number} }}}}").into();
             }
             Json::Array(items) => {
                 items.iter_mut().for_each(|item| self.hide_keys_in_tree(name, item))
@@ -92,7 +99,7 @@ impl SecretFinder {
         let known = self.found.iter().find(|key| key.value == value).map(|key| key.name.clone());
         let name = known.unwrap_or_else(|| {
             let stem = identifier(source.trim_start_matches("X-").trim_start_matches("x-"));
-            let numbered = (2..).map(|number| format!("{stem}_{number}"));
+            let numbered = (self.found.len().max(1) + 1..).map(|number| format!("{stem}_{number}"));
             let is_free = |name: &String| self.found.iter().all(|key| key.name != *name);
             let name =
                 [stem.clone()].into_iter().chain(numbered).find(is_free).unwrap_or(stem.clone());
@@ -140,5 +147,15 @@ pub fn literal(text: &str) -> String {
 }
 
 fn escaped(text: &str) -> String {
-    text.replace('{', "{{ '{' | safe }}")
+    let mut template = String::new();
+    let mut rest = text.chars().peekable();
+    while let Some(c) = rest.next() {
+        match (c, rest.peek()) {
+            ('{', None | Some('{' | '%' | '#')) => template += "{{ '{' | safe }}",
+            // A template loses its last line end.
+            ('\n', None) => template += "{{ '\\n' | safe }}",
+            _ => template.push(c),
+        }
+    }
+    template
 }

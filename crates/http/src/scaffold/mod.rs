@@ -1,14 +1,16 @@
 //! Drafts a connector file from a copied request and a saved answer. It sends nothing.
 
 mod bounds;
+mod clauses;
 mod column;
 mod conditions;
 mod curl;
+mod engines;
 mod keys;
 mod request;
 mod roles;
 mod sample;
-mod shell;
+mod table;
 mod toml_writer;
 mod words;
 mod write;
@@ -67,6 +69,10 @@ impl Scaffold {
         ];
         notes.extend(guesses.keys.found.iter().map(|key| {
             format!("A key in {} was left out of the file. Put it in {}.", key.source, key.variable)
+        }));
+        let left_out = guesses.request.iter().map(|it| it.left_out_headers.join(", "));
+        notes.extend(left_out.filter(|names| !names.is_empty()).map(|names| {
+            format!("These headers describe the browser, and are not sent: {names}.")
         }));
         Ok(Self { text, notes })
     }

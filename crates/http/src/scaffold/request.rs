@@ -3,22 +3,18 @@
 use serde_json::{Map, Value as Json, json};
 
 use super::bounds::{BoundName, Columns};
-use super::conditions;
+use super::conditions::{self, Lists};
 use super::curl::Curl;
-use super::keys::SecretFinder;
+use super::keys::{NULL, SecretFinder};
+use super::table;
 use super::words::{has_one_of, is_one_of, words};
 
 const PAGE_SIZES: &str = "limit perpage pagesize pagelimit size rows count first top take num \
     hitsperpage maxresults numresults resultsperpage itemsperpage solutions";
 const OFFSETS: &str = "offset pageoffset start startindex startat skip from";
+const SORTS: &str = "sort order ordering orderby sortby";
 const PAGES: &str = "page pagenumber pagenum pageno pageindex p";
 const CURSORS: &str = "cursor after pagetoken nexttoken pagecursor pageafter";
-/// What a browser adds by itself, and what the connector's client sets.
-const BROWSER_HEADERS: &str = "useragent acceptencoding contentlength host connection referer \
-    origin priority pragma cachecontrol ifnonematch ifmodifiedsince dnt te upgradeinsecurerequests";
-const USUAL_TYPES: [&str; 2] = ["application/json", "application/x-www-form-urlencoded"];
-/// How the cookies of common trackers begin.
-const TRACKERS: [&str; 6] = ["_ga", "_gid", "_gcl", "_fbp", "_hj", "__utm"];
 
 pub struct Request {
     pub origin: String,
@@ -27,10 +23,12 @@ pub struct Request {
     pub page_size: Option<u64>,
     /// The keys of `[paging]`.
     pub paging: Map<String, Json>,
-    /// The values of the parameters that ask for an order.
+    /// What the parameters that ask for an order say, such as `price asc`.
     pub sorting: Vec<String>,
     /// The parameters that look like bounds, and match no column.
     pub unmatched_bounds: Vec<String>,
+    /// The names of the browser's own headers, which are not sent.
+    pub left_out_headers: Vec<String>,
 }
 
 /// One value of the query, the form or the JSON body.
@@ -48,13 +46,21 @@ impl Request {
     pub fn analyse(curl: Curl, keys: &mut SecretFinder, columns: &mut Columns) -> Self {
         let origin = curl.url.origin().ascii_serialization();
         let (paging, sorting, unmatched_bounds) = Default::default();
-        let table = table(curl, keys);
-        let mut request =
-            Self { origin, table, page_size: None, paging, sorting, unmatched_bounds };
+        let mut lists = Lists::new(curl.url.path());
+        let (table, left_out_headers) = table::of_curl(curl, keys);
+        let mut request = Self {
+            origin,
+            table,
+            page_size: None,
+            paging,
+            sorting,
+            unmatched_bounds,
+            left_out_headers,
+        };
         let mut tree = Json::Object(std::mem::take(&mut request.table));
-        let others = ["query", "form", "json"]
-            .into_iter()
-            .find_map(|part| conditions::take(tree.get_mut(part)?, columns));
+        for part in ["query", "form", "json"] {
+            tree.get_mut(part).into_iter().for_each(|it| lists.take_from(part, it, columns));
+        }
         for parameter in parameters(&tree) {
             let sent = request.take(&parameter, columns);
             if let Some((place, sent)) = tree.pointer_mut(&parameter.pointer).zip(sent) {
@@ -63,8 +69,10 @@ impl Request {
         }
         request.table = tree.as_object_mut().map(std::mem::take).unwrap_or_default();
         request.table.values_mut().for_each(prune);
-        request.table.retain(|part, value| part == "json" || *value != json!({}));
-        request.table.extend(others.map(|it| ("lists".into(), json!({ conditions::LIST: it }))));
+        request
+            .table
+            .retain(|part, value| matches!(&**part, "json" | "form") || *value != json!({}));
+        request.table.extend(lists.into_table().map(|lists| ("lists".into(), lists)));
         request
     }
 
@@ -77,14 +85,21 @@ impl Request {
             Some(parent) if side.column_words.is_empty() => words(parent),
             _ => side.column_words.clone(),
         };
-        if has_one_of(address, "sort order ordering orderby sortby") {
-            self.sorting.push(text.clone());
+        if has_one_of(address, SORTS) {
+            // In JSON, a member may be named after the column: `"sort": [{"price": "asc"}]`.
+            let inner = address.split('/').skip_while(|name| !has_one_of(name, SORTS));
+            let column =
+                inner.filter(|name| !has_one_of(name, SORTS) && name.parse::<usize>().is_err());
+            self.sorting.push(Vec::from_iter(column.chain([text.as_str()])).join(" "));
             return None;
         }
         let side = BoundName::of_name(name).filter(|_| !is_one_of(name, PAGE_SIZES));
-        if let Some(side) = &side
-            && let Some(column) =
-                columns.find(&column_words(side), text).filter(|_| !is_paging(address))
+        if *part == "json" && address.split('/').any(conditions::changes_meaning) {
+            self.unmatched_bounds.extend(side.map(|_| address.clone()));
+            return None;
+        }
+        if let Some(side) = side.as_ref().filter(|_| !is_paging(address))
+            && let Some(column) = columns.find(&column_words(side), text)
         {
             let before = &address[..address.len() - name.len()];
             side.assign_to(column, |name| slot(part, &format!("{before}{name}"), text));
@@ -102,7 +117,8 @@ impl Request {
         let is_free = self.paging.is_empty();
         if is_one_of(name, CURSORS) && is_free {
             self.paging.insert("cursor".into(), slot);
-            return Some(Json::Null);
+            // A null asks for the first page, so it stays.
+            return (text != NULL).then_some(Json::Null);
         }
         let number: u64 = text.parse().ok()?;
         if is_one_of(name, PAGE_SIZES) && self.page_size.is_none() && number > 0 {
@@ -133,43 +149,6 @@ fn slot(part: &str, address: &str, example: &str) -> Json {
         None if part == "query" => address.into(),
         None => json!({ part: address }),
     }
-}
-
-/// The whole request as a connector writes it, with no key left in it.
-fn table(
-    Curl { url, is_post, mut parts, user }: Curl,
-    keys: &mut SecretFinder,
-) -> Map<String, Json> {
-    if let Some(Json::Object(headers)) = parts.get_mut("headers") {
-        headers.retain(|name, value| {
-            let media_type = value.as_str().and_then(|text| text.split(';').next());
-            let is_usual =
-                is_one_of(name, "contenttype") && USUAL_TYPES.map(Some).contains(&media_type);
-            !(is_usual
-                || is_one_of(name, BROWSER_HEADERS)
-                || name.to_lowercase().starts_with("sec-"))
-        });
-    }
-    if let Some(Json::Object(cookies)) = parts.get_mut("cookies") {
-        cookies.retain(|name, _| !TRACKERS.iter().any(|start| name.starts_with(start)));
-    }
-    let has_body = parts.contains_key("json") || parts.contains_key("form");
-    let mut table = Map::new();
-    if is_post != has_body {
-        table.insert("method".into(), if is_post { "POST" } else { "GET" }.into());
-    }
-    table.insert("path".into(), keys.hide_keys("path", url.path()).into());
-    if let Some(credentials) = user {
-        let (user, password) = credentials.split_once(':').unwrap_or((&credentials, ""));
-        let mut basic = json!({ "user": keys.hide("user", user) });
-        if !password.is_empty() {
-            basic["password"] = keys.hide("password", password).into();
-        }
-        table.insert("basic".into(), basic);
-    }
-    parts.iter_mut().for_each(|(part, tree)| keys.hide_keys_in_tree(part, tree));
-    table.extend(parts);
-    table
 }
 
 fn parameters(tree: &Json) -> Vec<Parameter> {
@@ -203,7 +182,7 @@ fn parameters(tree: &Json) -> Vec<Parameter> {
     found
 }
 
-/// Removes nulls, which TOML cannot write, and the objects that held nothing else.
+/// Removes the nulls that mark a value as taken by a slot, and the objects that held nothing else.
 fn prune(json: &mut Json) {
     match json {
         Json::Object(members) => members.retain(|_, member| {

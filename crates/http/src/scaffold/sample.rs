@@ -3,15 +3,19 @@
 use serde_json::Value as Json;
 
 use super::column::{Column, Leaf, leaves, member_path};
+use super::engines::Engine;
 use super::words::{has_one_of, is_one_of, rank};
 use crate::answer::{Document, Path, number};
 use crate::file::Format;
 
 /// How deep in a document the rows are looked for.
 const DEPTH: usize = 8;
-const ROWS: &str = "results items data hits rows records listings edges nodes docs value entries";
+/// How many items of a list of rows may come before the rows themselves.
+const HEADER_ITEMS: usize = 2;
+const ROWS: &str = "results items data hits rows records listings edges nodes docs value entries \
+    features";
 const TOTALS: &str = "totalcount totalresults totalitems totalhits totalrecords totalelements \
-    totalmatches total numfound numresults nbhits odatacount found resultcount countraw \
+    totalmatches numbermatched nhits total numfound numresults nbhits odatacount found resultcount countraw \
     filteredtablerowscount matches hits count";
 const NEXT_LINKS: &str = "next nextlink odatanextlink nexturl nextpage nextpageurl";
 const NEXT_TOKENS: &str = "nextcursor endcursor nextpagetoken nexttoken cursor after next";
@@ -26,6 +30,9 @@ pub struct Sample {
     /// For rows that are arrays: where the names of their cells are.
     pub names: Option<String>,
     pub columns: Vec<Column>,
+    pub engine: Option<Engine>,
+    /// The path of the address in a list of links whose relation is `next`.
+    next_by_relation: Option<String>,
     /// The values outside the rows.
     others: Vec<Leaf>,
     /// Those that `curl --include` saved, with names in lower case.
@@ -108,16 +115,25 @@ impl Sample {
         });
         let (mut paths, rows): (Vec<String>, Vec<&[Json]>) = alike.cloned().unzip();
         let mut rows = rows.concat();
-        let names = names_of_cells(&lists, path, &rows[0]);
+        let names = names_of_cells(&lists, path, rows.last()?);
+        let mut others = leaves(root, format);
+        others.retain(|leaf| !leaf.path.starts_with(&format!("{path}[")));
         if let Some((at, names)) = &names {
-            if *at == format!("{path}[0]") {
-                paths = vec![format!("{path}[1:]")];
-                rows.remove(0);
+            // The names may be an item of the list itself, and the count one before that.
+            let is_header = |index: &usize| at.starts_with(&format!("{path}[{index}]"));
+            if let Some(header) = (0..HEADER_ITEMS).find(is_header) {
+                paths = vec![format!("{path}[{}:]", header + 1)];
+                if let ([count], 1) = (rows[0].as_array().map_or(&[][..], Vec::as_slice), header) {
+                    others.push(Leaf::new(format!("{path}[0][0]"), "total", count));
+                }
+                rows.drain(..=header);
             }
             rows.iter_mut().for_each(|row| *row = named(names, row));
         }
-        let mut others = leaves(root, format);
-        others.retain(|leaf| !leaf.path.starts_with(&format!("{path}[")));
+        let next_by_relation = lists.iter().find_map(|(path, links)| {
+            links.iter().find(|link| link["rel"] == "next" && link["href"].is_string())?;
+            Some(format!("{path}[?@.rel == 'next'].href"))
+        });
         Some(Self {
             format,
             rows: paths,
@@ -125,6 +141,8 @@ impl Sample {
             names: names.map(|(at, _)| at),
             columns: Column::all(&rows, format),
             others,
+            engine: Engine::of(root),
+            next_by_relation,
             ..Self::default()
         })
     }
@@ -154,6 +172,7 @@ impl Sample {
         let has_header =
             self.headers.iter().any(|(name, to)| name == "link" && to.contains("next"));
         let in_body = self.others.iter().find(is_link).map(|leaf| leaf.path.as_str().into());
+        let in_body = in_body.or_else(|| self.next_by_relation.clone().map(Json::from));
         in_body.or_else(|| has_header.then(|| serde_json::json!({ "header": "Link" })))
     }
 
@@ -165,7 +184,7 @@ impl Sample {
     }
 }
 
-/// Every list that has an item, with its path. A list of one may only wrap the real one.
+/// Every list that has an item, with its path. A short list may only wrap the real one.
 fn find_lists<'a>(
     json: &'a Json,
     path: String,
@@ -181,8 +200,10 @@ fn find_lists<'a>(
         }
         Json::Array(items) if !items.is_empty() => {
             lists.push((path.clone(), items));
-            if let [only] = items.as_slice() {
-                find_lists(only, path + "[0]", depth, lists);
+            let may_wrap =
+                items.len() == 1 || (items.len() <= 3 && items.iter().all(Json::is_array));
+            for (at, item) in items.iter().enumerate().filter(|_| may_wrap) {
+                find_lists(item, format!("{path}[{at}]"), depth, lists);
             }
         }
         _ => {}
@@ -192,7 +213,15 @@ fn find_lists<'a>(
 /// A score for a list. The rows tend to be the longest and widest, under a name such as `results`.
 fn likeness_to_rows(path: &str, items: &[Json]) -> usize {
     let name = path.rsplit('.').next().unwrap_or_default();
-    let width = items.first().map_or(0, |item| leaves(item, Format::Json).len());
+    let width = match items.last() {
+        // The cells of a row are plain values. Anything else only wraps other lists.
+        Some(Json::Array(cells)) => cells.iter().filter(|cell| !cell.is_array()).count(),
+        item => item.map_or(0, |item| leaves(item, Format::Json).len()),
+    };
+    // Links and the descriptions of columns are lists of objects too.
+    if is_one_of(name, "links columns") {
+        return 0;
+    }
     items.len() * width * width * if is_one_of(name, ROWS) { 4 } else { 1 }
 }
 
@@ -206,20 +235,33 @@ fn is_alike(one: &Json, other: &Json) -> bool {
     shared * 4 >= one.len().max(other.len()) * 3
 }
 
-/// The path of the names for a row that is an array, and those names.
+/// The path of the names for a row that is an array, and those names. Each may come with its type.
 fn names_of_cells(
     lists: &[(String, &[Json])],
     rows_path: &str,
-    first_row: &Json,
+    row: &Json,
 ) -> Option<(String, Vec<String>)> {
-    let cells = first_row.as_array()?;
-    let as_names = |items: &[Json]| {
-        let name =
-            |item: &Json| Some(item.as_str().filter(|it| it.parse::<f64>().is_err())?.into());
-        items.iter().map(name).collect::<Option<Vec<String>>>().filter(|it| it.len() == cells.len())
+    let width = row.as_array()?.len();
+    let as_names = |path: &str, items: &[Json]| {
+        [("", ""), ("/0", "[*][0]"), ("/name", "[*].name")].into_iter().find_map(
+            |(pointer, suffix)| {
+                let name = |item: &Json| {
+                    let name = item.pointer(pointer)?.as_str()?;
+                    name.parse::<f64>().is_err().then(|| name.to_owned())
+                };
+                let names: Vec<String> = items.iter().map(name).collect::<Option<_>>()?;
+                (names.len() == width).then(|| (format!("{path}{suffix}"), names))
+            },
+        )
     };
-    let beside = lists.iter().find_map(|(path, items)| Some((path.clone(), as_names(items)?)));
-    beside.or_else(|| Some((format!("{rows_path}[0]"), as_names(cells)?)))
+    let (inside, beside): (Vec<_>, Vec<_>) =
+        lists.iter().partition(|(path, _)| path.starts_with(rows_path));
+    beside.iter().find_map(|(path, items)| as_names(path, items)).or_else(|| {
+        let (_, items) = inside.iter().find(|(path, _)| path == rows_path)?;
+        // The second item has the names only if the first is too short to be a row.
+        let at = usize::from(items.first()?.as_array()?.len() != width);
+        as_names(&format!("{rows_path}[{at}]"), items.get(at)?.as_array()?)
+    })
 }
 
 fn named(names: &[String], row: &Json) -> Json {

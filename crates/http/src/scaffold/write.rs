@@ -6,6 +6,7 @@ use serde_json::Value as Json;
 use skycrawl_core::MAX_ATTRIBUTES;
 
 use super::column::Column;
+use super::engines::Engine;
 use super::keys::{SecretFinder, literal};
 use super::request::Request;
 use super::roles;
@@ -53,8 +54,17 @@ impl Guesses<'_> {
         self.write_request(&mut toml);
         self.write_response(&mut toml);
         self.write_paging(&mut toml);
+        if let Some(field) = self.engine().and_then(|engine| engine.incomplete) {
+            toml.section("[[rule]]", "an answer that timed out, or lost a shard, may lack rows");
+            toml.set("field", field, "");
+            toml.set("means", "incomplete", "");
+        }
         self.write_attributes(&mut toml);
         toml.text
+    }
+
+    fn engine(&self) -> Option<&Engine> {
+        self.sample.as_ref()?.engine.as_ref()
     }
 
     /// What was asked for, unless the sample shows that the site gives less.
@@ -116,7 +126,10 @@ impl Guesses<'_> {
             Some(id) => (id, "the same for a row in every answer"),
             None => (all_values(), "no one field tells the rows apart, so name those that do"),
         };
-        let total = sample.total().map(|(field, _)| field);
+        let total = match self.engine() {
+            Some(engine) => engine.total.map(Json::from),
+            None => sample.total().map(|(field, _)| field),
+        };
         for (key, field, meaning) in [
             ("json_in", sample.json_in.clone().map(Json::from), "the element that holds the JSON"),
             ("rows", Some(rows), "where the rows are"),
@@ -141,7 +154,13 @@ impl Guesses<'_> {
                 (None, link) => keys = link.into_iter().map(|it| ("next".into(), it)).collect(),
             }
         }
-        if keys.is_empty() {
+        if let Some((engine, request)) = self.engine().zip(self.request.as_ref()) {
+            if keys.is_empty() {
+                keys.extend([engine.paging(request.table.contains_key("json"))]);
+            }
+            toml.section("[paging]", &format!("guess: the default cap of {}", engine.name));
+            keys.insert("max_rows".into(), engine.max_rows.into());
+        } else if keys.is_empty() {
             toml.text.push('\n');
             toml.comment("If the site gives further pages, add [paging], as docs/paging.md shows.");
         } else {
@@ -152,7 +171,9 @@ impl Guesses<'_> {
 
     /// The columns that can rank, with those first that a user is most likely to want.
     fn attributes(&self) -> Vec<&Column> {
-        let can_rank = |it: &&Column| !it.slots.is_empty() || (it.is_number() && !it.is_label());
+        let can_rank = |it: &&Column| {
+            !it.slots.is_empty() || (it.is_number() && !it.is_label() && !it.is_metadata())
+        };
         let mut columns = Vec::from_iter(self.columns.iter().filter(can_rank));
         columns.sort_by_key(|it| {
             (it.slots.is_empty(), roles::is_low_better(it).is_none(), it.depth())
@@ -167,7 +188,12 @@ impl Guesses<'_> {
         }
         let mut taken = HashSet::new();
         let names = Vec::from_iter(columns.iter().map(|column| free_name(column, &mut taken)));
-        let sorting = self.request.as_ref().map_or(&[][..], |request| &request.sorting);
+        let is_by_relevance = self.engine().is_some_and(|engine| engine.ranks_by_relevance);
+        let sorting = self
+            .request
+            .as_ref()
+            .filter(|_| !is_by_relevance)
+            .map_or(&[][..], |request| &request.sorting);
         let is_sorted =
             |column: &&Column| roles::is_sorted_by(column, sorting, is_low_better(column));
         if let Some(at) = columns.iter().take(MAX_ATTRIBUTES).position(is_sorted) {

@@ -14,6 +14,7 @@ mod properties;
 mod requests;
 mod robots;
 mod scaffold;
+mod scaffold_engines;
 mod secrets;
 mod sessions;
 mod tls;

@@ -21,13 +21,13 @@ fn cars() -> Json {
           "url": "/cars/9", "photos": [], "zip": "01235" }] })
 }
 
-fn draft(curl: Option<&str>, sample: Option<&str>) -> Result<Scaffold, String> {
+pub fn draft(curl: Option<&str>, sample: Option<&str>) -> Result<Scaffold, String> {
     let sample = sample.map(|text| Source::new("answer.json", text));
     Scaffold::new("cars", curl, sample.as_ref()).map_err(|error| error.to_string())
 }
 
 #[track_caller]
-fn site(draft: &Scaffold) -> HttpSite {
+pub fn site(draft: &Scaffold) -> HttpSite {
     assert!(!draft.notes[0].contains("mending"), "{}\n{}", draft.notes[0], draft.text);
     let connector = Connector::parse(&Source::new("cars.toml", &draft.text)).unwrap();
     connector.offline(&at("http://127.0.0.1:1")).unwrap()
@@ -35,7 +35,7 @@ fn site(draft: &Scaffold) -> HttpSite {
 
 /// What the draft sends for a search, as a person would read it.
 #[track_caller]
-fn sent(curl: &str, sample: Option<&str>, search: &Search) -> String {
+pub fn sent(curl: &str, sample: Option<&str>, search: &Search) -> String {
     let site = site(&draft(Some(curl), sample).unwrap());
     let request = site.request_text(&Search { limit: site.schema().page_size(), ..search.clone() });
     percent_encoding::percent_decode_str(&request.unwrap()).decode_utf8_lossy().into_owned()
@@ -77,7 +77,10 @@ fn a_bound_is_recognised_however_the_request_spells_it() {
         ("'x.example/s?q=red car price:<9'", "q=red car price:<=500"),
         ("x.example/s -d maxPrice=9 -d a=b", "maxPrice=500"),
         ("-G x.example/s --data-urlencode 'w=price >= 9'", "w=price <= 500"),
-        (r#"x.example/s --json '{"price": {"$lte": 9}, "a": null}'"#, r#"{"price":{"$lte":500}}"#),
+        (
+            r#"x.example/s --json '{"price": {"$lte": 9}, "a": null}'"#,
+            r#"{"a":null,"price":{"$lte":500}}"#,
+        ),
         (r#"x.example/s -d '{"s": [{"maxPrice": "USD9"}]}'"#, r#"[{"maxPrice":"USD500"}]"#),
         (r#"x.example/s -d '{"price": {"lessThan": 9}}'"#, r#"{"lessThanOrEqualTo":500}"#),
         (
@@ -179,6 +182,22 @@ fn what_cannot_be_drafted_is_refused_with_a_way_out() {
         ("curl x.example/s -d @body.json", "put the body itself"),
         ("curl x.example/s -d '{\"a\": '", "not JSON"),
         ("curl x.example/s -F a=b", "--data"),
+        ("curl x.example/s --form-string a=b", "--form-string"),
+        ("curl x.example/s -u a:b --digest", "--digest"),
+        ("curl x.example/s -u a:b --anyauth", "--anyauth"),
+        ("curl x.example/s -u a:b --aws-sigv4 aws:amz", "--aws-sigv4"),
+        ("curl x.example/s -u a:b --connect-to ::y.example:", "--connect-to"),
+        ("curl x.example/s -sn", "--netrc"),
+        ("curl x.example/s -H @headers.txt", "--header"),
+        ("curl x.example/s -H Accept:", "Accept:"),
+        ("curl x.example/s -b jar.txt", "--cookie"),
+        ("curl x.example/s -G --data-urlencode q@q.txt", "--data-urlencode"),
+        ("curl x.example/s --json @q.json", "--json"),
+        (r"curl x.example/s --data-raw $'a=\xe9'", "--data-raw"),
+        ("curl x.example/s -d a=%E9", "--data"),
+        ("curl x.example/s -H 'Content-Type: text/plain' -d 'a=b c'", "--data"),
+        ("curl 'x.example/s?page=[1-5]'", "--globoff"),
+        ("curl x.example/s x.example/t", "keep one"),
     ] {
         assert_says(draft(Some(curl), None).unwrap_err(), &[fix]);
     }
@@ -210,4 +229,25 @@ fn a_damaged_command_or_sample_gives_a_valid_file_or_an_error() {
         drafted += 1;
     }
     assert!((50..590).contains(&drafted), "{drafted}");
+}
+
+#[test]
+fn a_password_that_curl_keeps_back_is_not_in_the_draft() {
+    for flags in ["-H 'Authorization:'", "-H 'authorization: Token t'", "--oauth2-bearer t"] {
+        for request in ["x.example/s -u ann:pw", "ann:pw@x.example/s"] {
+            let text = draft(Some(&format!("curl {request} {flags}")), None).unwrap().text;
+            assert!(!text.contains("basic") && !text.contains("password"), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_huge_command_is_refused_by_its_limit() {
+    let command = |count| {
+        let pairs = Vec::from_iter((0..count).map(|n| format!("c{n}_max=1")));
+        format!("curl 'x.example/s?{}'", pairs.join("&"))
+    };
+    site(&draft(Some(&command(1_000)), None).unwrap());
+    assert_says(draft(Some(&command(1_001)), None).unwrap_err(), &["limit of 1000 values"]);
+    assert_says(draft(Some(&command(20_000)), None).unwrap_err(), &["limit of 128 KiB"]);
 }
