@@ -117,3 +117,10 @@ fn a_search_with_no_place_is_refused_before_it_costs_anything() {
         .expect(2, &["both `city` and `state`"]);
     assert_eq!(server.requests(), 0);
 }
+
+#[test]
+fn a_gateways_404_is_no_proof_that_nothing_matches() {
+    let page = wiremock::ResponseTemplate::new(404).set_body_string("<h1>Not Found</h1>");
+    let server = serve(homes(1), SALE, "Waco").except(0..9, page);
+    Desk::new().crawl(&server, SEARCH).expect(1, &["404"]);
+}

@@ -55,9 +55,9 @@ fn answer(ask: &mut Ask, stock: &Stock<4>, gpu: Option<&str>) -> Reply {
     let ranges: Vec<_> =
         FIELDS.iter().map(|field| range(&mut body, field)).collect::<Result<_, _>>()?;
     let limit = body.remove("limit").and_then(|limit| limit.as_u64()).ok_or("no limit")?;
-    body.remove("allocated_storage").filter(Value::is_u64).ok_or("no storage")?;
+    let storage = body.remove("allocated_storage").filter(Value::is_u64).ok_or("no storage")?;
     let mut rest = json!({ "type": "on-demand", "rentable": { "eq": true },
-        "verified": { "eq": true }, "order": [["dph_total", "asc"]] });
+        "verified": { "eq": true }, "order": [["dph_total", "asc"]], "disk_space": { "gte": storage } });
     if let Some(gpu) = gpu {
         rest["gpu_name"] = json!({ "eq": gpu });
     }
@@ -69,12 +69,13 @@ fn answer(ask: &mut Ask, stock: &Stock<4>, gpu: Option<&str>) -> Reply {
             range.as_ref().is_none_or(|it| offer[field].as_f64().is_some_and(|n| it.contains(&n)))
         })
     };
-    let found = stock.search(&[ANY; 4]).into_iter().map(offer).filter(meets);
+    let found = stock.search(&[ANY; 4]).into_iter().map(|it| offer(it, ask.call)).filter(meets);
     Ok(json_reply(200, json!({ "offers": Value::from_iter(found.take(limit.min(64) as usize)) })))
 }
 
-fn offer(Item { id, values }: &Item<4>) -> Value {
-    let mut offer = json!({ "id": id, "gpu_name": "RTX 4090", "num_gpus": 2 });
+/// Each search shows another of a machine's equal offers.
+fn offer(Item { id, values }: &Item<4>, call: usize) -> Value {
+    let mut offer = json!({ "id": id * 10 + call % 4, "machine_id": id, "gpu_name": "RTX 4090", "num_gpus": 2 });
     for ((field, value), by) in FIELDS.iter().zip(values).zip(DIVISORS) {
         offer[field] = json!(value.map(|value| value as f64 / by));
     }
