@@ -4,6 +4,7 @@
 mod adverts;
 mod commands;
 mod desk;
+mod engines;
 mod fixtures;
 mod from_curl;
 mod links;
