@@ -125,6 +125,9 @@ pub struct Extras {
     pub left_out: usize,
     /// The way to the next page, if the schema has linked pages and this one is not the last.
     pub next: Option<Link>,
+    /// The positions of the attributes that no record has a value for because the site says so, as
+    /// with a null. Any other that stays without a value is soon taken to be read from a wrong place.
+    pub blank: Vec<usize>,
 }
 
 /// The address or the cursor of the next page, as [`Extras::next`] gives it.

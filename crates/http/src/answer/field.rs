@@ -12,7 +12,7 @@ use toml::Spanned;
 use super::document::{Node, leaf_text, text_of};
 use crate::file::{Format, Layers, Texts};
 use crate::limits;
-use crate::template::{Escaping, Scope, Template};
+use crate::template::{Escaping, Scope, Template, is_blank};
 
 const JSON_EXAMPLE: &str = r#""$.price", or "$['list price']" for an odd name"#;
 const XML_EXAMPLE: &str =
@@ -111,6 +111,38 @@ impl Path {
     }
 }
 
+/// A valid JSONPath in its parts: `$`, `.hits`, `[?!@.ad]`.
+pub fn segments(path: &str) -> Vec<&str> {
+    let mut starts = vec![0];
+    let (mut depth, mut quote, mut escaped, mut previous) = (0_usize, None, false, '$');
+    for (at, c) in path.char_indices() {
+        match (quote, c) {
+            _ if escaped => escaped = false,
+            (Some(_), '\\') => escaped = true,
+            (Some(open), _) => quote = quote.filter(|_| c != open),
+            (None, '\'' | '"') => quote = Some(c),
+            (None, ']') => depth = depth.saturating_sub(1),
+            (None, '.' | '[') => {
+                starts.extend((depth == 0 && previous != '.').then_some(at));
+                depth += usize::from(c == '[');
+            }
+            _ => {}
+        }
+        previous = c;
+    }
+    let ends = starts.iter().skip(1).copied().chain([path.len()]);
+    starts.iter().zip(ends).map(|(&start, end)| &path[start..end]).collect()
+}
+
+/// The paths to the objects and arrays that a JSONPath leads through.
+fn parents(path: &str) -> Vec<Path> {
+    let segments = segments(path);
+    (2..segments.len())
+        .filter_map(|count| JsonPath::parse(&segments[..count].concat()).ok())
+        .map(Path::Json)
+        .collect()
+}
+
 fn check_size(text: &str) -> Result<(), String> {
     let mut depth = 0_usize;
     let too_deep = text.bytes().any(|byte| {
@@ -133,7 +165,8 @@ pub struct Field {
 }
 
 enum Source {
-    Path(Path),
+    /// With its [`parents`].
+    Path(Path, Vec<Path>),
     Template(Template),
 }
 
@@ -150,7 +183,10 @@ impl Field {
             true => {
                 Template::compile(scope, text, texts.span(), Escaping::Data).map(Source::Template)
             }
-            false => Path::compile(scope.layers, format, text, texts.span()).map(Source::Path),
+            false => Path::compile(scope.layers, format, text, texts.span()).map(|path| {
+                let parents = path.json_path().map(|_| parents(text)).unwrap_or_default();
+                Source::Path(path, parents)
+            }),
         };
         let sources = texts.get_ref().0.iter().map(compile).collect::<Result<_, _>>()?;
         Ok(Self { sources, place: scope.layers.place(texts.span()) })
@@ -164,7 +200,7 @@ impl Field {
     ) -> impl Iterator<Item = Result<Vec<Json>, String>> + 'a {
         self.sources.iter().map(move |source| {
             let found = match source {
-                Source::Path(path) => path.values(node),
+                Source::Path(path, _) => path.values(node),
                 Source::Template(template) => Vec::from_iter(template.json(&variables())?),
             };
             let items = found.into_iter().flat_map(|json| match json {
@@ -179,11 +215,26 @@ impl Field {
     /// Whether a path finds an element of HTML or XML, even one with no text.
     pub fn finds_element(&self, node: Node<'_>) -> bool {
         self.sources.iter().any(|source| match source {
-            Source::Path(path @ Path::Css(..)) => !path.values(node).is_empty(),
-            Source::Path(path @ Path::Xml(_)) => {
+            Source::Path(path @ Path::Css(..), _) => !path.values(node).is_empty(),
+            Source::Path(path @ Path::Xml(_), _) => {
                 path.values(node).iter().any(|found| found != "false")
             }
             _ => false,
+        })
+    }
+
+    /// Whether a row has the field's key, if only with a null or a blank. A key inside a null
+    /// counts too, since nothing shows it to be misspelt.
+    ///
+    /// In `variables`, each blank must be [marked](crate::template::with_blanks_marked).
+    pub fn has_key(&self, node: Node<'_>, variables: Variables<'_>) -> bool {
+        self.sources.iter().any(|source| match source {
+            Source::Path(path, parents) => {
+                let ends_early = |parent: &Path| parent.values(node).iter().any(is_blank);
+                !path.values(node).is_empty() || parents.iter().any(ends_early)
+            }
+            // An error shows that the template has met a mark.
+            Source::Template(template) => !matches!(template.value(&variables()), Ok(None)),
         })
     }
 

@@ -93,6 +93,7 @@ impl<'a> Reader<'a> {
         let Rows { nodes, left_out } = rows.unwrap_or_default();
         (page.records, extras.captions) =
             self.records(&nodes, &columns).map_err(ReadError::Mismatch)?;
+        extras.blank = self.blank_attributes(&nodes, &columns, &page.records);
         // A header that names the columns has taken no row's place on the page.
         let header = if columns.is_empty() { 0 } else { self.layout.rows.skipped() };
         extras.left_out = left_out.saturating_sub(header);

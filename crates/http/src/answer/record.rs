@@ -14,7 +14,7 @@ use super::document::Node;
 use super::field::Variables;
 use super::{Field, Notation, Reader, SeenCurrencies, excerpt};
 use crate::attribute::Attribute;
-use crate::template::from_json;
+use crate::template::{from_json, with_blanks_marked};
 
 /// Longer column names are ignored, because each row holds a copy of every name.
 const LONGEST_NAME: usize = 256;
@@ -30,14 +30,8 @@ impl Reader<'_> {
         // An answer that is refused must not decide the currency of the others.
         let mut currencies = accepted.clone();
         currencies.resize_with(self.attributes.len(), SeenCurrencies::default);
-        let read = rows.iter().zip(1..).map(|(&row, number)| match row {
-            Node::Json(array @ Json::Array(cells)) if cells.len() == columns.len() => {
-                let named =
-                    columns.iter().zip(cells).filter(|(name, _)| name.len() <= LONGEST_NAME);
-                let named: Json = named.map(|(name, cell)| (name, cell.clone())).collect();
-                self.record(Node::Cells(array, &named), number, &mut currencies)
-            }
-            _ => self.record(row, number, &mut currencies),
+        let read = rows.iter().zip(1..).map(|(&row, number)| {
+            with_names(row, columns, |row| self.record(row, number, &mut currencies))
         });
         let (records, captions): (Vec<Record>, _) = read.collect::<Result<_, _>>()?;
         let mut seen = HashMap::new();
@@ -54,13 +48,31 @@ impl Reader<'_> {
         Ok((records, captions))
     }
 
+    /// The positions of the attributes that no record has a value for, though a row has the key.
+    pub(super) fn blank_attributes(
+        &self,
+        rows: &[Node<'_>],
+        columns: &[String],
+        records: &[Record],
+    ) -> Vec<usize> {
+        let has_key = |attribute: &Attribute, row: Node<'_>| {
+            let marked = || self.row_variables(row, with_blanks_marked);
+            attribute.field.has_key(row, &|| context! { column => &attribute.column, ..marked() })
+        };
+        let blank = self.attributes.iter().enumerate().filter(|(at, attribute)| {
+            records.iter().all(|record| record.values[*at].is_none())
+                && rows.iter().any(|&row| with_names(row, columns, |row| has_key(attribute, row)))
+        });
+        blank.map(|(at, _)| at).collect()
+    }
+
     fn record(
         &self,
         node: Node<'_>,
         number: usize,
         currencies: &mut [SeenCurrencies],
     ) -> Result<(Record, Caption), String> {
-        let variables = LazyCell::new(|| self.row_variables(node));
+        let variables = LazyCell::new(|| self.row_variables(node, from_json));
         let plain = &|| variables.clone();
         let id =
             self.id(node, plain).map_err(|why| format!("row {number} of the answer: {why}"))?;
@@ -79,22 +91,23 @@ impl Reader<'_> {
         Ok((Record { id, values, link, row: node.record() }, caption))
     }
 
-    fn row_variables(&self, node: Node<'_>) -> Variable {
+    fn row_variables(&self, node: Node<'_>, convert: fn(&Json) -> Variable) -> Variable {
         let find = self.layout.find.iter().map(|(name, path)| {
-            (name, path.values(node).iter().map(from_json).collect::<Variable>())
+            (name, path.values(node).iter().map(convert).collect::<Variable>())
         });
         let (params, find) = (self.params.clone(), Variable::from_pairs(find));
-        context! { params, find, row => from_json(&node.record()) }
+        context! { params, find, row => convert(&node.record()) }
     }
 
     pub(super) fn has_id(&self, row: &Json) -> bool {
         let node = Node::Json(row);
-        self.id(node, &|| self.row_variables(node)).is_ok()
+        self.id(node, &|| self.row_variables(node, from_json)).is_ok()
     }
 
     pub(super) fn has_a_value(&self, node: Node<'_>) -> bool {
         self.attributes.iter().any(|attribute| {
-            let variables = || context! { column => &attribute.column, ..self.row_variables(node) };
+            let variables =
+                || context! { column => &attribute.column, ..self.row_variables(node, from_json) };
             attribute.field.first(node, &variables).is_ok_and(|found| !found.is_empty())
         })
     }
@@ -141,6 +154,18 @@ impl Reader<'_> {
         let found = field.first(node, variables).ok()?;
         let parts: Vec<String> = found.iter().filter_map(|json| field.text(json).ok()).collect();
         Some(excerpt(&parts.join(" ").replace(char::is_control, " "))).filter(|t| !t.is_empty())
+    }
+}
+
+/// Reads a row. If it is an array, its cells can also be found by the names in `columns`.
+fn with_names<T>(row: Node<'_>, columns: &[String], read: impl FnOnce(Node<'_>) -> T) -> T {
+    match row {
+        Node::Json(array @ Json::Array(cells)) if cells.len() == columns.len() => {
+            let named = columns.iter().zip(cells).filter(|(name, _)| name.len() <= LONGEST_NAME);
+            let named: Json = named.map(|(name, cell)| (name, cell.clone())).collect();
+            read(Node::Cells(array, &named))
+        }
+        _ => read(row),
     }
 }
 

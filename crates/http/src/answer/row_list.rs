@@ -9,6 +9,7 @@ use toml::Spanned;
 
 use super::document::{Document, Node};
 use super::field::Path;
+use super::field::segments;
 use crate::file::{Format, Layers, Texts};
 
 pub struct RowList {
@@ -173,29 +174,6 @@ fn length(list: &Json) -> usize {
         Json::Object(members) => members.len(),
         _ => 0,
     }
-}
-
-/// A valid JSONPath in its parts: `$`, `.hits`, `[?!@.ad]`.
-fn segments(path: &str) -> Vec<&str> {
-    let mut starts = vec![0];
-    let (mut depth, mut quote, mut escaped, mut previous) = (0_usize, None, false, '$');
-    for (at, c) in path.char_indices() {
-        match (quote, c) {
-            _ if escaped => escaped = false,
-            (Some(_), '\\') => escaped = true,
-            (Some(open), _) => quote = quote.filter(|_| c != open),
-            (None, '\'' | '"') => quote = Some(c),
-            (None, ']') => depth = depth.saturating_sub(1),
-            (None, '.' | '[') => {
-                starts.extend((depth == 0 && previous != '.').then_some(at));
-                depth += usize::from(c == '[');
-            }
-            _ => {}
-        }
-        previous = c;
-    }
-    let ends = starts.iter().skip(1).copied().chain([path.len()]);
-    starts.iter().zip(ends).map(|(&start, end)| &path[start..end]).collect()
 }
 
 /// Whether a segment is a wildcard, a filter, a slice or several positions.

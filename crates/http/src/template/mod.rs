@@ -16,7 +16,9 @@ pub use escaping::Escaping;
 pub use list::ConditionList;
 pub use scope::Scope;
 use scope::Used;
-pub use values::{from_bound, from_json, from_number, from_sent, to_json};
+pub use values::{
+    from_bound, from_json, from_number, from_sent, is_blank, to_json, with_blanks_marked,
+};
 
 use crate::limits;
 

@@ -1,5 +1,7 @@
 //! Passes values in and out of templates without changing a number.
 
+use std::sync::Arc;
+
 use minijinja::Value;
 use minijinja::value::{Object, ValueKind};
 use rust_decimal::Decimal;
@@ -21,7 +23,37 @@ pub fn from_json(json: &Json) -> Value {
     })
 }
 
-/// The same for JSON that is on its way to a site, whose numbers are bounds.
+/// Whether JSON is a null, white space or an empty list.
+pub fn is_blank(json: &Json) -> bool {
+    match json {
+        Json::String(text) => text.trim().is_empty(),
+        Json::Array(items) => items.is_empty(),
+        other => other.is_null(),
+    }
+}
+
+/// Like [`from_json`], with a mark for each blank, so that a template finds nothing only where a key is absent.
+pub fn with_blanks_marked(json: &Json) -> Value {
+    /// Each of its members is a mark again.
+    #[derive(Debug)]
+    struct Mark;
+
+    impl Object for Mark {
+        fn get_value(self: &Arc<Self>, _: &Value) -> Option<Value> {
+            Some(Value::from_object(Self))
+        }
+    }
+    match json {
+        _ if is_blank(json) => Value::from_object(Mark),
+        Json::Array(items) => items.iter().map(with_blanks_marked).collect(),
+        Json::Object(members) => {
+            Value::from_pairs(members.iter().map(|(key, it)| (key, with_blanks_marked(it))))
+        }
+        plain => from_json(plain),
+    }
+}
+
+/// Like [`from_json`], for JSON that is on its way to a site, whose numbers are bounds.
 pub fn from_sent(json: &Json) -> Value {
     from_json_with(json, from_bound)
 }

@@ -150,3 +150,29 @@ fn damaged_keys_and_values_are_read_or_refused() {
         assert!((5..795).contains(&sent), "{sent} for {keys}");
     }
 }
+
+#[test]
+fn a_null_is_told_from_an_absent_key() {
+    let blanks = [
+        r#"{"a": null}"#,
+        r#"{"a": []}"#,
+        r#"{"a": {"b": null}}"#,
+        r#"{"a": {"b": " "}}"#,
+        r#"{"a": {"b": "n/a"}}"#,
+    ];
+    let others = [r#"{"c": null}"#, r#"{"a": {"c": null}}"#, r#"{"a": {"b": 1}}"#];
+    for field in [
+        "$.x.a.b",
+        "{{ row.x.a.b }}",
+        "{{ row.x | member('a.b') }}",
+        "{% if true %}{{ row.x.a.b }}{% endif %}",
+    ] {
+        let attribute = &format!("field = {field:?}\nprefer = 'low'\nmissing = ['n/a']");
+        let site = Parts { attribute, ..GEMS }.offline(&[]).unwrap();
+        for row in blanks.iter().chain(&others) {
+            let answer = format!(r#"{{"results": [{{"id": 1}}, {{"id": 2, "x": {row}}}]}}"#);
+            let (_, extras) = site.read_with_extras(&answer).unwrap();
+            assert_eq!(extras.blank == [0], blanks.contains(row), "{field}: {row}");
+        }
+    }
+}
