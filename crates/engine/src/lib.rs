@@ -55,7 +55,8 @@ pub use options::Options;
 pub use request::{Answered, Client, Gate, Limits, Rate, SearchError};
 pub use run::{Crawler, Event};
 pub use site::{
-    Caption, Extras, Link, Meter, Page, Prepared, ReadError, Record, Reply, Site, SiteError,
+    Caption, Changes, Extras, Link, Meter, Page, Prepared, ReadError, Record, Reply, Site,
+    SiteError,
 };
 pub use store::{Folder, State};
 pub use view::{Coverage, Snapshot, Status};

@@ -1,5 +1,7 @@
 //! The interface between the engine and a search site.
 
+use std::collections::BTreeMap;
+
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use skycrawl_core::{Schema, Search, Value};
@@ -64,6 +66,32 @@ pub trait Site: Send + Sync + 'static {
     fn declared_at(&self, _attribute: &str) -> Option<String> {
         None
     }
+
+    /// The names of the [labels](Caption::labels) that its rows have.
+    fn labels(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// What to send so that the site shows every row whose label is one of `wanted`, whatever
+    /// their case. `None` if it has no filter that is sure to.
+    fn label_filter(&self, _label: &str, _wanted: &[String]) -> Option<Vec<String>> {
+        None
+    }
+
+    /// Its filter for the rows that were added or changed lately, if it has one.
+    fn changes(&self) -> Option<Changes> {
+        None
+    }
+}
+
+/// How far a site's filter for changed rows can be relied on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Changes {
+    /// How late a change may show, or the site's clock be behind.
+    pub lag: std::time::Duration,
+    /// Whether it finds new rows and misses changed ones.
+    pub only_new: bool,
 }
 
 /// The pace and the budget, as a [`Site`] sees them.
@@ -150,7 +178,7 @@ impl Link {
     }
 }
 
-/// The title and the picture by which a person recognises a row. No proof rests on them.
+/// The title, the picture and the labels by which a person recognises a row.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Caption {
@@ -158,6 +186,9 @@ pub struct Caption {
     pub title: Option<String>,
     /// The `http` or `https` address of its picture.
     pub image: Option<String>,
+    /// Its texts that have no better direction, such as a car's model, by their names.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub labels: BTreeMap<String, String>,
 }
 
 /// One row, in the site's units.

@@ -14,7 +14,9 @@ use url::Url;
 
 use crate::answer::Layout;
 use crate::attribute::{Attribute, FileContext};
+use crate::changes::ChangeFilter;
 use crate::file::{self, File, Format, Layers};
+use crate::label::Label;
 use crate::oauth::OAuth;
 use crate::params::{check_name, choices};
 use crate::request::{Paging, RequestTemplate};
@@ -50,6 +52,8 @@ pub(crate) struct Compiled {
     pub paging: Option<Paging>,
     pub layout: Layout,
     pub attributes: Vec<Attribute>,
+    pub labels: Vec<Label>,
+    pub changes: Option<ChangeFilter>,
     pub order_by: Option<String>,
     pub consistent: bool,
 }
@@ -154,6 +158,8 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
     };
     let layout = Layout::compile(&common, response, &file.rule, file::get(&file.paging))?;
     let attributes = attributes(&context, file)?;
+    let labels = Label::compile_all(&context, file)?;
+    let changes = file.changes.as_ref().map(|raw| ChangeFilter::compile(&context, raw));
     let base_url = file
         .base_url
         .as_ref()
@@ -189,6 +195,8 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         order_by: order_by(layers, file, &attributes)?,
         consistent: file.order.consistent,
         attributes,
+        labels,
+        changes: changes.transpose()?,
     })
 }
 

@@ -30,11 +30,13 @@
 
 mod answer;
 mod attribute;
+mod changes;
 mod classify;
 mod connector;
 mod file;
 mod fixture;
 mod instant;
+mod label;
 mod limits;
 mod net;
 mod oauth;

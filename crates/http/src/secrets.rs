@@ -55,6 +55,8 @@ pub(crate) struct Keys {
     secrets: BTreeMap<String, SecretString>,
     /// The variable `cookies`. It holds placeholders until a request is really sent.
     pub cookies: Value,
+    /// Whether the request is only shown or compared, and never sent.
+    pub are_placeholders: bool,
 }
 
 impl Keys {
@@ -70,13 +72,13 @@ impl Keys {
                 None => return Err(secret.unset()),
             }
         }
-        Ok(Self { secrets: keys, cookies: cookie_placeholders() })
+        Ok(Self { secrets: keys, cookies: cookie_placeholders(), are_placeholders: false })
     }
 
     /// Every secret, with [`REDACTED`] for its value.
     pub fn placeholders(declared: &[Secret]) -> Self {
         let secrets = declared.iter().map(|secret| (secret.name.clone(), REDACTED.into()));
-        Self { secrets: secrets.collect(), cookies: cookie_placeholders() }
+        Self { secrets: secrets.collect(), cookies: cookie_placeholders(), are_placeholders: true }
     }
 
     pub fn with_cookies(&self, cookies: &Value) -> Self {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::sync::Mutex;
+use std::sync::Arc;
 
 use minijinja::{Value, context};
 use skycrawl_core::{Schema, Split};
@@ -32,7 +32,7 @@ impl Connector {
             let file = self.source().name();
             SetupError(format!("{file} names no address: set `base_url`, or add --base-url URL"))
         })?;
-        site.online = Some(connect(&site, base, options, lookup)?);
+        site.online = Some(Arc::new(connect(&site, base, options, lookup)?));
         Ok(site)
     }
 
@@ -62,7 +62,8 @@ impl Connector {
             params,
             address: None,
             online: None,
-            currencies: Mutex::default(),
+            currencies: Arc::default(),
+            since: None,
         };
         let keys = Keys::placeholders(&self.0.secrets);
         let request = |limit| site.request(&unbounded(limit), None, &keys).map_err(SetupError);

@@ -2,31 +2,39 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
+use jiff::Timestamp;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
+use percent_encoding::percent_decode_str;
 use serde_json::Value as Json;
 use skycrawl_core::{Prefer, Schema, Search};
-use skycrawl_engine::{Extras, Link, Meter, Page, Prepared, ReadError, Reply, Site, SiteError};
+use skycrawl_engine::{
+    Changes, Extras, Link, Meter, Page, Prepared, ReadError, Reply, Site, SiteError,
+};
 use url::Url;
 
 use crate::answer::{Answer, ReachedBy, Reader, SeenCurrencies};
+use crate::changes::Since;
 use crate::classify::Classifier;
 use crate::net::{Response, Session, already_counted, reworded};
 use crate::request::{FirstPage, Paging, Request, SlotValues, cursor, hide_basic};
 use crate::secrets::{Keys, REDACTED, cookie_placeholders};
-use crate::{Connector, SetupError};
+use crate::{Connector, SetupError, label};
 
 /// A site that a connector describes. [`Connector::site`] makes one.
+#[derive(Clone)]
 pub struct HttpSite {
     pub(crate) connector: Connector,
     pub(crate) schema: Schema,
     pub(crate) params: BTreeMap<String, String>,
     /// What relative links start from.
     pub(crate) address: Option<Url>,
-    pub(crate) online: Option<Online>,
-    pub(crate) currencies: Mutex<Vec<SeenCurrencies>>,
+    pub(crate) online: Option<Arc<Online>>,
+    pub(crate) currencies: Arc<Mutex<Vec<SeenCurrencies>>>,
+    /// Set if every search asks only for the rows that have changed since then.
+    pub(crate) since: Option<Timestamp>,
 }
 
 /// What a site needs to send requests.
@@ -65,6 +73,12 @@ impl HttpSite {
         Some(format!("total = {}", self.connector.0.layout.total.as_ref()?.below(cap)?))
     }
 
+    /// The same site, but showing only the rows that were added or changed since an instant.
+    /// `None` if the connector has no `[changes]`. The caller allows for its [`Changes::lag`].
+    pub fn changed_since(&self, since: Timestamp) -> Option<Self> {
+        self.connector.0.changes.as_ref().map(|_| Self { since: Some(since), ..self.clone() })
+    }
+
     /// The request that a search becomes, with `REDACTED` for every secret.
     pub fn request_text(&self, search: &Search) -> Result<String, SetupError> {
         let request = self.public_request(search, None).map_err(SetupError::new)?;
@@ -101,15 +115,16 @@ impl HttpSite {
         link: Option<&Link>,
         keys: &Keys,
     ) -> Result<Request, String> {
-        let Some(link) = link else { return self.compose(search, None, keys) };
+        let labels = &BTreeMap::new();
+        let Some(link) = link else { return self.compose(search, labels, None, keys) };
         // What was taken out of a link may also be a token or a cookie, which the key must not replace.
         let compiled = &self.connector.0;
         let only_key = keys.only().filter(|_| compiled.oauth.is_none() && !compiled.reads_cookies);
         if !self.pages_by_address() {
-            return self.compose(search, Some(cursor(&link.text, only_key)), keys);
+            return self.compose(search, labels, Some(cursor(&link.text, only_key)), keys);
         }
         let public_target = &self.public_request(search, None)?.target;
-        let request = self.compose(search, None, keys)?;
+        let request = self.compose(search, labels, None, keys)?;
         Ok(FirstPage { request, public_target, only_key }.following(&link.text))
     }
 
@@ -120,6 +135,7 @@ impl HttpSite {
     fn compose(
         &self,
         search: &Search,
+        labels: &BTreeMap<String, Vec<String>>,
         cursor: Option<Json>,
         keys: &Keys,
     ) -> Result<Request, String> {
@@ -130,6 +146,16 @@ impl HttpSite {
             let variables = context! { column => &attribute.column, ..variables.clone() };
             let term = search.term(&attribute.name);
             attribute.bounds.fill(&mut slots, &attribute.scale, term, &variables)?;
+        }
+        for (name, values) in labels {
+            let label = compiled.labels.iter().find(|label| label.name == *name);
+            let label = label.ok_or_else(|| format!("the connector has no label `{name}`"))?;
+            label.fill(&mut slots, values, &variables)?;
+        }
+        if let Some((filter, instant)) = compiled.changes.as_ref().zip(self.since) {
+            // A description must stay the same from day to day.
+            let now = if keys.are_placeholders { instant } else { Timestamp::now() };
+            filter.fill(&mut slots, Since { instant, now }, &variables)?;
         }
         match &compiled.paging {
             Some(paging) => paging.fill(&mut slots, search, cursor, &variables)?,
@@ -159,6 +185,7 @@ impl HttpSite {
         Reader {
             layout: &self.connector.0.layout,
             attributes: &self.connector.0.attributes,
+            labels: &self.connector.0.labels,
             schema: &self.schema,
             params: Value::from_pairs(&self.params),
             address: self.address.as_ref(),
@@ -169,7 +196,7 @@ impl HttpSite {
     fn online(&self) -> Result<&Online, SiteError> {
         let offline =
             || SiteError::Fatal("this site was set up to read stored answers only".into());
-        self.online.as_ref().ok_or_else(offline)
+        self.online.as_deref().ok_or_else(offline)
     }
 
     /// The request to send, with its keys and cookies.
@@ -257,7 +284,8 @@ impl Site for HttpSite {
 
     fn describe(&self, search: &Search) -> String {
         let request = self.request_text(search);
-        let request = request.unwrap_or_else(|why| format!("{search} cannot be sent: {why}"));
+        let mut request = request.unwrap_or_else(|why| format!("{search} cannot be sent: {why}"));
+        request.extend(self.since.map(|since| format!("\n(changed since {since})")));
         // An answer that was stored without this header would pass for a last page.
         match self.connector.0.layout.next_header() {
             Some(name) => format!("{request}\n(`next` is in the header {name})"),
@@ -272,6 +300,26 @@ impl Site for HttpSite {
     fn declared_at(&self, attribute: &str) -> Option<String> {
         let found = self.connector.0.attributes.iter().find(|known| known.name == attribute);
         found.map(|attribute| attribute.place.clone())
+    }
+
+    fn labels(&self) -> Vec<String> {
+        self.connector.0.labels.iter().map(|label| label.name.clone()).collect()
+    }
+
+    fn label_filter(&self, name: &str, wanted: &[String]) -> Option<Vec<String>> {
+        let compiled = &self.connector.0;
+        let spellings = compiled.labels.iter().find(|it| it.name == name)?.spellings(wanted)?;
+        let request = |values: &[String]| {
+            let labels = BTreeMap::from([(name.to_owned(), values.to_vec())]);
+            let keys = Keys::placeholders(&compiled.secrets);
+            let request = self.compose(&unbounded(1), &labels, None, &keys).ok()?.to_string();
+            Some(percent_decode_str(&request).decode_utf8_lossy().into_owned())
+        };
+        label::can_send(&spellings, request).then_some(spellings)
+    }
+
+    fn changes(&self) -> Option<Changes> {
+        self.connector.0.changes.as_ref().map(|filter| filter.declared)
     }
 }
 

@@ -17,6 +17,7 @@ use super::{
 };
 use crate::attribute::Attribute;
 use crate::file::{Format, Meaning};
+use crate::label::Label;
 use crate::params::choices;
 use crate::template;
 
@@ -24,6 +25,7 @@ use crate::template;
 pub struct Reader<'a> {
     pub layout: &'a Layout,
     pub attributes: &'a [Attribute],
+    pub labels: &'a [Label],
     pub schema: &'a skycrawl_core::Schema,
     pub params: Value,
     /// What relative links start from.
@@ -143,7 +145,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// The names that the answer lists for its columns. Each attribute's must be among them.
+    /// The names that the answer lists for its columns. Each attribute's and label's must be there.
     fn columns(&self, parsed: ParsedAnswer<'_>) -> Result<Vec<String>, String> {
         if let Some(types) = &self.layout.column_types {
             types.check(parsed, self.attributes, self.schema)?;
@@ -155,9 +157,11 @@ impl<'a> Reader<'a> {
             _ => Vec::new(),
         });
         let names: Vec<String> = names.collect();
-        let unknown = self.attributes.iter().find(|a| !names.contains(&a.column));
+        let of_labels = self.labels.iter().map(|it| (&it.place, &it.column));
+        let mut used = self.attributes.iter().map(|it| (&it.place, &it.column)).chain(of_labels);
+        let unknown = used.find(|(_, column)| !names.contains(column));
         match unknown.filter(|_| !names.is_empty()) {
-            Some(Attribute { place, column, .. }) => Err(format!(
+            Some((place, column)) => Err(format!(
                 "{place}: the site has no column `{column}`: {}",
                 choices(column, names.iter().map(String::as_str))
             )),

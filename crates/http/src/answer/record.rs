@@ -88,6 +88,13 @@ impl Reader<'_> {
         let mut caption = Caption::default();
         caption.title = self.title(node, plain);
         caption.image = self.address_in(&self.layout.image, node, plain);
+        for label in self.labels {
+            let variables = &|| context! { column => &label.column, ..variables.clone() };
+            let found = label.field.one(node, variables);
+            let found = found
+                .map_err(|why| format!("the {} of row {:?}: {why}", label.name, excerpt(&id)))?;
+            caption.labels.extend(found.map(|(_, text)| (label.name.clone(), text)));
+        }
         Ok((Record { id, values, link, row: node.record() }, caption))
     }
 

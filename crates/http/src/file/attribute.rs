@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{Key, Shorthand, Slot, Text, Texts, get};
+use super::{Key, Label, Shorthand, Slot, Text, Texts, get};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -16,6 +16,7 @@ pub struct Defaults {
     pub time: Attribute,
     pub timestamp: Attribute,
     pub duration: Attribute,
+    pub label: Label,
 }
 
 #[derive(Clone, Default, Deserialize)]

@@ -46,9 +46,9 @@ impl Layers {
         if top.contains_key("base_url") {
             merged.get_mut().remove("retired");
         }
-        // An order is one claim: half of it cannot be inherited.
-        if top.contains_key("order") {
-            merged.get_mut().remove("order");
+        // Each of these is one claim: half of it cannot be inherited.
+        for claim in ["order", "changes"].into_iter().filter(|key| top.contains_key(*key)) {
+            merged.get_mut().remove(claim);
         }
         merge(merged.get_mut(), top);
         File::deserialize(Deserializer::from(merged))
@@ -105,7 +105,8 @@ impl Layers {
     }
 }
 
-/// Tables merge by key and attributes by name. The top's rules come first. All else is replaced.
+/// Tables merge by key, and attributes and labels by name. The top's rules come first. All else is
+/// replaced.
 fn merge<'a>(base: &mut DeTable<'a>, top: DeTable<'a>) {
     for (key, value) in top {
         let span = value.span();
@@ -115,7 +116,7 @@ fn merge<'a>(base: &mut DeTable<'a>, top: DeTable<'a>) {
             ("rule", Some(DeValue::Array(below)), DeValue::Array(above)) => {
                 *below = above.into_iter().chain(below.iter().cloned()).collect();
             }
-            ("attribute", Some(DeValue::Array(below)), DeValue::Array(above)) => {
+            ("attribute" | "label", Some(DeValue::Array(below)), DeValue::Array(above)) => {
                 for attribute in above {
                     let same = below.iter_mut().find(|other| name_of(other) == name_of(&attribute));
                     match (same.map(Spanned::get_mut), attribute.get_ref()) {

@@ -3,6 +3,7 @@
 //! A key that is required is still an `Option` here when a file may inherit it.
 
 mod attribute;
+mod label;
 mod layers;
 mod response;
 mod rule;
@@ -16,6 +17,7 @@ use skycrawl_engine::Period;
 use toml::Spanned;
 
 pub use attribute::{Attribute, DecimalMark, Defaults, Prefer, Type};
+pub use label::Label;
 pub use layers::Layers;
 pub use response::{AnswerField, ColumnTypes, Format, Header, Response};
 pub use rule::{Meaning, Rule, Wait, WaitUnit};
@@ -51,6 +53,8 @@ pub struct File {
     pub rule: Vec<Spanned<Rule>>,
     pub defaults: Defaults,
     pub attribute: Vec<Spanned<Attribute>>,
+    pub label: Vec<Spanned<Label>>,
+    pub changes: Key<Changes>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -149,6 +153,13 @@ pub struct Slot {
     pub value: Option<toml::Value>,
 }
 
+impl Slot {
+    /// Whether it says only where a value goes, which is not enough for several.
+    pub fn is_bare(&self) -> bool {
+        self.value.is_none() && self.each.is_none()
+    }
+}
+
 impl From<String> for Slot {
     fn from(name: String) -> Self {
         Self { query: Some(name), ..Self::default() }
@@ -171,6 +182,15 @@ pub struct Paging {
     pub cursor: Key<Shorthand<Slot>>,
     pub first: Option<u8>,
     pub max_rows: Option<NonZeroUsize>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Changes {
+    pub since: Key<Shorthand<Slot>>,
+    pub format: Key<String>,
+    pub lag: Option<Wait>,
+    pub only_new: bool,
 }
 
 /// Where the value of a key stands, if it is there.

@@ -51,9 +51,8 @@ impl Bounds {
             filter: filter(raw, prefer).map_err(|why| scope.layers.error(declared.span(), why))?,
             always: file::get(&raw.always_bounded) == Some(&true),
         };
-        let is_bare = |slot: &file::Slot| slot.value.is_none() && slot.each.is_none();
         match (&raw.between, &raw.always_bounded) {
-            (Some(key), _) if is_bare(&key.get_ref().0) => {
+            (Some(key), _) if key.get_ref().0.is_bare() => {
                 let example = r#"{ query = "price", value = "{{ min }}..{{ max }}" }"#;
                 Err(scope.layers.error(key.span(), format!("say how to write both: {example}")))
             }

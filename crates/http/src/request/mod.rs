@@ -29,7 +29,7 @@ use lists::Lists;
 pub use neutral::NeutralParts;
 pub use paging::Paging;
 use parameters::Parameters;
-use slot::Slot;
+pub use slot::Slot;
 use slot_values::Insertion;
 pub use slot_values::SlotValues;
 

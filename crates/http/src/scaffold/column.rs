@@ -16,7 +16,7 @@ const DEPTH: usize = 5;
 const MOST_MISSING: usize = 3;
 const MONEY: &str = "price cost fare fee rent amount salary";
 /// Numbers that name or place a thing, and do not measure it.
-const LABELS: &str = "id ids pk uuid sku zip zipcode postcode postal phone lat latitude lng lon \
+const IDENTIFIERS: &str = "id ids pk uuid sku zip zipcode postcode postal phone lat latitude lng lon \
     long longitude coordinates bbox code version";
 
 /// One plain value in a tree.
@@ -138,8 +138,8 @@ impl Column {
         Self { path: member_path("$", name), name: name.into(), kind, ..Self::default() }
     }
 
-    pub fn is_label(&self) -> bool {
-        words(&self.name).last().is_some_and(|word| has_one_of(word, LABELS))
+    pub fn is_identifier(&self) -> bool {
+        words(&self.name).last().is_some_and(|word| has_one_of(word, IDENTIFIERS))
     }
 
     /// Whether a search engine added it to the row, as it does `_score` and the values it sorted by.

@@ -12,6 +12,10 @@ const TITLES: &str = "title fullname heading headline displayname name formatted
     productname label model";
 const LINKS: &str = "htmlurl weburl permalink link url href";
 const IMAGES: &str = "image images img photo photos picture thumbnail thumb poster avatar logo";
+const LABELS: &str = "make model brand manufacturer category type kind color colour city town \
+    region state country condition fuel transmission body airline language seller shape material";
+/// The longest text that is still taken for a label, and not for a description.
+const LONGEST_LABEL: usize = 40;
 const LOW: &str = "price cost fare fee rent mileage miles km odometer distance duration stops \
     weight age delay emissions issues tax taxes";
 const HIGH: &str = "rating score stars stargazers votes vote reviews year area sqft bedrooms beds \
@@ -58,6 +62,24 @@ pub fn image(columns: &[Column]) -> Option<&Column> {
     let is_whole = |column: &&Column| column.texts.iter().all(|text| text.contains("//"));
     let pictures = columns.iter().filter(|column| has_one_of(&column.path, IMAGES));
     pictures.filter(is_whole).min_by_key(|column| column.depth())
+}
+
+/// The short texts that rows share, or that have a usual name for such a text. Those come first.
+pub fn labels(columns: &[Column]) -> Vec<&Column> {
+    let is_short = |text: &String| text.chars().count() <= LONGEST_LABEL;
+    let is_text = |it: &&Column| {
+        // The first item of a list says nothing about the others.
+        let is_in_list = it.path.get(2..).is_some_and(|rest| rest.contains("[0]"));
+        it.kind.is_none() && it.texts.iter().all(is_short) && !is_address(it) && !is_in_list
+    };
+    let is_named = |column: &Column| has_one_of(&column.name, LABELS);
+    let is_shared =
+        |it: &Column| (2..it.texts.len()).contains(&HashSet::<&String>::from_iter(&it.texts).len());
+    let texts =
+        columns.iter().filter(is_text).filter(|it| !it.is_metadata() && !it.is_identifier());
+    let mut labels = Vec::from_iter(texts.filter(|it| is_named(it) || is_shared(it)));
+    labels.sort_by_key(|column| (!is_named(column), column.depth()));
+    labels
 }
 
 fn is_address(column: &Column) -> bool {

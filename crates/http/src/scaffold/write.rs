@@ -24,6 +24,7 @@ const HEADING: [&str; 6] = [
     "docs/connector-format.md lists every key.",
 ];
 const USUAL_PAGE_SIZE: u64 = 20;
+const MOST_LABELS: usize = 8;
 
 /// All that is known of a site.
 pub struct Guesses<'a> {
@@ -172,7 +173,7 @@ impl Guesses<'_> {
     /// The columns that can rank, with those first that a user is most likely to want.
     fn attributes(&self) -> Vec<&Column> {
         let can_rank = |it: &&Column| {
-            !it.slots.is_empty() || (it.is_number() && !it.is_label() && !it.is_metadata())
+            !it.slots.is_empty() || (it.is_number() && !it.is_identifier() && !it.is_metadata())
         };
         let mut columns = Vec::from_iter(self.columns.iter().filter(can_rank));
         columns.sort_by_key(|it| {
@@ -212,14 +213,26 @@ impl Guesses<'_> {
             toml.is_commented_out = at >= MAX_ATTRIBUTES;
             self.write_attribute(toml, column, name);
         }
+        toml.is_commented_out = false;
+        let labels = roles::labels(&self.columns).into_iter().filter(|it| it.slots.is_empty());
+        for column in labels.take(MOST_LABELS) {
+            let name = free_name(column, &mut taken);
+            toml.section("[[label]]", "guess: a text to name in --where");
+            self.write_name(toml, column, &name);
+            toml.set("field", column.path.as_str(), "");
+        }
     }
 
-    fn write_attribute(&self, toml: &mut TomlWriter, column: &Column, name: &str) {
-        toml.section("[[attribute]]", "");
+    fn write_name(&self, toml: &mut TomlWriter, column: &Column, name: &str) {
         toml.set("name", name, "");
         if self.sample.as_ref().is_some_and(|it| it.names.is_some()) && name != column.name {
             toml.set("column", column.name.as_str(), "");
         }
+    }
+
+    fn write_attribute(&self, toml: &mut TomlWriter, column: &Column, name: &str) {
+        toml.section("[[attribute]]", "");
+        self.write_name(toml, column, name);
         let remark = if column.texts.is_empty() { "guess: where a row has it" } else { "" };
         toml.set("field", column.path.as_str(), remark);
         let is_low = is_low_better(column);

@@ -3,9 +3,11 @@
 
 mod answers;
 mod bodies;
+mod changes;
 mod currencies;
 mod files;
 mod formats;
+mod labels;
 mod links;
 mod network;
 mod oauth;
