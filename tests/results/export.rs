@@ -46,6 +46,23 @@ fn a_paused_crawl_gives_its_candidates_on_request() {
 }
 
 #[test]
+fn a_name_that_promises_another_format_is_refused_unless_a_format_is_given() {
+    let user = &User::new();
+    crawl(user, table(20), "gems");
+    for name in ["rows.parquet", "rows.XLS", "rows.ods", "rows.sqlite"] {
+        for line in ["export gems", "rank gems --weights price=1"] {
+            user.run(&format!("{line} --output {name}")).exits(2).says("add --format");
+            assert!(!user.path(name).exists());
+        }
+    }
+    let csv = output(user, "export gems");
+    for (name, flags) in [("rows.txt", ""), ("rows.parquet", " --format csv")] {
+        output(user, &format!("export gems --output {name}{flags}"));
+        assert_eq!(user.read(name), csv);
+    }
+}
+
+#[test]
 fn output_replaces_a_file_whole_but_never_the_crawls_own() {
     let user = &User::new();
     crawl(user, table(20), "gems");
@@ -57,7 +74,9 @@ fn output_replaces_a_file_whole_but_never_the_crawls_own() {
 
     for name in ["gems/journal.sqlite", "gems/skyline.jsonl", "gems/settings.toml"] {
         let before = fs::read(user.path(name)).unwrap();
-        user.run(&format!("export gems --output {name}")).exits(2).says("belongs to a crawl");
+        user.run(&format!("export gems --format csv --output {name}"))
+            .exits(2)
+            .says("belongs to a crawl");
         assert_eq!(fs::read(user.path(name)).unwrap(), before);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::anyhow;
-use skycrawl_engine::Snapshot;
+use skycrawl_engine::{Snapshot, Spool};
 use skycrawl_jobs::Searches;
 
 use crate::output::terminal;
@@ -19,11 +19,20 @@ pub struct Snapshots<'a> {
 
 impl<'a> Snapshots<'a> {
     pub fn open(dirs: &'a [PathBuf], assets: &Assets) -> anyhow::Result<Self> {
+        Self::read(dirs, assets, None)
+    }
+
+    /// With a spool, the bulk of the rows stays out of memory.
+    pub fn read(
+        dirs: &'a [PathBuf],
+        assets: &Assets,
+        spool: Option<&Spool>,
+    ) -> anyhow::Result<Self> {
         let (mut crawls, mut given_dirs, mut opened) = (Vec::new(), Vec::new(), HashSet::new());
         let mut label_counts = HashMap::<String, usize>::new();
         let mut shards = BTreeMap::<usize, HashSet<usize>>::new();
         for dir in dirs {
-            let searches = Searches::open(dir, &assets.built_in())?;
+            let searches = Searches::open(dir, &assets.built_in())?.with_spool(spool.cloned());
             if let Some((number, count)) = searches.shard()? {
                 shards.entry(count).or_default().insert(number);
             }

@@ -1,7 +1,12 @@
 //! A row as users get it: in events, in snapshots and in `skyline.jsonl`.
 
+use std::borrow::Cow;
+use std::{io, mem};
+
 use serde::{Serialize, Serializer};
 use skycrawl_core::{Cost, Level, Schema, Value};
+
+use crate::store::{Spool, Spooled};
 
 /// A confirmed row or a candidate. Its JSON is a line of `skyline.jsonl`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -35,6 +40,8 @@ pub struct Listing {
     /// The number of the query whose answer confirmed it. `None` for a candidate.
     #[serde(skip)]
     pub confirmed_at: Option<u64>,
+    #[serde(skip)]
+    pub(crate) spooled: Option<Spooled>,
 }
 
 impl Listing {
@@ -56,7 +63,20 @@ impl Listing {
             row: serde_json::Value::Null,
             levels,
             confirmed_at: None,
+            spooled: None,
         }
+    }
+
+    /// The listing with its `values` and its `row`, which are empty while a [`Spool`] holds them.
+    pub fn whole(&self) -> io::Result<Cow<'_, Self>> {
+        let Some(spooled) = &self.spooled else { return Ok(Cow::Borrowed(self)) };
+        let (values, row) = spooled.get()?;
+        Ok(Cow::Owned(Self { values, row, spooled: None, ..self.clone() }))
+    }
+
+    pub(crate) fn move_to(&mut self, spool: &Spool) -> io::Result<()> {
+        self.spooled = Some(spool.put(&(mem::take(&mut self.values), self.row.take()))?);
+        Ok(())
     }
 }
 

@@ -4,6 +4,8 @@ use std::num::NonZeroUsize;
 
 use skycrawl_core::{Algorithm, Crawl, Goal, GoalError, Schema, Top};
 
+use crate::Spool;
+
 /// What a crawl looks for, and how. All of it may change from one run to the next.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -18,6 +20,9 @@ pub struct Options {
     pub algorithm: Algorithm,
     /// The most queries in flight.
     pub concurrency: NonZeroUsize,
+    /// Where the listings of a [`Snapshot`](crate::Snapshot) keep their `values` and their `row`, if
+    /// not in memory. [`Listing::whole`](crate::Listing::whole) reads them back.
+    pub spool: Option<Spool>,
 }
 
 impl Default for Options {
@@ -34,6 +39,7 @@ impl Options {
             exclude: Vec::new(),
             algorithm: Algorithm::Auto,
             concurrency: NonZeroUsize::MIN,
+            spool: None,
         }
     }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use skycrawl_core::{Condition, Schema, Search};
-use skycrawl_engine::{Gate, Options, Site, Snapshot, Status};
+use skycrawl_engine::{Gate, Options, Site, Snapshot, Spool, Status};
 use skycrawl_http::{Connector, HttpSite};
 
 use crate::error::{Error, shell_word};
@@ -49,9 +49,10 @@ impl Job {
         Ok(Status::read_with(&self.dir, &*self.offline, &self.options())?)
     }
 
-    pub(crate) fn snapshot(&self) -> Result<Snapshot, Error> {
-        let name = self.connector.name();
-        let mut snapshot = Snapshot::read_with(&self.dir, name, &*self.offline, &self.options())?;
+    pub(crate) fn snapshot(&self, spool: Option<Spool>) -> Result<Snapshot, Error> {
+        let (name, mut options) = (self.connector.name(), self.options());
+        options.spool = spool;
+        let mut snapshot = Snapshot::read_with(&self.dir, name, &*self.offline, &options)?;
         snapshot.label = self.label();
         snapshot.params = self.settings.params();
         let first = self.settings.address(&self.connector);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use skycrawl_engine::{Allowance, Folder, Snapshot, State};
+use skycrawl_engine::{Allowance, Folder, Snapshot, Spool, State};
 use skycrawl_http::Connector;
 
 use crate::built_in::BuiltIn;
@@ -25,6 +25,7 @@ pub struct Searches {
     pub(crate) is_new: bool,
     /// Whether the connector was replaced, and so must be checked against the stored answers.
     pub(crate) has_new_connector: bool,
+    spool: Option<Spool>,
 }
 
 pub(crate) enum Content {
@@ -73,7 +74,7 @@ impl Searches {
     }
 
     fn unsaved(dir: PathBuf, content: Content) -> Self {
-        Self { dir, content, is_new: true, has_new_connector: false }
+        Self { dir, content, is_new: true, has_new_connector: false, spool: None }
     }
 
     /// With settings `under` those that the folder keeps, and others `over` them.
@@ -99,6 +100,12 @@ impl Searches {
     pub fn with_connector(mut self, connector: &Connector) -> Self {
         self.specs().into_iter().for_each(|spec| spec.connector = connector.clone());
         Self { has_new_connector: true, ..self }
+    }
+
+    /// With the bulk of each snapshot's rows in a spool, in place of memory.
+    #[must_use]
+    pub fn with_spool(self, spool: Option<Spool>) -> Self {
+        Self { spool, ..self }
     }
 
     fn specs(&mut self) -> Vec<&mut JobSpec> {
@@ -178,7 +185,9 @@ impl Searches {
     /// The rows of each search. It needs no key, and sends nothing.
     pub fn snapshots(&self) -> Result<Vec<Snapshot>, Error> {
         let list = match &self.content {
-            Content::One(spec) => return Ok(vec![spec.job(self.dir.clone())?.snapshot()?]),
+            Content::One(spec) => {
+                return Ok(vec![spec.job(self.dir.clone())?.snapshot(self.spool.clone())?]);
+            }
             Content::List(list) => list,
         };
         let mut snapshots = Vec::new();
@@ -188,7 +197,7 @@ impl Searches {
                 Err(error) if entry.own.is_none() => {
                     tracing::warn!("{} is left out: {error}", entry.line.folder);
                 }
-                job => snapshots.push(job?.snapshot()?),
+                job => snapshots.push(job?.snapshot(self.spool.clone())?),
             }
         }
         Ok(snapshots)

@@ -1,5 +1,6 @@
 //! The rows of crawls as they are, for a file.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
@@ -8,7 +9,7 @@ use skycrawl_core::Condition;
 use skycrawl_engine::{Listing, Snapshot};
 
 use crate::filter::RowFilter;
-use crate::sheet::Sheet;
+use crate::sheet::{Line, Sheet};
 use crate::{Error, Format};
 
 /// Every crawl's rows, in order of confirmation. Nothing is merged.
@@ -24,7 +25,7 @@ pub struct Export<'a> {
 #[derive(Serialize)]
 struct Exported<'a> {
     #[serde(flatten)]
-    listing: &'a Listing,
+    listing: Cow<'a, Listing>,
     confirmed: bool,
     source: &'a str,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -51,34 +52,36 @@ impl<'a> Export<'a> {
         Ok(Self { conditions, ..self })
     }
 
-    /// Writes the rows.
+    /// Writes the rows. Only a workbook needs all of them in memory at once.
     pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
-        let objects = self.rows().map(|(crawl, listing, confirmed)| Exported {
+        let rows = self.rows()?;
+        let objects = rows.iter().map(|&(crawl, listing, confirmed)| {
+            let (source, params) = (&crawl.label, &crawl.params);
+            Ok(Exported { listing: listing.whole()?, confirmed, source, params })
+        });
+        let lines = rows.iter().map(|&(crawl, listing, confirmed)| Line {
+            leading: Vec::new(),
+            crawl,
             listing,
             confirmed,
-            source: &crawl.label,
-            params: &crawl.params,
         });
-        let sheet = || {
-            let mut sheet = Sheet::new(&[], self.crawls);
-            for (crawl, listing, confirmed) in self.rows() {
-                sheet.push(Vec::new(), crawl, listing, confirmed);
-            }
-            sheet
-        };
-        format.write(objects, sheet, out)
+        format.write(objects, Sheet::new(&[], self.crawls), lines, out)
     }
 
     /// Each row with its crawl, and whether it is confirmed.
-    fn rows(self) -> impl Iterator<Item = (&'a Snapshot, &'a Listing, bool)> {
-        self.crawls.iter().flat_map(move |crawl| {
-            let filter = RowFilter::new(&crawl.schema, self.conditions).ok();
-            let confirmed = crawl.confirmed.iter().map(move |row| (crawl, row, true));
-            let candidates = crawl.candidates.iter().filter(move |_| self.candidates);
-            let rows = confirmed.chain(candidates.map(move |row| (crawl, row, false)));
-            rows.filter(move |(_, row, _)| {
-                filter.as_ref().is_some_and(|it| it.accepts(&row.levels))
-            })
-        })
+    fn rows(&self) -> io::Result<Vec<(&'a Snapshot, &'a Listing, bool)>> {
+        let mut rows = Vec::new();
+        for crawl in self.crawls {
+            let filter =
+                RowFilter::new(&crawl.schema, self.conditions).map_err(io::Error::other)?;
+            let confirmed = crawl.confirmed.iter().map(|row| (row, true));
+            let candidates = crawl.candidates.iter().filter(|_| self.candidates);
+            for (row, confirmed) in confirmed.chain(candidates.map(|row| (row, false))) {
+                if self.conditions.is_empty() || filter.accepts(&row.whole()?.levels) {
+                    rows.push((crawl, row, confirmed));
+                }
+            }
+        }
+        Ok(rows)
     }
 }

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use serde::Serialize;
+use serde::ser::{Serialize, SerializeSeq, Serializer};
 
-use crate::sheet::Sheet;
+use crate::sheet::{Line, Sheet};
 
 /// A file format for rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,22 +21,28 @@ pub enum Format {
 }
 
 impl Format {
-    /// Writes rows, which come as objects for JSON, and as a sheet for the other formats.
-    pub(crate) fn write(
+    /// Writes rows one at a time. They come as objects for JSON, and as lines of a sheet otherwise.
+    pub(crate) fn write<'a>(
         self,
-        mut objects: impl Iterator<Item = impl Serialize>,
-        sheet: impl FnOnce() -> Sheet,
+        objects: impl Iterator<Item = io::Result<impl Serialize>>,
+        sheet: Sheet,
+        lines: impl Iterator<Item = Line<'a>> + Clone,
         mut out: impl Write,
     ) -> io::Result<()> {
         match self {
-            Self::Csv => sheet().write_csv(out),
-            Self::Xlsx => sheet().write_workbook(out),
-            Self::JsonLines => objects.try_for_each(|object| {
-                serde_json::to_writer(&mut out, &object)?;
+            Self::Csv => sheet.write_csv(lines, out),
+            Self::Xlsx => sheet.write_workbook(lines, out),
+            Self::JsonLines => objects.into_iter().try_for_each(|object| {
+                serde_json::to_writer(&mut out, &object?)?;
                 writeln!(out)
             }),
             Self::Json => {
-                serde_json::to_writer_pretty(&mut out, &Vec::from_iter(objects))?;
+                let mut serializer = serde_json::Serializer::pretty(&mut out);
+                let mut array = serializer.serialize_seq(None)?;
+                for object in objects {
+                    array.serialize_element(&object?)?;
+                }
+                array.end()?;
                 writeln!(out)
             }
         }

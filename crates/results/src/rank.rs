@@ -14,7 +14,7 @@ use crate::guarantee::Guarantee;
 use crate::merge::Entry;
 use crate::proof::{Order, Proof};
 use crate::score::score;
-use crate::sheet::Sheet;
+use crate::sheet::{Line, Sheet};
 use crate::{Error, Format, Merged, Weights, Yardstick};
 
 /// The best rows under some worths or weights.
@@ -80,7 +80,7 @@ impl Ranked<'_> {
 impl Serialize for Ranked<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         #[derive(Serialize)]
-        struct Line<'a> {
+        struct Object<'a> {
             rank: usize,
             #[serde(skip_serializing_if = "Option::is_none")]
             score: Option<f64>,
@@ -102,7 +102,7 @@ impl Serialize for Ranked<'_> {
         let (score, cost) =
             ((!has_cost).then_some(self.score), has_cost.then(|| self.cost_or_score()));
         let confirmed = has_cost.then_some(self.confirmed);
-        Line { rank, score, cost, guaranteed, confirmed, source, listing }.serialize(serializer)
+        Object { rank, score, cost, guaranteed, confirmed, source, listing }.serialize(serializer)
     }
 }
 
@@ -110,19 +110,17 @@ impl Ranking<'_> {
     /// Writes the rows as an export would, each after its place, its cost or score, and whether
     /// the place is guaranteed.
     pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
-        let sheet = || {
-            let leading: &[&str] = match self.yardsticks[..] {
-                [] => &["rank", "cost", "guaranteed"],
-                _ => &["rank", "score", "guaranteed"],
-            };
-            let mut sheet = Sheet::new(leading, self.crawls);
-            for row in &self.rows {
-                let cells = vec![row.rank.into(), row.cost_or_score(), row.guaranteed.into()];
-                sheet.push(cells, row.crawl, row.listing, row.confirmed);
-            }
-            sheet
+        let leading: &[&str] = match self.yardsticks[..] {
+            [] => &["rank", "cost", "guaranteed"],
+            _ => &["rank", "score", "guaranteed"],
         };
-        format.write(self.rows.iter(), sheet, out)
+        let lines = self.rows.iter().map(|row| Line {
+            leading: vec![row.rank.into(), row.cost_or_score(), row.guaranteed.into()],
+            crawl: row.crawl,
+            listing: row.listing,
+            confirmed: row.confirmed,
+        });
+        format.write(self.rows.iter().map(Ok), Sheet::new(leading, self.crawls), lines, out)
     }
 }
 

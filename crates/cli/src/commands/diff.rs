@@ -1,6 +1,5 @@
 //! `skycrawl diff`: lists what changed between two crawls of one search.
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::slice;
 

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
+use anyhow::Context;
 use skycrawl_core::Condition;
+use skycrawl_engine::Spool;
 use skycrawl_results::{Export, Format};
 
 use crate::output::{destination, notes, terminal};
@@ -40,14 +42,16 @@ enum FormatFlag {
 }
 
 pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
-    let (crawls, path) = (Snapshots::open(&args.dirs, assets)?.crawls, args.output.as_deref());
+    let path = args.output.as_deref();
     let format = match args.format {
-        None => destination::format_of(path).unwrap_or(Format::Csv),
+        None => destination::format_of(path)?.unwrap_or(Format::Csv),
         Some(FormatFlag::Csv) => Format::Csv,
         Some(FormatFlag::Xlsx) => Format::Xlsx,
         Some(FormatFlag::Jsonl) => Format::JsonLines,
         Some(FormatFlag::Json) => Format::Json,
     };
+    let spool = Spool::new().context("cannot make a temporary file: set TMPDIR to a folder")?;
+    let crawls = Snapshots::read(&args.dirs, assets, Some(&spool))?.crawls;
     let export = Export::new(&crawls).with_candidates(args.candidates);
     let export = export.with_conditions(&args.conditions).map_err(exit::usage)?;
     destination::write_rows(path, format, |data| export.write(format, data))?;

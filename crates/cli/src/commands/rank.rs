@@ -1,6 +1,5 @@
 //! `skycrawl rank`: orders the rows of crawls by worths or weights, with no further query.
 
-use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -59,7 +58,7 @@ pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
     let merged = Merged::new(&snapshots.crawls).map_err(exit::usage)?;
     let path = args.output.as_deref();
     let format = match args.format {
-        None => destination::format_of(path),
+        None => destination::format_of(path)?,
         Some(FormatFlag::Table) => None,
         Some(FormatFlag::Jsonl) => Some(Format::JsonLines),
         Some(FormatFlag::Json) => Some(Format::Json),

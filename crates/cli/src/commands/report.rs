@@ -28,7 +28,7 @@ pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
     }
     let page = Merged::new(&crawls).map_err(exit::usage)?.report();
     let path = args.output.clone().unwrap_or_else(|| args.dirs[0].join("report.html"));
-    destination::to_file(&path, page.as_bytes())?;
+    destination::to_file(&path, |file| file.write_all(page.as_bytes()))?;
     terminal::print(path.display())?;
     Ok(Exit::Done)
 }

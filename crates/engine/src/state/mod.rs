@@ -12,7 +12,7 @@ use skycrawl_core::{Answer, Crawl, Departure, Found, Query, Remarks, Row, Search
 use self::absent_values::AbsentValues;
 pub(crate) use self::page_links::Remedy;
 use self::page_links::{NextPage, PageLinks};
-use crate::store::{Journal, RecordFile};
+use crate::store::{Journal, RecordFile, Spool, in_temp_dir};
 use crate::{Error, Extras, Listing, Misfit, Options, Page, ReadError, Record, Site, State};
 
 /// A wait this long between two answers counts as a pause, just as the time between two runs does.
@@ -23,6 +23,7 @@ pub(crate) struct CrawlState {
     pub top: Option<Top>,
     /// `None` if the caller wants only figures, and no row's record.
     records: Option<RecordFile>,
+    spool: Option<Spool>,
     pub page_links: PageLinks,
     pub queries: u64,
     pub absent_values: AbsentValues,
@@ -65,6 +66,7 @@ impl CrawlState {
         Ok(Self {
             top: options.top.clone(),
             records,
+            spool: options.spool.clone(),
             page_links: PageLinks::default(),
             queries: 0,
             absent_values: AbsentValues::new(crawl.ranked()),
@@ -192,7 +194,12 @@ impl CrawlState {
     }
 
     pub fn listings(&self, rows: Vec<Found>) -> Result<Vec<Listing>, Error> {
-        rows.into_iter().map(|found| self.listing(found)).collect()
+        let listings = rows.into_iter().map(|found| {
+            let mut listing = self.listing(found)?;
+            in_temp_dir(self.spool.iter().try_for_each(|spool| listing.move_to(spool)))?;
+            Ok(listing)
+        });
+        listings.collect()
     }
 
     pub fn listing(&self, found: Found) -> Result<Listing, Error> {

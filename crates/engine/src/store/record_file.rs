@@ -58,6 +58,6 @@ impl RecordFile {
 }
 
 /// The file has no name, so an error names its folder.
-fn in_temp_dir<T>(outcome: io::Result<T>) -> Result<T, Error> {
+pub(crate) fn in_temp_dir<T>(outcome: io::Result<T>) -> Result<T, Error> {
     outcome.or_else(|error| Err(error).at(&tempfile::env::temp_dir()))
 }

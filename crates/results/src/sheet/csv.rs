@@ -12,16 +12,15 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 /// What starts a formula, with the full-width forms that some spreadsheets accept.
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
-pub fn write<'a>(
-    header: impl Iterator<Item = &'a str>,
-    rows: impl Iterator<Item = impl Iterator<Item = &'a Value>>,
+pub fn write_header<'a>(
+    names: impl Iterator<Item = &'a str>,
     mut out: impl Write,
 ) -> io::Result<()> {
-    write!(out, "{BYTE_ORDER_MARK}{}\r\n", Vec::from_iter(header.map(quoted)).join(","))?;
-    for row in rows {
-        write!(out, "{}\r\n", Vec::from_iter(row.map(field)).join(","))?;
-    }
-    Ok(())
+    write!(out, "{BYTE_ORDER_MARK}{}\r\n", Vec::from_iter(names.map(quoted)).join(","))
+}
+
+pub fn write_row<'a>(row: impl Iterator<Item = &'a Value>, mut out: impl Write) -> io::Result<()> {
+    write!(out, "{}\r\n", Vec::from_iter(row.map(field)).join(","))
 }
 
 fn field(value: &Value) -> String {

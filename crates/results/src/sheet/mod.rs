@@ -13,7 +13,16 @@ use skycrawl_engine::{Listing, Snapshot};
 /// The columns that follow the attributes.
 const FIXED: [&str; 5] = ["link", "query", "dominators", "confirmed", "source"];
 
-/// A table that is being filled. A column appears when a row first has a cell in it.
+/// One row of a sheet.
+pub struct Line<'a> {
+    /// One cell for each leading column.
+    pub leading: Vec<Value>,
+    pub crawl: &'a Snapshot,
+    pub listing: &'a Listing,
+    pub confirmed: bool,
+}
+
+/// The columns of a table. One appears when a row first has a cell in it.
 pub struct Sheet {
     /// The headings of the columns that come before a row's id.
     leading: &'static [&'static str],
@@ -23,8 +32,6 @@ pub struct Sheet {
     dates: HashSet<usize>,
     /// The columns of titles and images, which each format places in its own way.
     captions: [Option<usize>; 2],
-    /// A row may end before the header does.
-    rows: Vec<Vec<Value>>,
 }
 
 impl Sheet {
@@ -36,7 +43,6 @@ impl Sheet {
             positions: HashMap::new(),
             dates: HashSet::new(),
             captions: [None; 2],
-            rows: Vec::new(),
         };
         for name in leading.iter().chain(&["id"]) {
             sheet.column(name);
@@ -61,9 +67,10 @@ impl Sheet {
         sheet
     }
 
-    /// Adds a row, which starts with one cell for each leading column.
-    pub fn push(&mut self, leading: Vec<Value>, crawl: &Snapshot, row: &Listing, confirmed: bool) {
-        let mut cells = leading;
+    /// A row's cells, in the order of the header so far.
+    fn cells(&mut self, line: Line) -> io::Result<Vec<Value>> {
+        let Line { leading: mut cells, crawl, listing, confirmed } = line;
+        let row = listing.whole()?;
         cells.push(row.id.as_str().into());
         cells.resize(self.header.len(), Value::Null);
         for (column, text) in self.captions.into_iter().zip([&row.title, &row.image]) {
@@ -93,23 +100,38 @@ impl Sheet {
             cells.resize(self.header.len(), Value::Null);
             cells[column] = value;
         }
-        self.rows.push(cells);
+        Ok(cells)
     }
 
     /// Titles and images come last, so that no column moves for a program that counts them.
-    pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
+    ///
+    /// The rows are read twice, first for the header, so that only one is in memory at a time.
+    pub fn write_csv<'a>(
+        mut self,
+        lines: impl Iterator<Item = Line<'a>> + Clone,
+        mut out: impl Write,
+    ) -> io::Result<()> {
+        lines.clone().try_for_each(|line| self.cells(line).map(drop))?;
         let mut order = Vec::from_iter(0..self.header.len());
         order.sort_by_key(|&column| self.captions.contains(&Some(column)));
-        let header = order.iter().map(|&column| self.header[column].as_str());
-        csv::write(header, self.rows.iter().map(|row| cells(row, &order)), out)
+        csv::write_header(order.iter().map(|&column| self.header[column].as_str()), &mut out)?;
+        for line in lines {
+            csv::write_row(ordered(&self.cells(line)?, &order), &mut out)?;
+        }
+        Ok(())
     }
 
     /// The title stands next to the id, where a reader looks for it.
-    pub fn write_workbook(&self, mut out: impl Write) -> io::Result<()> {
+    pub fn write_workbook<'a>(
+        mut self,
+        lines: impl Iterator<Item = Line<'a>>,
+        mut out: impl Write,
+    ) -> io::Result<()> {
+        let rows = lines.map(|line| self.cells(line)).collect::<io::Result<Vec<_>>>()?;
         let mut order = Vec::from_iter(0..self.header.len());
         order.sort_by_key(|&c| (c > self.leading.len(), self.captions[0] != Some(c)));
         let columns = order.iter().map(|c| (self.header[*c].as_str(), self.dates.contains(c)));
-        let rows = self.rows.iter().map(|row| cells(row, &order));
+        let rows = rows.iter().map(|row| ordered(row, &order));
         out.write_all(&workbook::build(&Vec::from_iter(columns), rows).map_err(io::Error::other)?)
     }
 
@@ -130,6 +152,7 @@ impl Sheet {
     }
 }
 
-fn cells<'a>(row: &'a [Value], order: &'a [usize]) -> impl Iterator<Item = &'a Value> {
+/// A row may end before the header does.
+fn ordered<'a>(row: &'a [Value], order: &'a [usize]) -> impl Iterator<Item = &'a Value> {
     order.iter().map(|&column| row.get(column).unwrap_or(&Value::Null))
 }
