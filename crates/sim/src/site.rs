@@ -7,6 +7,9 @@ use skycrawl_core::{Answer, Attribute, Bounds, Filter, Part, Query, Schema, Unkn
 use crate::index::Index;
 use crate::{Ranking, Table};
 
+/// After a detail's name, it makes the parameter that takes several values.
+pub(crate) const ONE_OF: &str = "_in";
+
 /// A simulated site. It offers what its schema declares and refuses the rest. Clones are cheap.
 #[derive(Clone, Debug)]
 pub struct Site {
@@ -39,6 +42,25 @@ pub struct Refusal(pub(crate) String);
 pub(crate) struct Page {
     pub rows: Vec<usize>,
     pub total: Option<u64>,
+}
+
+/// What a parameter asks of a detail.
+enum Wanted<'a> {
+    Exactly(&'a str),
+    OneOf(Vec<String>),
+}
+
+impl Wanted<'_> {
+    fn accepts(&self, cell: &str) -> bool {
+        match self {
+            Self::Exactly(value) => cell == *value,
+            Self::OneOf(values) => values.contains(&folded(cell)),
+        }
+    }
+}
+
+fn folded(text: &str) -> String {
+    text.trim().to_lowercase()
 }
 
 impl Site {
@@ -112,10 +134,17 @@ impl Site {
         let mut wanted = Vec::new();
         for Part { parameter, value } in parameters {
             let unknown = || Refusal(format!("there is no parameter {parameter:?}"));
-            wanted.push((&self.table.detail(parameter).ok_or_else(unknown)?.cells, value));
+            let listed = || self.table.detail(parameter.strip_suffix(ONE_OF)?);
+            wanted.push(match self.table.detail(parameter) {
+                Some(detail) => (&detail.cells, Wanted::Exactly(value)),
+                None => {
+                    let values = value.split('|').map(folded).collect();
+                    (&listed().ok_or_else(unknown)?.cells, Wanted::OneOf(values))
+                }
+            });
         }
         let positions = self.index.matches(bounds).map(|rank| self.order[rank]);
-        Ok(positions.filter(move |&row| wanted.iter().all(|(cells, value)| cells[row] == **value)))
+        Ok(positions.filter(move |&row| wanted.iter().all(|(cells, it)| it.accepts(&cells[row]))))
     }
 
     fn check_bounds(&self, bounds: &[Bounds]) -> Result<(), Refusal> {

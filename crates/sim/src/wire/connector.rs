@@ -8,6 +8,7 @@ use toml::{Table, Value as Toml};
 use super::KEY;
 use super::plain::{self, Filters};
 use crate::caption::Piece;
+use crate::site::ONE_OF;
 use crate::{Caption, KEY_VARIABLE, Site};
 
 pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) -> String {
@@ -58,10 +59,33 @@ pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) ->
         file.set("offset", plain::OFFSET);
         file.set_some("max_rows", paging.max_rows.map(integer));
     }
+    for name in labels(site) {
+        file.section("[[label]]");
+        file.set("name", name);
+        file.set("field", field(name));
+        let parameter = format!("{name}{ONE_OF}");
+        if is_word(name) && site.table().detail(&parameter).is_none() {
+            let slot = [("query", parameter.as_str()), ("value", "{{ values | join('|') }}")];
+            file.set("one_of", Table::from_iter(slot.map(|(key, it)| (key.into(), it.into()))));
+            file.set("ignore_case", true);
+        }
+    }
     for attribute in schema.attributes() {
         describe(&mut file, attribute);
     }
     file.0
+}
+
+/// The details that a condition can name, and that are not a row's title, link or picture.
+fn labels(site: &Site) -> impl Iterator<Item = &str> {
+    let table = site.table();
+    let is_caption = |name: &str| {
+        let mut captions = [Caption::Title, Caption::Link, Caption::Image].into_iter();
+        captions.any(|it| matches!(table.caption(it), Some([Piece::Column(only)]) if only == name))
+    };
+    let is_spelt =
+        |name: &str| !name.trim().is_empty() && !name.contains([',', '=', '<', '>', '!', '~']);
+    table.detail_names().filter(move |name| is_spelt(name) && !is_caption(name))
 }
 
 /// The details whose names a connector can spell, and that no other parameter has taken.

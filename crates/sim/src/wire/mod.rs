@@ -24,7 +24,8 @@ pub enum Wire {
     /// The simulator's own, which [`Server::connector`](crate::Server::connector) describes.
     ///
     /// `GET /search` takes `NAME_min`, `NAME_max` or `NAME_is` for an attribute, a detail's name
-    /// for its value, `limit` and `offset`. It gives `{"count": N, "results": [{"id": …}]}`.
+    /// for its value, `NAME_in` for any of its values in any case, as in `a|b`, and `limit` and
+    /// `offset`. It gives `{"count": N, "results": [{"id": …}]}`.
     #[default]
     Plain,
     /// Blue Nile's REST v2, for a site from [`Site::blue_nile`].

@@ -4,6 +4,7 @@ use serde_json::{Map, Value as Json, json};
 use skycrawl_core::{Attribute, Filter, Notation, Prefer, Search, Value};
 
 use super::{Parameters, ParsedRequest, ShownRow, term};
+use crate::site::ONE_OF;
 use crate::{Refusal, Site, Table};
 
 pub(super) const PATH: &str = "/search";
@@ -52,7 +53,9 @@ pub(super) fn read(site: &Site, sent: &mut Parameters) -> Result<ParsedRequest, 
     let offset = sent.take_count(OFFSET)?.unwrap_or(0);
     let limit = sent.take_count(LIMIT)?.unwrap_or(site.schema().page_size());
     let details = site.table().details().iter();
-    let parameters = details.filter_map(|detail| sent.take_part(&detail.name)).collect();
+    let names =
+        details.flat_map(|detail| [detail.name.clone(), format!("{}{ONE_OF}", detail.name)]);
+    let parameters = names.filter_map(|name| sent.take_part(&name)).collect();
     Ok(ParsedRequest { search: Search { terms, part: None, offset, limit }, parameters })
 }
 
