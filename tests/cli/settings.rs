@@ -4,6 +4,22 @@ use crate::sites::{serve, table, user_agent};
 use crate::user::User;
 
 #[test]
+fn where_off_clears_the_conditions_of_a_folder_and_of_a_job_file() {
+    let user = User::new();
+    let _site = serve(&user, table());
+    user.write("job.toml", "site = 'site.toml'\nwhere = 'a1<=30'");
+    let conditions = |line: &str| {
+        user.run(line).exits(0);
+        user.run("status out").stdout.contains("conditions: a1<=30")
+    };
+    assert!(conditions("crawl --config job.toml --out out"));
+    assert!(!conditions("resume out --where off"));
+    assert!(!conditions("resume out"));
+    assert!(!conditions("resume out --config job.toml --where off"));
+    assert!(conditions("resume out --where 'a1>=5' --where off --where 'a1<=30'"));
+}
+
+#[test]
 fn each_layer_overrides_the_one_before() {
     let user = User::new();
     let server = serve(&user, table());

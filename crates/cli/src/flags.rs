@@ -99,7 +99,7 @@ pub struct GoalFlags {
     /// [default: 1]
     #[arg(long, value_name = "K")]
     pub band: Option<Setting>,
-    /// Search only the rows that meet a condition, such as 'price<=5000'. May repeat
+    /// Search only the rows that meet a condition, such as 'price<=5000'. May repeat. `off` is none
     #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
     #[serde(rename = "where", skip_serializing_if = "Vec::is_empty")]
     pub conditions: Vec<String>,
@@ -172,7 +172,10 @@ pub fn above_zero(text: &str) -> Result<NonZeroUsize, &'static str> {
 }
 
 fn condition(text: &str) -> Result<String, skycrawl_core::GoalError> {
-    text.parse::<Condition>().map(|_| text.to_owned())
+    if text.trim() != "off" {
+        text.parse::<Condition>()?;
+    }
+    Ok(text.to_owned())
 }
 
 fn name_and_value(text: &str) -> Result<(String, String), &'static str> {

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use skycrawl_core::{Algorithm, Condition, Goal, Ties, Top};
+use skycrawl_core::{Algorithm, Goal, Ties, Top};
 use skycrawl_engine::{BillingDay, Limits, Options, Period, PostgresAddress, Quota, Rate};
 use skycrawl_http::Connector;
 
-use super::values::{Count, Parsed, RequestLimit, Shard, TimeSpan, TopSize, Worth};
+use super::values::{Conditions, Count, Parsed, RequestLimit, Shard, TimeSpan, TopSize, Worth};
 use crate::error::Error;
 
 /// The values of a connector's parameters, by name.
@@ -26,7 +26,7 @@ pub struct Settings {
     pub page_size: Option<Parsed<Count<1>>>,
     pub shard: Option<Parsed<Shard>>,
     #[serde(rename = "where")]
-    pub conditions: Option<Vec<Parsed<Condition>>>,
+    pub conditions: Option<Conditions>,
     pub only: Option<Vec<String>>,
     pub band: Option<Parsed<Count<1>>>,
     pub top: Option<Parsed<TopSize>>,
@@ -177,7 +177,7 @@ impl Settings {
             band: self.band.map_or(usual.band, Parsed::get),
             ties: self.ties.map_or(usual.ties, |ties| ties.0),
             only: self.only.iter().flatten().map(|name| name.trim().to_owned()).collect(),
-            conditions: self.conditions.iter().flatten().map(|text| text.0.clone()).collect(),
+            conditions: self.conditions.clone().unwrap_or_default().0,
         }
     }
 

@@ -145,7 +145,8 @@ impl Layers {
 
 fn one_setting(key: &str, text: &str) -> Result<Settings, String> {
     let value = match (key, text) {
-        ("where" | "only", _) => text.split(',').collect::<Vec<_>>().into(),
+        ("where", _) => split_at_commas(text).into(),
+        ("only", _) => text.split(',').collect::<Vec<_>>().into(),
         ("exclude", _) => text.split(',').map(str::trim).collect::<Vec<_>>().into(),
         ("wait", "true" | "1") => true.into(),
         ("wait", "false" | "0") => false.into(),
@@ -153,6 +154,18 @@ fn one_setting(key: &str, text: &str) -> Result<Settings, String> {
         _ => Value::from(text),
     };
     read(Table::from_iter([(key.to_owned(), value)]))
+}
+
+/// The items of a list, in which `\,` is a comma.
+fn split_at_commas(text: &str) -> Vec<String> {
+    let mut items: Vec<String> = Vec::new();
+    for piece in text.split(',') {
+        match items.last_mut().filter(|last| last.ends_with('\\')) {
+            Some(last) => last.replace_range(last.len() - 1.., &format!(",{piece}")),
+            None => items.push(piece.to_owned()),
+        }
+    }
+    items
 }
 
 fn read(table: Table) -> Result<Settings, String> {

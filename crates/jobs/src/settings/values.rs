@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use jiff::SignedDuration;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-use skycrawl_core::Worths;
+use skycrawl_core::{Condition, GoalError, Worths};
 use toml::Value;
 
 /// A value that is read from its text, even where TOML has it as a number.
@@ -155,7 +155,7 @@ impl Display for Shard {
     }
 }
 
-/// The value of `top` that asks for the skyline.
+/// The value of `top` that asks for the skyline, and of `where` that asks for no condition.
 pub const OFF: &str = "off";
 
 /// How many rows to find, or `off` for the skyline.
@@ -201,5 +201,55 @@ impl<'de> Deserialize<'de> for Worth {
             text => vec![word(&text)],
         };
         parts.join(",").parse().map(Self).map_err(de::Error::custom)
+    }
+}
+
+/// One condition or a list of them, where `off` clears those before it.
+#[derive(Clone, Debug, Default)]
+pub struct Conditions(pub Vec<Condition>);
+
+/// An item of [`Conditions`]. `None` is `off`.
+struct Clause(Option<Condition>);
+
+impl FromStr for Clause {
+    type Err = GoalError;
+
+    fn from_str(text: &str) -> Result<Self, GoalError> {
+        (text.trim() != OFF).then(|| text.parse()).transpose().map(Self)
+    }
+}
+
+impl Serialize for Conditions {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().map(Parsed))
+    }
+}
+
+impl<'de> Deserialize<'de> for Conditions {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Self::default())
+    }
+}
+
+/// Reads the items one by one, so that an error has the line of the one at fault.
+impl<'de> de::Visitor<'de> for Conditions {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a sequence")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Self, E> {
+        text.parse().map(|Clause(only)| Self(Vec::from_iter(only))).map_err(E::custom)
+    }
+
+    fn visit_seq<A: de::SeqAccess<'de>>(mut self, mut items: A) -> Result<Self, A::Error> {
+        while let Some(Parsed(Clause(condition))) = items.next_element()? {
+            match condition {
+                Some(condition) => self.0.push(condition),
+                None => self.0.clear(),
+            }
+        }
+        Ok(self)
     }
 }
