@@ -44,7 +44,9 @@ fn a_paused_top_shows_its_best_rows_and_bounds_the_unseen_ones() {
                 status["possible_saving"],
                 (best[0]["cost"].as_i64().unwrap() - bound).max(0)
             );
-            assert!(stdout.contains(&format!("costs at least {bound}")), "{stdout}");
+            let mut gains = best.iter().map(|row| row["cost"].as_i64().unwrap() - bound);
+            let gain = gains.find(|gain| *gain > 0).map(|gain| format!("at most {gain} cheaper"));
+            assert!(stdout.contains(gain.as_deref().unwrap_or("could not be cheaper")), "{stdout}");
             bounded += 1;
         }
         ran = user.run("resume out --max-queries 1");

@@ -120,11 +120,18 @@ impl Page {
     }
 
     pub fn click(&mut self, selector: &str) {
+        self.click_times(selector, 1);
+    }
+
+    /// Clicks in one place, as quickly as in a double click.
+    pub fn click_times(&mut self, selector: &str, times: u32) {
         let mut event = self.hover(selector);
-        (event["button"], event["clickCount"]) = ("left".into(), 1.into());
-        for kind in ["mousePressed", "mouseReleased"] {
-            event["type"] = kind.into();
-            self.call("Input.dispatchMouseEvent", event.clone());
+        for count in 1..=times {
+            (event["button"], event["clickCount"]) = ("left".into(), count.into());
+            for kind in ["mousePressed", "mouseReleased"] {
+                event["type"] = kind.into();
+                self.call("Input.dispatchMouseEvent", event.clone());
+            }
         }
     }
 

@@ -18,8 +18,21 @@ fn order(page: &mut Page) -> Value {
 }
 
 /// The rows of the command that the page says gives its ranking.
-fn ranked_as_shown(user: &User, page: &mut Page, dirs: &str) -> Vec<Value> {
-    rows(user, &text(page, "command").replace("skycrawl rank DIR", &format!("rank {dirs}")))
+fn ranked_as_shown(user: &User, page: &mut Page) -> Vec<Value> {
+    rows(user, text(page, "command").strip_prefix("skycrawl ").unwrap())
+}
+
+/// Runs the commands in an element as they stand, and gives the page that is then written.
+fn follow(user: &User, page: &mut Page, id: &str, dirs: &str) {
+    let script =
+        format!("Array.from(document.querySelectorAll('#{id} code'), (it) => it.textContent)");
+    let commands = page.eval(&script);
+    assert_ne!(commands, json!([]));
+    for command in commands.as_array().unwrap() {
+        output(user, command.as_str().unwrap().strip_prefix("skycrawl ").unwrap());
+    }
+    output(user, &format!("report {dirs}"));
+    page.reload();
 }
 
 fn report_of_cars(user: &User) -> Page {
@@ -55,7 +68,7 @@ fn sliders_and_filters_give_the_order_of_rank() {
     page.click("#filters");
     let mut orders = Vec::new();
     let mut check = |page: &mut Page, flags: &str, guarantee: &str| {
-        assert_eq!(text(page, "command").replace('\'', ""), format!("skycrawl rank DIR {flags}"));
+        assert!(text(page, "command").replace('\'', "").ends_with(&format!("/odd {flags}")));
         let shown = order(page);
         assert_eq!(shown, json!(ids(&rows(user, &format!("rank even odd {flags}")))), "{flags}");
         assert!(text(page, "guarantee").starts_with(guarantee), "{flags}");
@@ -88,7 +101,7 @@ fn hostile_text_runs_nothing() {
     output(user, "report gems");
     let page = &mut Page::open(&user.path("gems/report.html"));
 
-    assert_eq!(order(page), json!(ids(&ranked_as_shown(user, page, "gems"))));
+    assert_eq!(order(page), json!(ids(&ranked_as_shown(user, page))));
     page.click("[name=open]");
     page.click("[name=shortlist]");
     page.hover(".pin:last-child");
@@ -110,7 +123,7 @@ fn a_worth_and_a_dismissal_outlive_a_reload_in_the_order_of_rank() {
     let user = &User::new();
     let page = &mut report_of_cars(user);
     let guessed = order(page);
-    assert_eq!(guessed, json!(ids(&ranked_as_shown(user, page, "cars"))));
+    assert_eq!(guessed, json!(ids(&ranked_as_shown(user, page))));
     assert!(text(page, "guarantee").starts_with("First place is guaranteed"));
 
     // These make many costs equal, which doubles would tell apart.
@@ -154,7 +167,7 @@ fn the_page_guarantees_the_places_that_rank_does() {
         let page = &mut Page::open(&user.path(&format!("{dir}/report.html")));
         for worth in [None, Some("20")] {
             worth.inspect(|worth| page.type_text("worth:carat", worth));
-            let ranked = ranked_as_shown(user, page, dir);
+            let ranked = ranked_as_shown(user, page);
             assert_eq!(order(page), json!(ids(&ranked)), "{dir}");
             let count = ranked.iter().filter(|row| row["guaranteed"] == true).count();
             let start = match count {
@@ -202,4 +215,107 @@ fn eight_attributes_fit_a_phone_and_pictures_wait_to_be_asked_for() {
         page.set_width(width);
         assert_eq!(page.eval(cut_off), json!([]), "{width}");
     }
+}
+
+#[test]
+#[ignore = "needs chromium on PATH; .ci/report installs it and runs this"]
+fn each_printed_command_runs_as_it_stands_and_proves_what_it_says() {
+    let user = &User::new();
+    let _store = open_store(user, table(300));
+    let goal = "--top 4 --worth price=1,carat=35 --where 'price<30' --where 'cut>=C'";
+    user.run(&format!("crawl store.toml --out 'my gems' {goal} --max-queries 1")).exits(75);
+    output(user, "report 'my gems'");
+    let page = &mut Page::open(&user.path("my gems/report.html"));
+    assert!(text(page, "gain").contains("unseen row"));
+    assert!(text(page, "advice").ends_with("my gems'"), "a plain resume goes on");
+
+    let proves = |page: &mut Page| {
+        assert!(!text(page, "guarantee").starts_with("The top"));
+        follow(user, page, "advice", "'my gems'");
+        assert!(text(page, "guarantee").starts_with("The top"), "{}", text(page, "guarantee"));
+        assert_eq!(text(page, "advice"), "");
+        let ranked = ranked_as_shown(user, page);
+        assert_eq!(order(page), json!(ids(&ranked)));
+        assert!(ranked.len() >= 4 && ranked.iter().all(|row| row["guaranteed"] == true));
+    };
+    proves(page);
+    page.type_text("at most:price", "35");
+    assert!(text(page, "guarantee").contains("the crawl kept to price<30"));
+    proves(page);
+    page.type_text("at most:price", "12");
+    assert!(text(page, "guarantee").starts_with("The filters leave none"));
+    proves(page);
+
+    let best = order(page)[0].clone();
+    page.click("[name=dismiss]");
+    follow(user, page, "exclude", "'my gems'");
+    assert!(!user.ids("my gems").contains(best.as_str().unwrap()));
+}
+
+#[test]
+#[ignore = "needs chromium on PATH; .ci/report installs it and runs this"]
+fn choices_can_be_undone_and_outlive_a_new_report() {
+    let user = &User::new();
+    let page = &mut report_of_cars(user);
+    let shown = "Array.from(document.querySelectorAll('#table .id'), (id) => id.textContent)";
+    let before = page.eval(shown);
+    for row in 1..=3 {
+        page.click(&format!(".row:nth-child({row}) [name=shortlist]"));
+    }
+    assert_eq!(text(page, "to-shortlist"), "Your shortlist (3)");
+    page.click_times("[name=dismiss]", 2);
+    assert_eq!(page.eval(shown)[0], before[1], "a double click dismisses one row");
+    let cards = text(page, "compared");
+    assert_eq!([cards.matches("dismissed").count(), cards.matches("best deal").count()], [1, 1]);
+    page.eval("history.back()");
+    page.wait_for("document.getElementById('dismissed').hidden");
+    assert_eq!(page.eval(shown), before);
+
+    // A second crawl has the same rows, and the address has no choices.
+    let _store = open_store(user, cars(60));
+    output(user, "crawl store.toml --out more");
+    output(user, "report cars more");
+    page.eval("history.replaceState(null, '', location.pathname)");
+    page.reload();
+    assert_eq!(text(page, "to-shortlist"), "Your shortlist (3)");
+    assert_eq!(page.eval("/cars.*more/.test(document.querySelector('.name').textContent)"), true);
+
+    let focused = "document.activeElement.closest('li').querySelector('.id').textContent";
+    page.click("#compared li:last-child button");
+    assert_eq!(page.eval(focused), before[1]);
+    page.click("#more");
+    assert_eq!(page.eval(focused), page.eval(shown)[5]);
+    page.click(".pin:last-child");
+    assert_eq!(page.eval("document.querySelector('#picked .details') !== null"), true);
+}
+
+#[test]
+#[ignore = "needs chromium on PATH; .ci/report installs it and runs this"]
+fn a_budget_gets_a_row_that_spends_most_of_it_and_nothing_covers_the_proof() {
+    let user = &User::new();
+    output(user, "demo --out gems");
+    output(user, "report gems");
+    let page = &mut Page::open(&user.path("gems/report.html"));
+    for budget in [1000.0, 3000.0, 10_000.0] {
+        page.type_text("at most:price", &budget.to_string());
+        let price = ranked_as_shown(user, page)[0]["values"]["price"].as_f64().unwrap();
+        assert!((0.6 * budget..=budget).contains(&price), "{price} of {budget}");
+        assert!(text(page, "why").contains("the first row beats the second by"));
+    }
+    for row in 1..=3 {
+        page.click(&format!(".row:nth-child({row}) [name=shortlist]"));
+    }
+    let edge = |selector: &str, edge: &str| {
+        format!("document.querySelector('{selector}').getBoundingClientRect().{edge}")
+    };
+    page.set_width(1280);
+    page.eval("scrollTo(0, document.body.scrollHeight)");
+    assert_eq!(
+        page.eval(&format!("{} <= {}", edge("aside", "bottom"), edge("#proof", "top"))),
+        true
+    );
+    page.set_width(390);
+    let [first, last] =
+        ["first", "last"].map(|it| edge(&format!("#compared li:{it}-child"), "top"));
+    assert_eq!(page.eval(&first), page.eval(&last));
 }

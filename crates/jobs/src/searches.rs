@@ -200,6 +200,7 @@ impl Searches {
                 job => snapshots.push(job?.snapshot(self.spool.clone())?),
             }
         }
+        snapshots.iter_mut().for_each(|it| it.list_folder = Some(self.dir.clone()));
         Ok(snapshots)
     }
 

@@ -1,7 +1,20 @@
-// The reader's choices. They live in the address, so that a reload or a bookmark keeps them.
+// The reader's choices. They live in the address, so that a reload or a bookmark keeps them, and
+// Back undoes them. The browser's storage has a copy, for when the file is opened by its path.
+
+const STORAGE_KEY = `skycrawl:${location.pathname}`;
 
 export class Address {
   #choices = new URLSearchParams(location.hash.slice(1));
+  /** What was last changed. Further changes to that, as in typing, make no step of their own. */
+  #latest = "";
+
+  /** Puts the stored choices into an address that has none. */
+  static recall() {
+    attempt(() => {
+      const stored = localStorage.getItem(STORAGE_KEY);
+      if (!location.hash && stored) history.replaceState(null, "", `#${stored}`);
+    });
+  }
 
   /** @param {string} name */
   get(name) {
@@ -20,7 +33,13 @@ export class Address {
   set(name, value) {
     if (value === null) this.#choices.delete(name);
     else this.#choices.set(name, value);
-    this.#write();
+    this.#write(name);
+  }
+
+  /** @param {string[]} names */
+  clear(names) {
+    for (const name of names) this.#choices.delete(name);
+    this.#write("");
   }
 
   /**
@@ -33,26 +52,38 @@ export class Address {
     if (!values.delete(value)) values.add(value);
     this.#choices.delete(name);
     for (const kept of values) this.#choices.append(name, kept);
-    this.#write();
+    this.#write("");
   }
 
-  #write() {
-    try {
-      history.replaceState(null, "", `#${this.#choices.toString().replaceAll("%3A", ":")}`);
-    } catch {
-      // A browser may refuse when a slider changes the address too often. Its release writes again.
-    }
+  store() {
+    attempt(() => localStorage.setItem(STORAGE_KEY, this.#choices.toString()));
+  }
+
+  /** @param {string} changed */
+  #write(changed) {
+    const hash = this.#choices.toString().replaceAll("%3A", ":");
+    if (hash === location.hash.slice(1)) return;
+    const step = changed && changed === this.#latest ? "replaceState" : "pushState";
+    this.#latest = changed;
+    attempt(() => history[step](null, "", `#${hash}`));
+    this.store();
+  }
+}
+
+/** @param {() => void} act */
+function attempt(act) {
+  try {
+    act();
+  } catch {
+    // A browser may have no storage, or refuse when a slider changes the address too often.
   }
 }
 
 /**
- * Gives each row the name that the address knows it by: its id, unless another row has that too.
+ * Gives each row the name that the address knows it by. It depends on no other row, so it stays
+ * the same when the report is written again.
  * @param {Report} report
  */
 export function nameRows({ rows, crawls }) {
-  /** @type {Map<string, number>} */
-  const uses = new Map();
-  for (const { id } of rows) uses.set(id, (uses.get(id) ?? 0) + 1);
-  for (const row of rows)
-    row.key = uses.get(row.id) === 1 ? row.id : `${crawls[row.sources[0]].label}:${row.id}`;
+  for (const row of rows) row.key = `${crawls[row.sources[0]].site}:${row.id}`;
 }

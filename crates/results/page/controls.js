@@ -2,6 +2,7 @@
 
 import { element, fill, find } from "./dom.js";
 import { readWorth } from "./exact.js";
+import { limitsOf, sharedConditions } from "./ranking.js";
 import { readAmount, writeAmount } from "./values.js";
 
 /** @typedef {import("./address.js").Address} Address */
@@ -14,14 +15,24 @@ const FIELD_TYPES = { number: "number", date: "date", time: "time", timestamp: "
 /**
  * Builds the form, and gives a function that reads it.
  * @param {Report} report
- * @returns {() => Choices}
+ * @returns {(address: Address) => Choices}
  */
 export function buildControls(report) {
+  const limits = limitsOf(report, sharedConditions(report, null));
   const controls = report.attributes.map((attribute, column) => {
     const ranks = report.crawls.every((crawl) => crawl.ranks[column]);
-    const worth = report.worths?.[column] ?? (column === 0 ? "1" : "0");
-    return control(attribute, worth, ranks ? USUAL_WEIGHT : 0);
+    return control(attribute, ranks ? USUAL_WEIGHT : 0, limits[column]);
   });
+  const budget = report.budget === null ? null : controls[report.budget].high;
+  if (budget && report.budget !== null) {
+    budget.setAttribute("placeholder", "no limit");
+    fill(
+      "budget",
+      element("span", {}, "Your budget"),
+      budget,
+      report.attributes[report.budget].unit ?? "",
+    );
+  }
   const current = report.crawls.filter((crawl) => crawl.successor === null);
   const source = element("select", { name: "source" }, new Option("All crawls", ""));
   for (const { label } of current) source.add(new Option(label, label));
@@ -38,7 +49,16 @@ export function buildControls(report) {
   ];
   form.addEventListener("submit", (event) => event.preventDefault());
 
-  return () => {
+  return (address) => {
+    const amount = budget?.value ? Number(budget.value) : null;
+    const fitted = amount === null ? undefined : guessFor(report, amount);
+    controls.forEach(({ worth }, column) => {
+      worth.defaultValue = (fitted ?? report.worths)?.[column] ?? (column === 0 ? "1" : "0");
+      const isTyped = address.get(worth.name) !== null || worth === document.activeElement;
+      if (!isTyped) worth.value = worth.defaultValue;
+    });
+    const guess = `These are a guess${fitted ? " that fits your budget" : ""}: put in your own.`;
+    fill("origin", report.top ? "These are the crawl's own." : guess);
     const worths = controls.map(({ worth }) => worth.value);
     const money = report.attributes.find(
       (it, column) => it.isMoney && Number(worths[column]) === 1,
@@ -58,11 +78,19 @@ export function buildControls(report) {
 }
 
 /**
- * @param {Attribute} attribute
- * @param {string} initialWorth
- * @param {number} initialWeight
+ * @param {Report} report
+ * @param {number} budget
  */
-function control(attribute, initialWorth, initialWeight) {
+function guessFor({ guesses }, budget) {
+  return (guesses.filter(([from]) => from <= budget).pop() ?? guesses[0])?.[1];
+}
+
+/**
+ * @param {Attribute} attribute
+ * @param {number} initialWeight
+ * @param {Limit} initialLimit
+ */
+function control(attribute, initialWeight, { best, worst }) {
   const { name } = attribute;
   const worth = element("input", {
     type: "number",
@@ -70,7 +98,6 @@ function control(attribute, initialWorth, initialWeight) {
     ariaLabel: `Worth of ${name}`,
     min: "0",
     step: "any",
-    defaultValue: initialWorth,
   });
   const slider = element("input", {
     type: "range",
@@ -80,7 +107,9 @@ function control(attribute, initialWorth, initialWeight) {
     defaultValue: String(initialWeight),
   });
   const [unit, weight] = [element("span", {}), element("output", {})];
-  const [low, high] = [boundField(attribute, "at least"), boundField(attribute, "at most")];
+  const [least, most] = attribute.sign > 0 ? [best, worst] : [-worst, -best];
+  const low = boundField(attribute, "at least", least);
+  const high = boundField(attribute, "at most", most);
 
   // A field for a date or a time shows no placeholder.
   const labelled = [low, high].map((field) =>
@@ -117,24 +146,34 @@ function control(attribute, initialWorth, initialWeight) {
     unit.textContent = currency;
     weight.value = slider.value;
     // A filter that is in use is never out of sight.
-    bounds.hidden = !find("filters", HTMLInputElement).checked && !low.value && !high.value;
+    const isUsed = [low, high].some((field) => field.value && bounds.contains(field));
+    bounds.hidden = !find("filters", HTMLInputElement).checked && !isUsed;
     worth.setCustomValidity(readWorth(worth.value) ? "" : "Give a number from 0 up.");
   };
-  return { node, worth, slider, limit, show };
+  return { node, worth, slider, high, limit, show };
 }
 
 /**
  * @param {Attribute} attribute
  * @param {"at least" | "at most"} bound
+ * @param {number} amount to start from, unless it is infinite
  */
-function boundField({ name, kind, grades }, bound) {
+function boundField(attribute, bound, amount) {
+  const { name, kind, grades } = attribute;
+  const defaultValue = Number.isFinite(amount) ? writeAmount(attribute, amount) : "";
   const names = { name: `${bound}:${name}`, ariaLabel: `${name} ${bound}`, title: bound };
   if (kind === "grade") {
-    const options = grades.map((grade) => new Option(grade, grade));
+    const options = grades.map((grade) => new Option(grade, grade, grade === defaultValue));
     return element("select", names, new Option(bound, ""), ...options);
   }
   const step = kind === "number" ? "any" : "";
-  return element("input", { ...names, type: FIELD_TYPES[kind], step, placeholder: bound });
+  return element("input", {
+    ...names,
+    type: FIELD_TYPES[kind],
+    step,
+    placeholder: bound,
+    defaultValue,
+  });
 }
 
 /** @param {Attribute} attribute */
@@ -197,31 +236,4 @@ export function saveField(address, field) {
 function initialValue(field) {
   if (field instanceof HTMLInputElement) return field.defaultValue;
   return ([...field.options].find((option) => option.defaultSelected) ?? field.options[0]).value;
-}
-
-/**
- * The command that gives the same ranking.
- * @param {Report} report
- * @param {Choices} choices
- * @param {Ranking} ranking
- */
-export function commandFor({ attributes }, { byWeights, worths, weights, limits }, { counts }) {
-  const named = attributes.flatMap(({ name }, column) =>
-    counts[column] ? `${name}=${(byWeights ? weights : worths)[column]}` : [],
-  );
-  const conditions = attributes.flatMap((attribute, column) => {
-    const { best, worst } = limits[column];
-    const [least, most] = attribute.sign > 0 ? [best, worst] : [-worst, -best];
-    const bounds = Object.entries({ ">=": least, "<=": most }).filter(([, end]) =>
-      Number.isFinite(end),
-    );
-    return bounds.flatMap(([sign, end]) => [
-      "--where",
-      attribute.name + sign + writeAmount(attribute, end),
-    ]);
-  });
-  const flag = byWeights ? "--weights" : "--worth";
-  return ["skycrawl", "rank", "DIR", flag, named.join(","), ...conditions]
-    .map((word) => (/^[\w=,.-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
-    .join(" ");
 }

@@ -50,6 +50,7 @@ export function makeWhole({ attributes, rows, crawls }) {
 export class Tariff {
   #power;
   #divisor;
+  #names;
 
   /**
    * @param {Attribute[]} attributes
@@ -58,6 +59,7 @@ export class Tariff {
   constructor(attributes, worths) {
     const read = worths.map((text) => readWorth(text) ?? /** @type {const} */ ([0n, 0]));
     const powers = attributes.map(({ power }, column) => power + read[column][1]);
+    this.#names = attributes.map(({ name }) => name);
     this.#power = Math.min(...powers);
     this.#divisor = Math.max(...attributes.map(({ divisor }) => divisor));
     /** What one of each attribute's whole numbers costs. */
@@ -88,6 +90,19 @@ export class Tariff {
    */
   amount(cost) {
     return Number(`${cost}e${this.#power}`) / this.#divisor;
+  }
+
+  /**
+   * How much more each attribute that has a worth adds to one row's cost than to another's.
+   * @param {Row} row
+   * @param {Row} other
+   * @returns {[string, number][]}
+   */
+  differences(row, other) {
+    return this.rates.flatMap((rate, at) => {
+      const steps = (row.whole[at] ?? 0n) - (other.whole[at] ?? 0n);
+      return rate > 0n ? [[this.#names[at], this.amount(rate * steps)]] : [];
+    });
   }
 
   /**

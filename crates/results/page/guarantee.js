@@ -1,7 +1,7 @@
 // How many places of a ranking no unseen row can take. `src/proof.rs` has the argument.
 
 import { Tariff } from "./exact.js";
-import { isChosen, meets } from "./ranking.js";
+import { isChosen, meets, sharedConditions } from "./ranking.js";
 
 /** @typedef {{ places: number, reason: string }} Doubt */
 /** @typedef {{ report: Report, choices: Choices, ranking: Ranking }} Question */
@@ -9,9 +9,10 @@ import { isChosen, meets } from "./ranking.js";
 /** @typedef {{ crawl: Crawl, rows: Row[], places: number[] }} CrawlRows */
 
 /**
- * The doubt that leaves the fewest places. They are infinite if there is none.
+ * The doubt that leaves the fewest places, which are infinite if there is none. `byCrawl` has the
+ * places that each crawl leaves.
  * @param {Question} question
- * @returns {Doubt}
+ * @returns {Doubt & { byCrawl: number[] }}
  */
 export function guarantee(question) {
   const { report, choices, ranking } = question;
@@ -23,15 +24,36 @@ export function guarantee(question) {
   });
 
   let worst = { places: Infinity, reason: "" };
-  parts.forEach((part, source) => {
-    if (part.crawl.successor !== null || !isChosen(source, choices)) return;
+  const shared = sharedConditions(report, choices.source);
+  const byCrawl = parts.map((part, source) => {
+    if (part.crawl.successor !== null || !isChosen(source, choices)) return Infinity;
     const where = parts.length > 1 ? `in ${part.crawl.label}, ` : "";
-    for (const { places, reason } of [...ofState(question, part), ...ofGoal(question, part)])
+    const hidden = ofConditions(choices, part.crawl, shared);
+    const doubts = [...hidden, ...ofState(question, part), ...ofGoal(question, part)];
+    for (const { places, reason } of doubts)
       if (places < worst.places) worst = { places, reason: where + reason };
+    return Math.min(...doubts.map(({ places }) => places));
   });
   const places = ranking.rows.findIndex(({ row }) => !row.undisputed);
   const reason = "the latest crawl of its search does not confirm the next row";
-  return places >= 0 && places < worst.places ? { places, reason } : worst;
+  return { ...(places >= 0 && places < worst.places ? { places, reason } : worst), byCrawl };
+}
+
+/**
+ * A crawl knows nothing of the rows that its conditions shut out.
+ * @param {Choices} choices
+ * @param {Crawl} crawl
+ * @param {Condition[]} shared
+ * @returns {Generator<Doubt>}
+ */
+function* ofConditions({ limits }, { conditions }, shared) {
+  for (const { text, range } of conditions) {
+    const holds = range
+      ? (range.best ?? -Infinity) <= limits[range.column].best &&
+        limits[range.column].worst <= (range.worst ?? Infinity)
+      : shared.some((it) => it.text === text);
+    if (!holds) yield { places: 0, reason: `the crawl kept to ${text}, and the filters do not` };
+  }
 }
 
 /**

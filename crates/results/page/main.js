@@ -1,17 +1,18 @@
 // Builds the page, and ranks again whenever a choice changes.
 
 import { Address, nameRows } from "./address.js";
-import { buildControls, commandFor, restoreFields, saveField } from "./controls.js";
+import { rankCommand } from "./commands.js";
+import { buildControls, restoreFields, saveField } from "./controls.js";
 import { fill, find } from "./dom.js";
-import { makeWhole, readWorth } from "./exact.js";
-import { guarantee } from "./guarantee.js";
+import { makeWhole } from "./exact.js";
 import { drawProgress } from "./progress.js";
 import { drawHeader, drawProof } from "./proof.js";
-import { isChosen, rank } from "./ranking.js";
-import { drawRows } from "./rows.js";
+import { rank } from "./ranking.js";
+import { drawPicked, drawRows } from "./rows.js";
 import { drawDismissed, drawShortlist } from "./shortlist.js";
 import { Tradeoff } from "./tradeoff.js";
 import { counted } from "./values.js";
+import { drawVerdict } from "./verdict.js";
 
 const FIRST_ROWS = 5;
 const MORE_ROWS = 25;
@@ -24,7 +25,11 @@ function start(report) {
   drawProof(report);
   drawProgress(report.crawls);
   const readChoices = buildControls(report);
-  const tradeoff = new Tradeoff(report);
+  const tradeoff = new Tradeoff(report, (row) => {
+    address.set("picked", row.key);
+    update();
+    find("picked", HTMLElement).scrollIntoView({ block: "nearest" });
+  });
   const [more, pictures] = [find("more", HTMLButtonElement), find("pictures", HTMLButtonElement)];
   pictures.hidden = !report.rows.some((row) => row.image);
   let address = new Address();
@@ -33,39 +38,46 @@ function start(report) {
   const shown = () => Number(address.get("rows")) || Math.min(report.top ?? FIRST_ROWS, MORE_ROWS);
 
   function update() {
-    const choices = readChoices();
+    const choices = readChoices(address);
     const ranking = rank(report, choices);
     const [opened, shortlist, dismissed] = ["open", "shortlist", "dismiss"].map(
       (list) => new Set(address.list(list)),
     );
     const kept = ranking.rows.filter(({ row }) => !dismissed.has(row.key));
-    const view = {
-      report,
-      choices,
-      ranking,
-      first: kept[0],
-      opened,
-      shortlist,
-      dismissed,
-      showsPictures,
-    };
+    const [first, second] = kept;
+    const lists = { opened, shortlist, dismissed };
+    const view = { report, choices, ranking, first, second, ...lists, showsPictures };
     drawRows(view, kept.slice(0, shown()));
+    drawPicked(view, kept, address.get("picked"));
     drawShortlist(view);
     drawDismissed(view);
+    drawVerdict(view, report.top ?? FIRST_ROWS);
     tradeoff.update(choices, kept);
     more.hidden = kept.length <= shown();
     pictures.textContent = showsPictures ? "Hide pictures" : "Load pictures from the site";
     fill("matches", `${counted(kept.length, "row")} ranked`);
-    fill("guarantee", verdict(view));
-    fill("command", commandFor(report, choices, ranking));
-    find("command-line", HTMLElement).hidden =
-      !ranking.counts.includes(true) || choices.source !== null;
+    fill("command", rankCommand(view));
+    find("command-line", HTMLElement).hidden = !ranking.counts.includes(true);
   }
 
   function restore() {
     address = new Address();
+    address.store();
     restoreFields(address);
     update();
+  }
+
+  function showMore() {
+    const before = shown();
+    address.set("rows", String(before + MORE_ROWS));
+    update();
+    find("table", HTMLElement).children[before]?.querySelector("button")?.focus();
+  }
+
+  function reset() {
+    const fields = find("controls", HTMLFormElement).elements;
+    address.clear(Array.from(fields, (field) => field.getAttribute("name") ?? ""));
+    restore();
   }
 
   for (const kind of ["input", "change"])
@@ -75,24 +87,30 @@ function start(report) {
       // A field reports its change as it loses the focus. Drawing then would swallow the click.
       if (kind === "input") update();
     });
-  document.addEventListener("click", ({ target }) => {
-    if (!(target instanceof HTMLButtonElement)) return;
-    if (target.name) address.toggle(target.name, target.value);
-    else if (target === more) address.set("rows", String(shown() + MORE_ROWS));
-    else if (target === pictures) showsPictures = !showsPictures;
-    else {
-      for (const field of find("controls", HTMLFormElement).elements)
-        address.set(field.getAttribute("name") ?? "", null);
-      restoreFields(address);
-    }
+  document.addEventListener("click", ({ target, detail }) => {
+    // The second click of a double one would hit the row that has moved up.
+    if (!(target instanceof HTMLButtonElement) || !target.name || detail > 1) return;
+    address.toggle(target.name, target.value);
     keepingFocus(target, update);
   });
+  more.addEventListener("click", showMore);
+  pictures.addEventListener("click", () => {
+    showsPictures = !showsPictures;
+    update();
+  });
+  find("reset", HTMLElement).addEventListener("click", reset);
+  find("to-shortlist", HTMLElement).addEventListener("click", () => {
+    find("shortlist", HTMLElement).scrollIntoView();
+    find("shortlist-title", HTMLElement).focus();
+  });
   addEventListener("hashchange", restore);
+  Address.recall();
   restore();
 }
 
 /**
- * Draws a list again, and leaves the keyboard on the button that now stands where this one did.
+ * Draws a list again, and leaves the keyboard on the button that now stands where this one did,
+ * or else on the nearest thing.
  * @param {HTMLButtonElement} button
  * @param {() => void} draw
  */
@@ -101,33 +119,8 @@ function keepingFocus(button, draw) {
   const buttons = () => Array.from(list?.querySelectorAll("button") ?? []);
   const index = buttons().indexOf(button);
   draw();
-  buttons()[index]?.focus({ preventScroll: true });
-}
-
-/**
- * What is guaranteed of the rows on show, in a sentence.
- * @param {View} view
- */
-function verdict(view) {
-  const { report, choices, ranking, dismissed, first } = view;
-  const wrong = report.attributes.find((_, column) => !readWorth(choices.worths[column]));
-  if (wrong && !choices.byWeights)
-    return `The worth of ${wrong.name} must be a number from 0 up, and counts as 0.`;
-  if (!ranking.counts.includes(true))
-    return `Give an attribute some ${choices.byWeights ? "weight" : "worth"}.`;
-  if (!first) return "There is no row to rank.";
-
-  // A dismissed row may have hidden others, so it uses up its place.
-  const { places, reason } = guarantee(view);
-  const count = ranking.rows.slice(0, places).filter(({ row }) => !dismissed.has(row.key)).length;
-  if (count === 0)
-    return `No place is guaranteed: ${places > 0 ? "with the best dismissed, " : ""}${reason}.`;
-  const limited = report.crawls.some(
-    (it, source) => isChosen(source, choices) && it.conditions.length > 0,
-  );
-  const scope = limited ? " among the rows that meet the crawl's own conditions" : "";
-  const which = count === 1 ? "First place is" : `The top ${count} is`;
-  return `${which} guaranteed${scope}.${reason ? ` Further places are not, as ${reason}.` : ""}`;
+  const next = buttons()[index] ?? buttons().pop() ?? find("ranking-title", HTMLElement);
+  next.focus({ preventScroll: true });
 }
 
 start(JSON.parse(find("data", HTMLScriptElement).text));

@@ -32,7 +32,7 @@ export function drawHeader({ rows, crawls: all, top }) {
   const total = (field) => crawls.reduce((sum, crawl) => sum + crawl[field], 0);
   const spent = counted(total("queries"), "query", "queries");
   fill("summary", `${spent} showed ${counted(total("seen"), "row")}${period(crawls)}.`);
-  fill("origin", top ? "These are the crawl's own." : "These are a guess: put in your own.");
+  fill("gain", (crawls.length === 1 && crawls[0].gain) || "");
 }
 
 /**
@@ -118,7 +118,10 @@ function proven({ site, band, top, confirmed, state, tiesOne, tiesCutShort, rank
 
 /** @param {Crawl} crawl */
 function termsOf({ params, conditions }) {
-  return [...Object.entries(params).map(([name, value]) => `${name}=${value}`), ...conditions];
+  return [
+    ...Object.entries(params).map(([name, value]) => `${name}=${value}`),
+    ...conditions.map(({ text }) => text),
+  ];
 }
 
 /** @param {Crawl} crawl */
@@ -131,12 +134,13 @@ function scope(crawl) {
 }
 
 /** @param {Crawl} crawl */
-function stillOpen({ state, reason, resumeAt, candidateCount }) {
+function stillOpen({ state, reason, resumeAt, candidateCount, gain }) {
   if (state === "complete") return [];
   const stands = state === "failed" ? "has failed" : `is ${state}`;
   const parts = [`The crawl ${stands}${reason ? ` (${reason})` : ""}, so rows may be missing.`];
   if (candidateCount > 0)
     parts.push(`${counted(candidateCount, "candidate is", "candidates are")} not confirmed.`);
+  if (gain) parts.push(gain);
   if (resumeAt) parts.push(`It can resume on ${showTime(resumeAt)}.`);
   return parts;
 }

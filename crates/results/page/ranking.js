@@ -88,3 +88,31 @@ export function meets(point, limits) {
     return at === null ? best === -Infinity && worst === Infinity : best <= at && at <= worst;
   });
 }
+
+/**
+ * The conditions that one crawl kept to, or else all of them.
+ * @param {Report} report
+ * @param {number | null} source
+ */
+export function sharedConditions({ crawls }, source) {
+  const [first, ...others] = source === null ? crawls : [crawls[source]];
+  return first.conditions.filter(({ text }) =>
+    others.every(({ conditions }) => conditions.some((it) => it.text === text)),
+  );
+}
+
+/**
+ * The filters that say the same as some conditions.
+ * @param {Report} report
+ * @param {Condition[]} conditions
+ * @returns {Limit[]}
+ */
+export function limitsOf({ attributes }, conditions) {
+  return attributes.map((_, column) => {
+    const ranges = conditions.flatMap(({ range }) => (range?.column === column ? range : []));
+    return {
+      best: Math.max(...ranges.map(({ best }) => best ?? -Infinity)),
+      worst: Math.min(...ranges.map(({ worst }) => worst ?? Infinity)),
+    };
+  });
+}

@@ -12,14 +12,26 @@ export function drawRows(view, best) {
 }
 
 /**
+ * The row that was picked in the plot, opened.
+ * @param {View} view
+ * @param {Ranked[]} rows
+ * @param {string | null} key
+ */
+export function drawPicked(view, rows, key) {
+  const index = rows.findIndex(({ row }) => row.key === key);
+  fill("picked", ...(index < 0 ? [] : [rowItem(view, rows[index], index + 1, "picked")]));
+}
+
+/**
  * @param {View} view
  * @param {Ranked} ranked
  * @param {number} place
+ * @param {"open" | "picked"} opener the list in the address that keeps it open
  */
-function rowItem(view, ranked, place) {
+function rowItem(view, ranked, place, opener = "open") {
   const { row } = ranked;
-  const isOpen = view.opened.has(row.key);
-  const open = action("open", row, isOpen ? "Close" : "Open");
+  const isOpen = opener === "picked" || view.opened.has(row.key);
+  const open = action(opener, row, isOpen ? "Close" : "Open");
   open.ariaExpanded = String(isOpen);
   const keep = action("shortlist", row, "Shortlist");
   keep.ariaPressed = String(view.shortlist.has(row.key));
@@ -57,7 +69,7 @@ export function nameOf({ crawls }, row) {
   const link = { href: row.link ?? "", target: "_blank", rel: "noopener noreferrer" };
   const notes = [
     ...(row.title ? [id] : []),
-    ...(crawls.length > 1 ? [crawls[row.sources[0]].label] : []),
+    ...(crawls.length > 1 ? row.sources.map((source) => crawls[source].label) : []),
     ...(row.confirmed ? [] : ["not confirmed"]),
   ];
   return element(
@@ -82,12 +94,13 @@ export function picture({ showsPictures }, { image }) {
  * @param {View} view
  * @param {Ranked} ranked
  */
-export function figure({ ranking, first, choices }, { cost, score }) {
+export function figure({ ranking, first, choices }, { row, cost, score }) {
   const { tariff } = ranking;
   const className = "figure";
   if (!tariff) return element("p", { className }, "score ", element("b", {}, score.toFixed(2)));
   const behind = tariff.amount(cost - (first?.cost ?? cost));
-  if (behind <= 0) return element("p", { className }, element("b", {}, "lowest cost"));
+  if (row === first?.row) return element("p", { className }, element("b", {}, "best deal"));
+  if (behind === 0) return element("p", { className }, "as good as the first");
   return element(
     "p",
     { className },
@@ -124,26 +137,24 @@ function details(view, { row }) {
 }
 
 /**
- * What each attribute adds to a row's cost, and how that compares with the first row.
+ * How a row's cost differs from that of the first row, or the first row's from the second's.
  * @param {View} view
  * @param {Row} row
  */
-function shares({ report, ranking: { tariff, counts }, choices, first }, row) {
-  if (!tariff || !first) return [];
-  /** @param {bigint} parts */
-  const money = (parts) => showAmount(tariff.amount(parts), choices.currency);
-  /** @type {(name: string, own: bigint, best: bigint) => HTMLElement} */
-  const line = (name, own, best) => {
-    const texts = [name, money(own), (own > best ? "+" : "") + money(own - best)];
-    return element("tr", {}, ...texts.map((text) => element("td", {}, text)));
-  };
-  const lines = report.attributes.flatMap(({ name }, column) => {
-    const [own, best] = [row, first.row].map(
-      (it) => tariff.rates[column] * (it.whole[column] ?? 0n),
-    );
-    return counts[column] ? line(name, own, best) : [];
+function shares({ ranking: { tariff }, choices, first, second }, row) {
+  const [other, which] = row === first?.row ? [second, "second"] : [first, "first"];
+  const cost = tariff?.cost(row) ?? null;
+  if (!tariff || !other || cost === null) return [];
+  /** @type {[string, number][]} */
+  const parts = [
+    ...tariff.differences(row, other.row),
+    ["in all", tariff.amount(cost - other.cost)],
+  ];
+  const lines = parts.map(([name, more]) => {
+    const size = showAmount(Math.abs(more), choices.currency);
+    const text = more === 0 ? "the same" : `${size} ${more > 0 ? "worse" : "better"}`;
+    return element("tr", {}, element("td", {}, name), element("td", {}, text));
   });
-  const head = ["", "adds to the cost", "against the first"].map((text) => element("th", {}, text));
-  const total = line("cost", tariff.cost(row) ?? 0n, first.cost);
-  return [element("table", {}, element("tr", {}, ...head), ...lines, total)];
+  const head = ["", `against the ${which} row`].map((text) => element("th", {}, text));
+  return [element("table", {}, element("tr", {}, ...head), ...lines)];
 }

@@ -1,5 +1,6 @@
 // The rows that the reader has set apart: the shortlist side by side, and the dismissed ones.
 
+import { excludeCommands } from "./commands.js";
 import { element, fill, find } from "./dom.js";
 import { action, facts, figure, nameOf, picture } from "./rows.js";
 import { counted, showValue } from "./values.js";
@@ -19,7 +20,8 @@ export function drawShortlist(view) {
   const cards = Array.from(rows, (row, index) => card(view, row, ranked[index], best));
   fill("compared", ...cards);
   find("compared", HTMLElement).style.setProperty("--lines", String(report.attributes.length + 3));
-  find("shortlist", HTMLElement).hidden = rows.size === 0;
+  fill("to-shortlist", `Your shortlist (${rows.size})`);
+  for (const id of ["shortlist", "to-shortlist"]) find(id, HTMLElement).hidden = rows.size === 0;
 }
 
 /**
@@ -38,11 +40,13 @@ function card(view, row, ranked, best) {
       ];
     }),
   );
+  const isDismissed = view.dismissed.has(row.key);
+  const note = isDismissed ? "dismissed" : "not in this ranking";
   return element(
     "li",
-    {},
+    { className: isDismissed ? "dismissed" : "" },
     element("div", {}, ...picture(view, row), nameOf(view.report, row)),
-    ranked ? figure(view, ranked) : element("p", { className: "note" }, "not in this ranking"),
+    ranked && !isDismissed ? figure(view, ranked) : element("p", { className: "note" }, note),
     values,
     action("shortlist", row, "Remove"),
   );
@@ -56,5 +60,7 @@ export function drawDismissed({ report, dismissed }) {
   );
   fill("dismissed-count", `${counted(rows.length, "row")} dismissed`);
   fill("dismissed-rows", ...items);
+  const commands = excludeCommands(report, rows);
+  fill("exclude", ...commands.map((text) => element("code", { className: "command" }, text)));
   find("dismissed", HTMLElement).hidden = rows.length === 0;
 }

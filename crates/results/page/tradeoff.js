@@ -28,14 +28,21 @@ export class Tradeoff {
   /** @type {Ranked[]} */
   #best = [];
 
-  /** @param {Report} report */
-  constructor(report) {
+  /** @type {Row | null} */
+  #nearest = null;
+
+  /**
+   * @param {Report} report
+   * @param {(row: Row) => void} pick is told of the row that the reader clicks
+   */
+  constructor(report, pick) {
     this.#report = report;
     const names = report.attributes.map(({ name }) => name);
     // The first attribute is most often a price, which reads best upwards.
     [names[1] ?? names[0], names[0]].forEach((initial, axis) =>
       this.#axes[axis].append(...names.map((name) => new Option(name, name, name === initial))),
     );
+    this.#box.addEventListener("click", () => this.#nearest && pick(this.#nearest));
     follow(this.#box, () => this.#view?.plot);
   }
 
@@ -50,6 +57,7 @@ export class Tradeoff {
     if (wanted === this.#built) return this.#pin();
     this.#built = wanted;
     this.#view?.plot.destroy();
+    this.#nearest = null;
     this.#tip.hidden = true;
     this.#view = this.#build(choices);
   }
@@ -106,6 +114,7 @@ export class Tradeoff {
       const distance = Math.hypot(at.left - left, at.top - top);
       if (distance < reach) [nearest, reach] = [row, distance];
     }
+    this.#nearest = nearest;
     this.#tip.hidden = !nearest;
     if (!nearest) return;
     const at = this.#locate(nearest);

@@ -9,6 +9,10 @@ interface Report {
   worths: string[] | null;
   /** The size of the top that those worths come from, unless they are a guess. */
   top: number | null;
+  /** The attribute that a budget applies to. */
+  budget: number | null;
+  /** Rising budgets, each with the guessed worths that fit it. */
+  guesses: [number, string[]][];
   /** How many rows are left out, because a later crawl shows them gone or changed. */
   gone: number;
   /** The confirmed rows and the candidates, in the order that breaks ties. */
@@ -70,9 +74,18 @@ interface Top {
   text: string;
 }
 
+interface Condition {
+  text: string;
+  /** The coordinates that it allows, with null for an open end, if a filter can say the same. */
+  range: { column: number; best: number | null; worst: number | null } | null;
+}
+
 interface Crawl {
   label: string;
   site: string;
+  /** Both are absolute. The second is that of the list that it is a search of. */
+  folder: string;
+  listFolder: string | null;
   params: Record<string, string>;
   state: "running" | "complete" | "paused" | "unproven" | "failed";
   reason: string | null;
@@ -86,7 +99,9 @@ interface Crawl {
   /** For each attribute of the report, whether this crawl ranks by it. */
   ranks: boolean[];
   rankedNames: string[];
-  conditions: string[];
+  conditions: Condition[];
+  /** A sentence on what going on with a top could still gain. */
+  gain: string | null;
   tiesOne: boolean;
   tiesCutShort: number;
   /** Sentences on which part of the stock an unfinished crawl has covered. */
@@ -151,6 +166,8 @@ interface View {
   ranking: Ranking;
   /** The best row that is not dismissed. */
   first: Ranked | undefined;
+  /** The one after it. */
+  second: Ranked | undefined;
   opened: Set<string>;
   shortlist: Set<string>;
   dismissed: Set<string>;

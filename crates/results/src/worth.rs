@@ -1,4 +1,4 @@
-//! Worths for merged crawls: the user's, the crawls' own, a guess, and what weights come to.
+//! Worths for merged crawls: the user's, the crawls' own, and what weights come to.
 
 use skycrawl_core::{Condition, Decimal, GoalError, Top, Value, WorthError, Worths};
 
@@ -25,19 +25,6 @@ impl<'a> Merged<'a> {
         let mut common = lists.next().cloned().unwrap_or_default();
         lists.for_each(|list| common.retain(|condition| list.contains(condition)));
         common
-    }
-
-    /// Round worths to start from, under which the other attributes together matter about as much
-    /// as the price does. Outliers are ignored, so one absurd listing changes nothing.
-    pub fn guess_worths(&self) -> Option<Worths> {
-        let mut ranking = Vec::from_iter(self.shared().filter(|&c| self.ranks_everywhere(c)));
-        if ranking.is_empty() {
-            ranking.extend(self.shared());
-        }
-        let money = self.money(&ranking)?;
-        let budget = self.spread(money) / (ranking.len() - 1).max(1) as f64;
-        let worth = |column| if column == money { 1.0 } else { budget / self.spread(column) };
-        self.rounded(ranking.iter().map(|&column| (column, worth(column))), 2)
     }
 
     /// The worths that order rows as these yardsticks do, to six digits.
@@ -82,17 +69,12 @@ impl<'a> Merged<'a> {
         money::is_money(self.columns[column].attribute)
     }
 
-    /// How far apart the middle four fifths of the rows lie, or failing that all of them.
-    fn spread(&self, column: usize) -> f64 {
-        let mut values = Vec::from_iter(self.entries.iter().filter_map(|row| row.point[column]));
-        values.sort_unstable_by(f64::total_cmp);
-        let without = |ends: usize| Some(values.iter().nth_back(ends)? - values.get(ends)?);
-        let spreads = [values.len().div_ceil(10), 0].into_iter().filter_map(without);
-        spreads.into_iter().find(|&spread| spread > 0.0).unwrap_or(1.0)
-    }
-
     /// `None` if a worth is too large or too small to be written as one.
-    fn rounded(&self, worths: impl Iterator<Item = (usize, f64)>, digits: usize) -> Option<Worths> {
+    pub(crate) fn rounded(
+        &self,
+        worths: impl Iterator<Item = (usize, f64)>,
+        digits: usize,
+    ) -> Option<Worths> {
         let named = worths.map(|(column, worth)| {
             let worth = Value::Text(format!("{worth:.0$e}", digits - 1)).as_number()?;
             Some((&self.columns[column].attribute.name, worth))

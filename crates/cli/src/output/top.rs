@@ -1,10 +1,10 @@
 //! The best rows of a crawl for a top: as a table, and as JSON.
 
 use serde_json::{Map, Value, json};
-use skycrawl_core::{Cost, Schema, Tariff, Top, Unseen};
+use skycrawl_core::{Cost, Schema, Tariff, Top};
 use skycrawl_engine::{Listing, Status};
 use skycrawl_jobs::{Search, shell_word};
-use skycrawl_results::{Readable, cost_currency};
+use skycrawl_results::{Readable, cost_currency, unseen_note};
 
 use super::readable;
 use super::table::{self, Column};
@@ -49,7 +49,7 @@ impl<'a> TopRows<'a> {
                 " ... and {more} more: `skycrawl status {dir} --json` lists them all"
             ));
         }
-        lines.extend((!is_final).then(|| format!("\n{}", self.unseen_note(first))));
+        lines.extend((!is_final).then(|| format!("\n{}", self.unseen_note())));
         Some(lines.join("\n"))
     }
 
@@ -86,28 +86,13 @@ impl<'a> TopRows<'a> {
         table::render(columns)
     }
 
-    /// Says how much cheaper than the listed rows an unseen one could be.
-    fn unseen_note(&self, first: &Cost) -> String {
-        let (unseen, amount) = (&self.search.status.unseen, |cost: &Cost| self.amount(cost));
-        let Some(bound) = unseen.bound() else {
-            return match unseen {
-                Unseen::Nothing => "No row is unseen.",
-                _ => "Nothing bounds yet how much cheaper an unseen row could be.",
-            }
-            .to_owned();
-        };
-        let least = format!("An unseen row costs at least {}", amount(bound));
-        match self.rows.iter().zip(1..).find(|((_, cost), _)| cost > bound) {
-            Some((_, 1)) => format!(
-                "{least}, so it could be at most {} cheaper than the first.",
-                amount(&(first - bound))
-            ),
-            Some(((_, cost), place)) => format!(
-                "{least}, so it could be at most {} cheaper than row {place}.",
-                amount(&(cost - bound))
-            ),
-            None => format!("{least}, so it could not be cheaper than any of these."),
-        }
+    fn unseen_note(&self) -> String {
+        let costs = Vec::from_iter(self.rows.iter().map(|(_, cost)| cost.clone()));
+        unseen_note(
+            &self.search.status.unseen,
+            &costs,
+            cost_currency(self.schema, &self.top.worths),
+        )
     }
 
     fn row_json(&self, row: &Listing, cost: &Cost, first: &Cost) -> Value {

@@ -18,6 +18,8 @@ pub struct Snapshot {
     pub label: String,
     /// The folder that it was read from, which a search that has not begun does not have yet.
     pub folder: PathBuf,
+    /// The folder of the list of searches that it was read as a part of, if it was.
+    pub list_folder: Option<PathBuf>,
     /// The site's name.
     pub site: String,
     /// The parameters that were added to every query.
@@ -85,6 +87,7 @@ impl Snapshot {
         Self {
             label: site.clone(),
             folder: PathBuf::new(),
+            list_folder: None,
             site,
             params: BTreeMap::new(),
             search: None,

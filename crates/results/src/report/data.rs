@@ -2,21 +2,17 @@
 
 use std::collections::HashSet;
 
-use jiff::tz::TimeZone;
 use serde::Serialize;
 use serde_json::{Value, json};
-use skycrawl_core::{Level, Notation, Prefer, Ties, Worths};
-use skycrawl_engine::Snapshot;
+use skycrawl_core::{Level, Notation, Prefer, Worths};
 use url::Url;
 
+use crate::Merged;
 use crate::column::{Coordinate, MICROSECONDS_A_DAY, digits};
 use crate::merge::Entry;
 use crate::proof::floors;
 use crate::readable::fixed_decimals;
-use crate::{Merged, Readable};
 
-/// How many open regions and contradictions the page spells out for a crawl.
-const MAX_EXAMPLES: usize = 20;
 /// A number with fewer digits than this survives the trip through a double.
 const EXACT_IN_A_DOUBLE: u128 = 10_u128.pow(15);
 
@@ -28,6 +24,10 @@ pub struct Data<'a> {
     worths: Option<Vec<String>>,
     /// The size of the top that those worths come from, unless they are a guess.
     top: Option<usize>,
+    /// The attribute that a budget applies to.
+    budget: Option<usize>,
+    /// Rising budgets, each with the guess that fits it.
+    guesses: Vec<(Coordinate, Vec<String>)>,
     gone: usize,
     rows: Vec<Row<'a>>,
     crawls: Vec<Crawl>,
@@ -69,9 +69,9 @@ struct Crawl {
 }
 
 /// The merged table, seen through the attributes that every crawl has.
-struct View<'a> {
-    merged: &'a Merged<'a>,
-    shared: Vec<usize>,
+pub struct View<'a> {
+    pub merged: &'a Merged<'a>,
+    pub shared: Vec<usize>,
 }
 
 impl<'a> Data<'a> {
@@ -79,7 +79,11 @@ impl<'a> Data<'a> {
         let view = View { merged, shared: merged.shared().collect() };
         let top = merged.own_top();
         let worths = top.map(|top| top.worths.clone()).or_else(|| merged.guess_worths());
+        let guesses = if top.is_some() { Vec::new() } else { merged.guesses_by_budget() };
+        let guesses = guesses.iter().filter_map(|(budget, it)| Some((*budget, view.worths(it)?)));
         Self {
+            budget: view.shared.iter().position(|&it| Some(it) == merged.budget_column()),
+            guesses: guesses.collect(),
             attributes: view.shared.iter().map(|&column| view.attribute(column)).collect(),
             worths: worths.and_then(|worths| view.worths(&worths)),
             top: top.map(|top| top.count.get()),
@@ -124,7 +128,7 @@ impl<'a> View<'a> {
         })
     }
 
-    fn worths(&self, worths: &Worths) -> Option<Vec<String>> {
+    pub fn worths(&self, worths: &Worths) -> Option<Vec<String>> {
         let by_column = self.merged.by_column(worths).ok()?;
         Some(self.shared.iter().map(|&column| by_column[column].to_string()).collect())
     }
@@ -175,63 +179,6 @@ impl<'a> View<'a> {
         let dominated = dominated.map(|levels| self.point(source, levels)).collect();
         Crawl { summary: self.summary(source, crawl), floors, dominated }
     }
-
-    fn summary(&self, source: usize, crawl: &Snapshot) -> Value {
-        let ranks = self.shared.iter().map(|&c| self.merged.columns[c].ranks(source, crawl));
-        let ranked = crawl.ranked.iter().map(|&p| crawl.schema.attributes()[p].name.as_str());
-        let open = crawl.open_regions.iter().take(MAX_EXAMPLES).map(|terms| strings(terms));
-        let top = crawl.top.as_ref().map(|top| {
-            let (worths, text) = (self.worths(&top.worths), top.worths.to_string());
-            json!({ "count": top.count, "worths": worths, "text": text })
-        });
-        let readable = Readable::new(TimeZone::UTC);
-        let covered = crawl.coverage.describe(&crawl.schema, |it, at| readable.value(it, Some(at)));
-        json!({
-            "label": crawl.label,
-            "site": crawl.site,
-            "params": crawl.params,
-            "state": crawl.state,
-            "reason": crawl.reason,
-            "resumeAt": crawl.resume_at,
-            "firstAnswerAt": crawl.first_answer_at,
-            "lastAnswerAt": crawl.last_answer_at,
-            "successor": self.merged.successors[source],
-            "band": crawl.goal.band,
-            "top": top,
-            "ranks": ranks.collect::<Value>(),
-            "rankedNames": ranked.collect::<Value>(),
-            "conditions": strings(&crawl.goal.conditions),
-            "tiesOne": crawl.goal.ties == Ties::One,
-            "tiesCutShort": crawl.ties_cut_short,
-            "covered": covered,
-            "budget": strings(&crawl.budget),
-            "queries": crawl.queries,
-            "seen": crawl.seen,
-            "confirmed": crawl.confirmed.len(),
-            "candidateCount": crawl.candidates.len(),
-            "missingValues": crawl.missing_values,
-            "openCount": crawl.open_regions.len(),
-            "open": open.collect::<Value>(),
-            "contradictionCount": crawl.contradictions.len(),
-            "contradictions": crawl.contradictions.iter().take(MAX_EXAMPLES).collect::<Vec<_>>(),
-            "progress": progress(crawl),
-        })
-    }
-}
-
-/// Query numbers, and how many rows were confirmed by then, wherever that changes and at both ends.
-fn progress(crawl: &Snapshot) -> (Vec<u64>, Vec<usize>) {
-    let mut times: Vec<u64> = crawl.confirmed.iter().filter_map(|row| row.confirmed_at).collect();
-    times.sort_unstable();
-    let mut queries = [&[0, crawl.queries], times.as_slice()].concat();
-    queries.sort_unstable();
-    queries.dedup();
-    let counts = queries.iter().map(|query| times.partition_point(|time| time <= query)).collect();
-    (queries, counts)
-}
-
-fn strings(items: &[impl ToString]) -> Vec<String> {
-    items.iter().map(ToString::to_string).collect()
 }
 
 /// A link as a browser would read it, unless it could do anything but open a web page.

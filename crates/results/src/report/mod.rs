@@ -1,6 +1,7 @@
 //! One self-contained page about merged crawls. Its source is in `page/`.
 
 mod data;
+mod summary;
 
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD;
@@ -21,13 +22,15 @@ const PLOTTER: &str = concat!(
     include_str!("../../page/vendor/uPlot.iife.min.js"),
 );
 /// Each after those that it imports. They become one module, so their top-level names must differ.
-const MODULES: [&str; 15] = [
+const MODULES: [&str; 17] = [
     include_str!("../../page/dom.js"),
     include_str!("../../page/values.js"),
     include_str!("../../page/address.js"),
     include_str!("../../page/exact.js"),
     include_str!("../../page/ranking.js"),
     include_str!("../../page/guarantee.js"),
+    include_str!("../../page/commands.js"),
+    include_str!("../../page/verdict.js"),
     include_str!("../../page/controls.js"),
     include_str!("../../page/rows.js"),
     include_str!("../../page/shortlist.js"),

@@ -47,6 +47,11 @@ fn band_of_three(crawl: &mut Snapshot) {
     crawl.goal.band = NonZeroUsize::new(3).unwrap();
 }
 
+fn up_to_300(crawl: &mut Snapshot) {
+    crawl.goal.conditions = vec!["price<=300".parse().unwrap()];
+    crawl.confirmed.pop();
+}
+
 fn top_three(crawl: &mut Snapshot) {
     let worths = "price=1,carat=400,cut=50".parse().unwrap();
     crawl.top = Some(Top::new(NonZeroUsize::new(3).unwrap(), worths));
@@ -108,6 +113,7 @@ fn cases() -> Vec<(&'static str, Vec<Snapshot>)> {
         ("a top with one of each tie", vec![changed(&[top_three, |it| it.goal.ties = Ties::One])]),
         ("ties cut short", vec![changed(&[band_of_three, |it| it.ties_cut_short = 1])]),
         ("rows that lack a value", vec![changed(&[|it| it.missing_values = 1])]),
+        ("a crawl with a condition", vec![changed(&[band_of_three, up_to_300])]),
         ("an attribute that does not rank", vec![only_two]),
         (
             "two sites",
@@ -136,7 +142,7 @@ fn report(crawls: &[Snapshot]) -> Value {
         data[name].as_array().unwrap().iter().map(pick).collect()
     };
     let of_crawl = "label state successor band top ranks rankedNames tiesOne tiesCutShort \
-                    missingValues floors";
+                    missingValues floors conditions";
     json!({
         "attributes": list("attributes", "name divisor best range"),
         "rows": list("rows", "id sources point exact confirmed undisputed"),

@@ -1,0 +1,102 @@
+// The commands that the page prints. Each runs as it stands, in any folder.
+
+import { Tariff } from "./exact.js";
+import { isChosen, limitsOf, sharedConditions } from "./ranking.js";
+import { writeAmount } from "./values.js";
+
+/** @param {string[]} words */
+function command(...words) {
+  const quoted = words.map((word) =>
+    /^[\w=,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`,
+  );
+  return ["skycrawl", ...quoted].join(" ");
+}
+
+/**
+ * The command that gives the same ranking.
+ * @param {View} view
+ */
+export function rankCommand(view) {
+  const { report, choices } = view;
+  const crawls = report.crawls.filter((_, source) => isChosen(source, choices));
+  const folders = crawls.map((it) => (choices.source === null && it.listFolder) || it.folder);
+  const conditions = conditionsOf(view).flatMap((text) => ["--where", text]);
+  return command("rank", ...new Set(folders), ...orderFlags(view), ...conditions);
+}
+
+/**
+ * The command that makes a crawl prove the first places of this ranking.
+ * @param {View} view
+ * @param {Crawl} crawl
+ * @param {number} places
+ */
+export function resumeCommand(view, crawl, places) {
+  const { report, choices, ranking } = view;
+  const { top, band, state, tiesOne } = crawl;
+  const folder = (choices.source === null && crawl.listFolder) || crawl.folder;
+  const conditions = conditionsOf(view);
+  const isOwn = top?.worths && ranking.tariff?.isLike(new Tariff(report.attributes, top.worths));
+  const hasOwnConditions = String(conditions) === String(ownConditions(report, crawl));
+  if (state === "paused" && isOwn && hasOwnConditions && places <= top.count)
+    return command("resume", folder);
+  const goal = choices.byWeights
+    ? ["--band", String(Math.max(places, band)), ...(tiesOne ? ["--ties", "all"] : [])]
+    : ["--top", String(places), ...orderFlags(view)];
+  const clears = conditions.length === 0 && crawl.conditions.length > 0;
+  const where = (clears ? ["off"] : conditions).flatMap((text) => ["--where", text]);
+  return command("resume", folder, ...goal, ...where);
+}
+
+/**
+ * The commands that search again without some rows: one for each crawl that has any.
+ * @param {Report} report
+ * @param {Row[]} rows
+ */
+export function excludeCommands({ crawls }, rows) {
+  return crawls.flatMap(({ folder, successor }, source) => {
+    const ids = rows.filter((row) => row.sources.includes(source)).map((row) => row.id);
+    const flags = ids.flatMap((id) => ["--exclude", id]);
+    return successor === null && ids.length > 0 ? command("resume", folder, ...flags) : [];
+  });
+}
+
+/** @param {View} view */
+function orderFlags({ report, choices: { byWeights, worths, weights }, ranking }) {
+  const named = report.attributes.flatMap(({ name }, column) =>
+    ranking.counts[column] ? `${name}=${(byWeights ? weights : worths)[column]}` : [],
+  );
+  return [byWeights ? "--weights" : "--worth", named.join(",")];
+}
+
+/**
+ * The filters, and those of the crawls' conditions that no filter shows.
+ * @param {View} view
+ */
+function conditionsOf({ report, choices }) {
+  const fixed = sharedConditions(report, choices.source).filter(({ range }) => !range);
+  return [...boundsOf(report, choices.limits), ...fixed.map(({ text }) => text)];
+}
+
+/**
+ * A crawl's conditions, as `conditionsOf` would write them.
+ * @param {Report} report
+ * @param {Crawl} crawl
+ */
+function ownConditions(report, { conditions }) {
+  const fixed = conditions.filter(({ range }) => !range).map(({ text }) => text);
+  return [...boundsOf(report, limitsOf(report, conditions)), ...fixed];
+}
+
+/**
+ * @param {Report} report
+ * @param {Limit[]} limits
+ */
+function boundsOf({ attributes }, limits) {
+  return attributes.flatMap((attribute, column) => {
+    const { best, worst } = limits[column];
+    const [least, most] = attribute.sign > 0 ? [best, worst] : [-worst, -best];
+    return Object.entries({ ">=": least, "<=": most })
+      .filter(([, end]) => Number.isFinite(end))
+      .map(([sign, end]) => attribute.name + sign + writeAmount(attribute, end));
+  });
+}
