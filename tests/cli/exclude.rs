@@ -1,6 +1,6 @@
 //! `--exclude`: a wrong listing is set aside, and what it was hiding is found.
 
-use skycrawl_core::Row;
+use skycrawl_core::{Attribute, Filter, Prefer, Row, Scale};
 use skycrawl_sim::Table;
 
 use crate::sites::{serve, skyline, table};
@@ -49,4 +49,27 @@ fn a_top_moves_up_past_an_excluded_row() {
     let _server = serve(&user, table());
     user.run(&format!("crawl site.toml --out clean {goal}")).exits(0);
     assert_eq!(user.ids("out"), user.ids("clean"));
+}
+
+#[test]
+fn a_row_far_outside_all_others_gets_one_warning_whose_command_sets_it_aside() {
+    let attributes = [("price", Prefer::Low), ("year", Prefer::High)].map(|(name, prefer)| {
+        Attribute::new(name, Scale::number(1.into(), prefer).unwrap(), Filter::TwoEnded)
+    });
+    let car =
+        |id: &str, price, year: i64| Row { id: id.into(), levels: vec![Some(price), Some(-year)] };
+    let usual = (0..200).map(|n| car(&n.to_string(), 900 + 97 * n, 2000 + n / 10));
+    for odd in [car("odd one", 6000, 2060), car("odd one", 1, 2003)] {
+        for goal in ["", "--top 3 --worth price=1,year=1000"] {
+            let user = User::new();
+            let rows = usual.clone().chain([odd.clone()]).collect();
+            let _server = serve(&user, Table::new(attributes.to_vec(), rows));
+            let said = user.run(&format!("crawl site.toml --out out {goal}")).exits(0).stderr;
+            assert_eq!(said.matches("warning: row odd one has the").count(), 1, "{said}");
+            assert!(user.ids("out").contains("odd one"));
+            let command = said.split("`skycrawl ").nth(1).unwrap().split('`').next().unwrap();
+            assert!(!user.run(command).exits(0).stderr.contains("warning"));
+            assert!(!user.ids("out").contains("odd one"));
+        }
+    }
 }

@@ -78,9 +78,12 @@ fn a_finished_top_says_what_each_value_adds_and_how_far_a_row_is_behind() {
         close(&row["adds"]["carat"], -400.0 * carat);
         close(&row["cost"], cost);
         close(&row["behind"], cost - best[0]["cost"].as_f64().unwrap());
+        let more =
+            row["adds"]["carat"].as_f64().unwrap() - best[0]["adds"]["carat"].as_f64().unwrap();
         let is_shown = |line: &str| {
-            line.contains(&format!("({})", row["adds"]["carat"]))
-                && line.ends_with(&format!(" {}", row["behind"]))
+            let cells = Vec::from_iter(line.split_whitespace());
+            cells.get(1..3) == Some(&[&row["behind"].to_string(), row["id"].as_str().unwrap()])
+                && (more == 0.0 || line.contains(&format!("({more:+})")))
         };
         assert!(ran.stdout.lines().any(is_shown), "{row} is not in:\n{}", ran.stdout);
     }

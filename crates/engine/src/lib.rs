@@ -58,5 +58,6 @@ pub use site::{
     Caption, Changes, Extras, Link, Meter, Page, Prepared, ReadError, Record, Reply, Site,
     SiteError,
 };
+pub use state::Outlier;
 pub use store::{Folder, Spool, State};
 pub use view::{Coverage, Snapshot, Status};

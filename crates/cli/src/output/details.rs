@@ -2,8 +2,8 @@
 
 use jiff::Timestamp;
 use skycrawl_core::{Condition, Schema};
-use skycrawl_engine::{Allowance, State, Status};
-use skycrawl_jobs::Search;
+use skycrawl_engine::{Allowance, Outlier, State, Status};
+use skycrawl_jobs::{Search, shell_word};
 use skycrawl_results::Readable;
 
 use super::readable;
@@ -39,6 +39,21 @@ pub fn exclusions(Search { options, status, .. }: &Search) -> Option<String> {
         false => id.clone(),
     });
     Some(format!("excluded: {}", joined(ids)?))
+}
+
+/// A warning for each row of the result that may be a wrong listing.
+pub fn outliers(Search { dir, schema, status, .. }: &Search) -> impl Iterator<Item = String> {
+    status.outliers.iter().map(|Outlier { id, position, level, next, .. }| {
+        let attribute = &schema.attributes()[*position];
+        let [own, next] = [level, next].map(|level| readable().value(attribute, Some(*level)));
+        format!(
+            "warning: row {id} has the {} {own}, and the next best seen has {next}. If it is a \
+             wrong listing, run `skycrawl resume {} --exclude {}`",
+            attribute.name,
+            shell_word(dir),
+            shell_word(id.as_ref()),
+        )
+    })
 }
 
 /// When the answers of some searches came, and how long ago that is.

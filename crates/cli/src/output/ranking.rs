@@ -22,7 +22,6 @@ pub fn table(merged: &Merged, ranking: &Ranking) -> String {
         Some(first) => {
             let show = |cost: &Cost| Readable::cost(cost.to_f64(), ranking.currency.as_deref());
             let costs = || rows().filter_map(|row| row.cost.as_ref());
-            columns.push(Column::new("cost", costs().map(show)).right());
             columns.push(Column::new("behind", costs().map(|cost| show(&(cost - first)))).right());
         }
     }

@@ -92,6 +92,7 @@ fn remarks(standing: &Standing) -> Vec<String> {
         Some(search) => Vec::from_iter(remark(search)),
         None => remarks_on_list(standing),
     };
+    remarks.splice(..0, standing.searches.iter().flat_map(details::outliers).take(MAX_NAMED));
     let resume = format!("skycrawl resume {}", shell_word(&standing.dir));
     let fits = |search: &Search| search.status.misfit.is_none();
     match (standing.state, standing.resume_at().filter(|&at| at > Timestamp::now())) {

@@ -38,7 +38,7 @@ impl<'a> TopRows<'a> {
             && self.search.status.open_regions.is_empty();
         let mut lines = vec![
             format!(
-                "The best {count}{} by the worths {worths}.\nBrackets hold what a value adds to the cost. The lowest cost is the best.\n",
+                "The best {count}{} by the worths {worths}.\nBrackets hold how much worse (+) or better (-) a value makes a row than the first.\n",
                 if is_final { "" } else { " so far" }
             ),
             self.table(first, is_final),
@@ -65,19 +65,20 @@ impl<'a> TopRows<'a> {
         let amount = |cost: &Cost| self.amount(cost);
         let mut columns = vec![
             Column::new("#", (1..).zip(rows()).map(|(place, _)| place)).right(),
+            Column::new("behind", costs().map(|cost| amount(&(cost - first)))).right(),
             Column::new("id", rows().map(|row| &row.id)),
             Column::new("title", rows().map(|row| table::short_title(row.title.as_deref()))),
         ];
         for at in self.tariff.positions() {
-            let cells = rows().map(|row| {
-                let share = row.levels[at].map(|level| self.tariff.share(at, level));
-                let value = readable.value(&attributes[at], row.levels[at]);
-                format!("{value} ({})", Readable::cost(share.unwrap_or_default().to_f64(), None))
-            });
-            columns.push(Column::new(&attributes[at].name, cells).right());
+            let values = rows().map(|row| readable.value(&attributes[at], row.levels[at]));
+            columns.push(Column::new(&attributes[at].name, values).right());
+            let shares = rows().map(|row| row.levels[at].map(|level| self.tariff.share(at, level)));
+            let differences = differences(shares.map(Option::unwrap_or_default));
+            columns.push(Column::new(
+                "",
+                differences.map(|it| it.map_or(String::new(), |it| format!("({it})"))),
+            ));
         }
-        columns.push(Column::new("cost", costs().map(amount)).right());
-        columns.push(Column::new("behind", costs().map(|cost| amount(&(cost - first)))).right());
         if !is_final {
             let proven = rows().map(|row| if row.confirmed_at.is_some() { "yes" } else { "no" });
             columns.push(Column::new("proven", proven));
@@ -130,6 +131,16 @@ impl<'a> TopRows<'a> {
         ];
         fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
     }
+}
+
+/// Each amount less the first, with its sign. `None` where they are equal.
+fn differences(amounts: impl Iterator<Item = Cost>) -> impl Iterator<Item = Option<String>> {
+    let mut first = None;
+    amounts.map(move |amount| {
+        let more = (&amount - first.get_or_insert_with(|| amount.clone())).to_f64();
+        let sign = if more > 0.0 { "+" } else { "" };
+        (more != 0.0).then(|| format!("{sign}{}", Readable::cost(more, None)))
+    })
 }
 
 /// A JSON number with exactly these digits, which a float would round.

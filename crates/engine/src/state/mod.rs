@@ -1,6 +1,7 @@
 //! The state of a crawl, worked out from its answers. Live and replayed answers take the same path.
 
 mod absent_values;
+mod outliers;
 mod page_links;
 
 use std::collections::BTreeSet;
@@ -10,6 +11,8 @@ use jiff::Timestamp;
 use skycrawl_core::{Answer, Crawl, Departure, Found, Query, Remarks, Row, Search, Top};
 
 use self::absent_values::AbsentValues;
+use self::outliers::Extremes;
+pub use self::outliers::Outlier;
 pub(crate) use self::page_links::Remedy;
 use self::page_links::{NextPage, PageLinks};
 use crate::store::{Journal, RecordFile, Spool, in_temp_dir};
@@ -27,6 +30,7 @@ pub(crate) struct CrawlState {
     pub page_links: PageLinks,
     pub queries: u64,
     pub absent_values: AbsentValues,
+    pub extremes: Extremes,
     excluded: Vec<String>,
     /// Those of the excluded ids that no answer has shown.
     pub excluded_unseen: BTreeSet<String>,
@@ -69,6 +73,7 @@ impl CrawlState {
             spool: options.spool.clone(),
             page_links: PageLinks::default(),
             queries: 0,
+            extremes: Extremes::default(),
             absent_values: AbsentValues::new(crawl.ranked()),
             crawl,
             excluded: options.exclude.clone(),
@@ -150,6 +155,8 @@ impl CrawlState {
         };
         self.absent_values.note(&rows);
         self.excluded_unseen.retain(|id| rows.iter().all(|row| row.id != *id));
+        let counted = rows.iter().filter(|row| !self.excluded.contains(&row.id));
+        counted.for_each(|row| self.extremes.note(row));
         if let Some(records) = &mut self.records {
             records.put(&page.records, &extras.captions)?;
         }

@@ -7,7 +7,7 @@ use skycrawl_core::{Algorithm, Goal, Tally, Term, Top, Unseen};
 
 use crate::state::CrawlState;
 use crate::store::{Ending, RecordFile, read_journal};
-use crate::{Coverage, Error, Folder, Listing, Misfit, Options, Site, State};
+use crate::{Coverage, Error, Folder, Listing, Misfit, Options, Outlier, Site, State};
 
 /// Where a crawl stands, without its rows.
 #[derive(Clone, Debug)]
@@ -49,6 +49,8 @@ pub struct Status {
     pub assumptions: Vec<Term>,
     /// The excluded ids that no answer has shown, and that may be mistyped.
     pub excluded_unseen: Vec<String>,
+    /// The rows of the result that may be wrong listings.
+    pub outliers: Vec<Outlier>,
 }
 
 impl Status {
@@ -88,6 +90,7 @@ impl Status {
             last_answer_at: state.last_answer_at,
             coverage: Coverage::of(&state.crawl, &open_regions),
             open_regions,
+            outliers: state.extremes.outliers(&state.crawl),
             assumptions: state.crawl.assumptions(),
             contradictions: state.crawl.contradictions().iter().map(ToString::to_string).collect(),
             excluded_unseen: state.excluded_unseen.iter().cloned().collect(),
