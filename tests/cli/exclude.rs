@@ -73,3 +73,14 @@ fn a_row_far_outside_all_others_gets_one_warning_whose_command_sets_it_aside() {
         }
     }
 }
+
+#[test]
+fn very_many_exclusions_all_hold_and_only_some_are_named() {
+    let user = User::new();
+    let _server = serve(&user, with_typos());
+    let ids = (0..20_000).map(|number| format!("x{number}")).chain(["007".into(), "a,b".into()]);
+    user.write("job.toml", format!("exclude = {:?}", Vec::from_iter(ids)));
+    let said = user.run("crawl site.toml --out out --config job.toml").exits(0).stdout;
+    assert!(said.contains("and 19952 more"), "{said}");
+    assert_eq!(user.ids("out"), skyline(&table()));
+}

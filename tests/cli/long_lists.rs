@@ -43,6 +43,10 @@ fn a_long_list_makes_only_the_folders_that_it_reaches_and_is_summed_up() {
     let text = user.run("status out").exits(0).stdout;
     assert!(text.contains("not begun") && !text.contains("002-s1"), "{text}");
     assert!(text.lines().count() < 10, "{text}");
+    assert!(
+        text.contains(&format!("{} not begun", 10_000 - folders(&user, "out").len())),
+        "{text}"
+    );
     let status = user.status("out");
     let searches = status["searches"].as_array().unwrap();
     assert_eq!((searches.len(), &status["queries"]), (10_000, &3.into()));

@@ -123,3 +123,12 @@ fn a_table_in_place_of_a_site_points_to_serve() {
     let advised = server.line_after("  skycrawl crawl").unwrap();
     user.run(&format!("crawl {advised}")).exits(0);
 }
+
+#[test]
+fn of_two_values_for_a_parameter_the_last_wins_with_a_warning() {
+    let user = User::new();
+    let server = serve(&user, table().with_detail("shop", |row| format!("s{}", row % 2)));
+    let ran = user.run("crawl site.toml --out out --param shop=s0 --param shop=s1").exits(0);
+    assert_eq!(ran.stderr.matches("--param shop is given twice").count(), 1, "{}", ran.stderr);
+    assert!(server.requests().iter().all(|request| request.target.contains("shop=s1")));
+}

@@ -185,5 +185,19 @@ fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn as_table<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
-    pairs.iter().cloned().collect::<BTreeMap<_, _>>().serialize(serializer)
+    params_by_name(pairs).serialize(serializer)
+}
+
+/// The values of `--param`. Of two for one name, the last wins.
+pub fn params_by_name(pairs: &[(String, String)]) -> BTreeMap<String, String> {
+    let mut params = BTreeMap::new();
+    for (name, value) in pairs {
+        if params.insert(name.clone(), value.clone()).is_some() {
+            tracing::warn!(
+                "--param {name} is given twice, and the last one wins: for a search of each value, \
+                 use --each"
+            );
+        }
+    }
+    params
 }

@@ -23,7 +23,7 @@ pub fn budget(dir: &Path, assets: &Assets) -> Vec<Allowance> {
 
 /// Runs the searches of a folder, and shows their progress, until they end or pause.
 pub fn run(searches: Searches, host: &Host) -> anyhow::Result<Standing> {
-    let run = searches.start(host)?;
+    let run = searches.abridged().start(host)?;
     let gate = run.gate().clone();
     Ok(runtime::block_on(&gate, run.finish(progress::of_run()))??)
 }

@@ -23,6 +23,7 @@ mod error;
 mod host;
 mod job;
 mod list;
+mod list_status;
 mod run;
 mod searches;
 mod settings;

@@ -1,5 +1,6 @@
 //! The searches of one folder: new, or as they were left.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use skycrawl_engine::{Allowance, Folder, Snapshot, Spool, State};
@@ -10,6 +11,7 @@ use crate::error::Error;
 use crate::host::Host;
 use crate::job::Job;
 use crate::list::{self, Entry, List};
+use crate::list_status::ListStatus;
 use crate::settings::Layers;
 use crate::spec::JobSpec;
 use crate::standing::{Search, Standing};
@@ -25,7 +27,8 @@ pub struct Searches {
     pub(crate) is_new: bool,
     /// Whether the connector was replaced, and so must be checked against the stored answers.
     pub(crate) has_new_connector: bool,
-    spool: Option<Spool>,
+    pub(crate) spool: Option<Spool>,
+    pub(crate) is_abridged: bool,
 }
 
 pub(crate) enum Content {
@@ -74,7 +77,14 @@ impl Searches {
     }
 
     fn unsaved(dir: PathBuf, content: Content) -> Self {
-        Self { dir, content, is_new: true, has_new_connector: false, spool: None }
+        Self {
+            dir,
+            content,
+            is_new: true,
+            has_new_connector: false,
+            spool: None,
+            is_abridged: false,
+        }
     }
 
     /// With settings `under` those that the folder keeps, and others `over` them.
@@ -88,7 +98,7 @@ impl Searches {
                 shared.change(around(shared))?;
                 for Entry { line, own } in entries {
                     let Some(own) = own else { continue };
-                    own.change(around(own).with_params(&line.params)?)?;
+                    own.change(around(own).with_params(&line.params())?)?;
                 }
             }
         }
@@ -106,6 +116,13 @@ impl Searches {
     #[must_use]
     pub fn with_spool(self, spool: Option<Spool>) -> Self {
         Self { spool, ..self }
+    }
+
+    /// Makes the [`Standing`] of a long list small: of the searches that have not begun, it lists
+    /// only the first. [`Standing::all`] still gives them all, one at a time.
+    #[must_use]
+    pub fn abridged(self) -> Self {
+        Self { is_abridged: true, ..self }
     }
 
     fn specs(&mut self) -> Vec<&mut JobSpec> {
@@ -126,14 +143,14 @@ impl Searches {
             // Only a search that was changed on its own needs its folder before it begins.
             for Entry { line, own } in entries {
                 if let Some(spec) = own
-                    && spec.is_same_as(&shared.with_params(&line.params)?)?
+                    && spec.is_same_as(&shared.with_params(&line.params())?)?
                 {
                     *own = None;
                 }
             }
         }
         self.specs().into_iter().try_for_each(JobSpec::keep_address)?;
-        Ok(Self::unsaved(dir.into(), self.content))
+        Ok(Self { is_abridged: self.is_abridged, ..Self::unsaved(dir.into(), self.content) })
     }
 
     /// Sets aside the stored answer to one query of a single search, such as a glitch of the
@@ -157,11 +174,17 @@ impl Searches {
         // Between two searches of a list, only their parent is locked.
         let is_running = Folder::is_running(&self.dir);
         let read = |job: &Job| Ok(Search::new(job, job.status()?));
-        let searches = match &self.content {
-            Content::One(spec) => vec![read(&spec.job(self.dir.clone())?)?],
-            Content::List(list) => self.read_searches(list, read)?,
+        let dir = self.dir.clone();
+        let standing = match &self.content {
+            Content::One(spec) => {
+                Standing::new(dir.clone(), vec![read(&spec.job(dir)?)?], Vec::new())
+            }
+            Content::List(list) => ListStatus::read(list, &dir, read)?.into_standing(
+                dir,
+                BTreeMap::new(),
+                self.is_abridged,
+            ),
         };
-        let standing = Standing::new(self.dir.clone(), searches, Vec::new());
         Ok(if is_running { Standing { state: State::Running, ..standing } } else { standing })
     }
 
@@ -176,7 +199,7 @@ impl Searches {
         let job = match &self.content {
             Content::One(spec) => spec.job(self.dir.clone()).ok(),
             Content::List(list) => {
-                list.entries.first().and_then(|first| self.job(list, first).ok())
+                list.entries.first().and_then(|first| list.job(&self.dir, first).ok())
             }
         };
         job.map(|job| host.allowances(&job)).unwrap_or_default()
@@ -192,40 +215,15 @@ impl Searches {
         };
         let mut snapshots = Vec::new();
         for entry in &list.entries {
-            match self.job(list, entry) {
+            match list.job(&self.dir, entry) {
                 // A line that the connector cannot send has no rows, and must not hide the others'.
                 Err(error) if entry.own.is_none() => {
-                    tracing::warn!("{} is left out: {error}", entry.line.folder);
+                    tracing::warn!("{} is left out: {error}", entry.line.folder());
                 }
                 job => snapshots.push(job?.snapshot(self.spool.clone())?),
             }
         }
         snapshots.iter_mut().for_each(|it| it.list_folder = Some(self.dir.clone()));
         Ok(snapshots)
-    }
-
-    pub(crate) fn job(&self, list: &List, entry: &Entry) -> Result<Job, Error> {
-        list.spec(entry)?.job(self.dir.join(&entry.line.folder))
-    }
-
-    /// Every search of a list. `read` is given those that have begun. The others differ only in
-    /// their parameters, so one job serves for all of them.
-    pub(crate) fn read_searches(
-        &self,
-        list: &List,
-        mut read: impl FnMut(&Job) -> Result<Search, Error>,
-    ) -> Result<Vec<Search>, Error> {
-        let Some(first) = list.entries.first() else { return Ok(Vec::new()) };
-        let model = list.shared.with_params(&first.line.params)?.job(self.dir.clone())?;
-        let (model, shared) = (Search::before_start(&model)?, list.shared.settings()?.params());
-        let search = |entry: &Entry| {
-            if entry.own.is_some() {
-                return read(&self.job(list, entry)?);
-            }
-            let (label, mut params) = (entry.line.folder.clone(), shared.clone());
-            params.extend(entry.line.params.clone());
-            Ok(Search { dir: self.dir.join(&label), label, params, ..model.clone() })
-        };
-        list.entries.iter().map(search).collect()
     }
 }

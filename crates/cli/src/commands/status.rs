@@ -20,7 +20,7 @@ pub struct Args {
 }
 
 pub fn run(Args { dir, json }: Args, assets: &Assets) -> anyhow::Result<Exit> {
-    let standing = Searches::open(&dir, &assets.built_in())?.standing()?;
+    let standing = Searches::open(&dir, &assets.built_in())?.abridged().standing()?;
     if json {
         terminal::print_json(&status_json::of(&standing))?;
     } else {

@@ -8,6 +8,9 @@ use skycrawl_results::Readable;
 
 use super::readable;
 
+/// The most excluded ids that a summary names.
+const MAX_EXCLUSIONS: usize = 50;
+
 pub fn params(search: &Search) -> Option<String> {
     let params = joined(search.params.iter().map(|(name, value)| format!("{name}={value}")))?;
     Some(format!("parameters: {params}"))
@@ -34,11 +37,13 @@ fn with_unit(condition: &Condition, schema: &Schema) -> String {
 }
 
 pub fn exclusions(Search { options, status, .. }: &Search) -> Option<String> {
-    let ids = options.exclude.iter().map(|id| match status.excluded_unseen.contains(id) {
-        true => format!("{id} (no answer has shown this id)"),
-        false => id.clone(),
+    let ids = options.exclude.iter().map(|id| match status.excluded_unseen.binary_search(id) {
+        Ok(_) => format!("{id} (no answer has shown this id)"),
+        Err(_) => id.clone(),
     });
-    Some(format!("excluded: {}", joined(ids)?))
+    let more = options.exclude.len().saturating_sub(MAX_EXCLUSIONS);
+    let more = (more > 0).then(|| format!("and {more} more"));
+    Some(format!("excluded: {}", joined(ids.take(MAX_EXCLUSIONS).chain(more))?))
 }
 
 /// A warning for each row of the result that may be a wrong listing.

@@ -24,7 +24,7 @@ fn of_list(list: &Standing) -> Value {
         "candidates": sum(list, |status| status.tally.candidates as u64),
         "missing_values": sum(list, |status| status.tally.missing_values as u64),
         "ties_cut_short": sum(list, |status| status.tally.ties_cut_short as u64),
-        "searches": Vec::from_iter(list.searches.iter().map(of_search)),
+        "searches": Vec::from_iter(list.all().map(|search| of_search(&search))),
     })
 }
 

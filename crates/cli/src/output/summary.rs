@@ -55,7 +55,8 @@ fn figures(standing: &Standing) -> String {
         return [vec![headline(&search.status)], search_details(search)].concat().join("\n  ");
     }
     let rows = sum(standing, |status| status.tally.confirmed as u64);
-    let searches = standing.searches.len() + standing.left_out.len();
+    let searches = standing.searches.len() + standing.omitted() + standing.left_out.len();
+    let not_begun = sum(standing, |status| (!has_begun(status)).into()) + standing.omitted() as u64;
     let total = format!(
         "{}: {} in {}, after {}",
         standing.state,
@@ -68,7 +69,7 @@ fn figures(standing: &Standing) -> String {
         |state| sum(standing, |status| (status.state == state && has_begun(status)).into());
     let groups = states.map(|state| (in_state(state), state.to_string())).into_iter().chain([
         (standing.left_out.len() as u64, "left out".to_owned()),
-        (sum(standing, |status| (!has_begun(status)).into()), "not begun".to_owned()),
+        (not_begun, "not begun".to_owned()),
     ]);
     let groups = groups.filter(|(size, _)| *size > 0).map(|(size, name)| format!("{size} {name}"));
     let groups = Some(Vec::from_iter(groups).join(", ")).filter(|groups| !groups.is_empty());

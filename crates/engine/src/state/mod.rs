@@ -31,7 +31,7 @@ pub(crate) struct CrawlState {
     pub queries: u64,
     pub absent_values: AbsentValues,
     pub extremes: Extremes,
-    excluded: Vec<String>,
+    excluded: BTreeSet<String>,
     /// Those of the excluded ids that no answer has shown.
     pub excluded_unseen: BTreeSet<String>,
     /// The run of the latest answer.
@@ -76,7 +76,7 @@ impl CrawlState {
             extremes: Extremes::default(),
             absent_values: AbsentValues::new(crawl.ranked()),
             crawl,
-            excluded: options.exclude.clone(),
+            excluded: options.exclude.iter().cloned().collect(),
             excluded_unseen: options.exclude.iter().cloned().collect(),
             run: None,
             has_discarded: false,
@@ -154,7 +154,9 @@ impl CrawlState {
             }
         };
         self.absent_values.note(&rows);
-        self.excluded_unseen.retain(|id| rows.iter().all(|row| row.id != *id));
+        for row in &rows {
+            self.excluded_unseen.remove(&row.id);
+        }
         let counted = rows.iter().filter(|row| !self.excluded.contains(&row.id));
         counted.for_each(|row| self.extremes.note(row));
         if let Some(records) = &mut self.records {
@@ -227,7 +229,7 @@ impl CrawlState {
 }
 
 /// Converts a record's values to levels, or says why they do not fit the schema.
-fn row(record: &Record, site: &impl Site, excluded: &[String]) -> Result<Row, String> {
+fn row(record: &Record, site: &impl Site, excluded: &BTreeSet<String>) -> Result<Row, String> {
     let (id, attributes) = (&record.id, site.schema().attributes());
     if record.values.len() != attributes.len() {
         return Err(format!("row {id:?} does not have exactly one value for each attribute"));

@@ -47,7 +47,7 @@ pub struct Status {
     pub contradictions: Vec<String>,
     /// The ranges outside which the proof assumes that no row lies, as the site cannot be asked.
     pub assumptions: Vec<Term>,
-    /// The excluded ids that no answer has shown, and that may be mistyped.
+    /// The excluded ids that no answer has shown, and that may be mistyped. They are sorted.
     pub excluded_unseen: Vec<String>,
     /// The rows of the result that may be wrong listings.
     pub outliers: Vec<Outlier>,

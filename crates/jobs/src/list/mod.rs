@@ -5,5 +5,6 @@ mod line;
 mod sheet;
 mod stored;
 
+pub use line::Line;
 pub use sheet::lines;
 pub use stored::{Entry, List, names_in, read_spec};

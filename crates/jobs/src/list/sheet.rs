@@ -7,7 +7,7 @@ use skycrawl_http::{Connector, Param};
 use skycrawl_input::{Sheet, nearest};
 
 use super::cells;
-use super::line::Line;
+use super::line::{Line, packed};
 use crate::error::Error;
 use crate::job::Job;
 use crate::settings::{Layers, Params};
@@ -36,15 +36,15 @@ pub fn lines(file: &Path, connector: &Connector, layers: &Layers) -> Result<Vec<
             left_out.push(format!("{}: this line sets no parameter, and is left out", place()));
             continue;
         }
-        let line = Line::new(lines.len() + 1, &cells);
+        let line = Line::numbered(lines.len() + 1, &cells);
         let mut params = shared_params.clone();
-        params.extend(line.params.clone());
+        params.extend(line.params());
         if lines.len() < TRIED_IN_FULL || !is_accepted(connector.params(), &params) {
-            let layers = layers.clone().with_params(&line.params)?;
+            let layers = layers.clone().with_params(&line.params())?;
             let job = Job::new(PathBuf::new(), connector.clone(), &layers);
             job.map_err(|error| Error::Usage(format!("{}: {error}", place())))?;
         }
-        if seen.insert(params) {
+        if seen.insert(packed(&params)) {
             lines.push(line);
         } else {
             left_out

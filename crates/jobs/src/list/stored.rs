@@ -12,6 +12,7 @@ use skycrawl_input::Source;
 use super::line::Line;
 use crate::built_in::BuiltIn;
 use crate::error::Error;
+use crate::job::Job;
 use crate::settings::{Layers, Params};
 use crate::spec::JobSpec;
 use crate::store::{self, LINES, SEARCHES, SETTINGS};
@@ -49,9 +50,9 @@ impl List {
         let mut list = Self::new(shared, read_lines(&dir.join(LINES))?);
         let names = names_in(dir);
         for Entry { line, own } in &mut list.entries {
-            let dir = dir.join(&line.folder);
+            let dir = dir.join(line.folder());
             let has_begun = || SETTINGS.is_in(&dir) || dir.join(Folder::JOURNAL).exists();
-            if names.contains(&OsString::from(&line.folder)) && has_begun() {
+            if names.contains(&OsString::from(line.folder())) && has_begun() {
                 *own = Some(read_spec(&dir, built_in, Some(&list.shared))?);
             }
         }
@@ -73,7 +74,7 @@ impl List {
             let own = read_spec(&dir.join(&folder), built_in, None)?;
             let params: Params = own.layers.merged()?.params();
             settings.params.retain(|name, value| params.get(name) == Some(&value.0));
-            entries.push(Entry { line: Line { folder, params }, own: Some(own) });
+            entries.push(Entry { line: Line::new(&folder, &params), own: Some(own) });
         }
         let shared = JobSpec { layers: Layers::default().with_values(&settings)?, ..first };
         Ok(Self { shared, entries, is_format_1: true })
@@ -81,7 +82,12 @@ impl List {
 
     /// What a search is made from, whether it has begun or not.
     pub fn spec(&self, entry: &Entry) -> Result<JobSpec, Error> {
-        entry.own.clone().map_or_else(|| self.shared.with_params(&entry.line.params), Ok)
+        entry.own.clone().map_or_else(|| self.shared.with_params(&entry.line.params()), Ok)
+    }
+
+    /// The job of a search, where `dir` is the list's folder.
+    pub fn job(&self, dir: &Path, entry: &Entry) -> Result<Job, Error> {
+        self.spec(entry)?.job(dir.join(entry.line.folder()))
     }
 
     /// Writes the lines, which never change afterwards.
@@ -115,9 +121,9 @@ fn read_lines(path: &Path) -> Result<Vec<Line>, Error> {
     let text = fs::read_to_string(path).map_err(|error| damaged(error.to_string()))?;
     let lines = serde_json::Deserializer::from_str(&text).into_iter::<Line>();
     let lines = lines.collect::<Result<Vec<_>, _>>().map_err(|error| damaged(error.to_string()))?;
-    match lines.iter().find(|line| !is_name(&line.folder)) {
+    match lines.iter().find(|line| !is_name(line.folder())) {
         Some(line) => {
-            Err(damaged(format!("{:?} is no folder inside this one", line.folder)).into())
+            Err(damaged(format!("{:?} is no folder inside this one", line.folder())).into())
         }
         None => Ok(lines),
     }

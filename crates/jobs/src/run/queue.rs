@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use skycrawl_engine::task::{blocking, joined};
@@ -14,8 +14,9 @@ use super::runner::{LockedJob, Runner};
 use crate::error::Error;
 use crate::host::Host;
 use crate::list::List;
+use crate::list_status::ListStatus;
 use crate::spec::JobSpec;
-use crate::standing::{Search, Standing};
+use crate::standing::Standing;
 use crate::store::SETTINGS;
 
 /// After this many searches in a row find the site down or the disk unusable, the rest are left
@@ -24,8 +25,8 @@ const DOWN_AFTER: usize = 3;
 
 pub struct Queue {
     list: List,
-    /// One for each entry of the list.
-    searches: Vec<Search>,
+    searches: ListStatus,
+    is_abridged: bool,
     /// The labels of the searches that cannot be used, each with the reason.
     left_out: BTreeMap<String, Error>,
     down_in_a_row: usize,
@@ -34,14 +35,19 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub fn new(list: List, searches: Vec<Search>, left_out: BTreeMap<String, Error>) -> Self {
-        Self { list, searches, left_out, down_in_a_row: 0, is_stopped: false }
+    pub fn new(
+        list: List,
+        searches: ListStatus,
+        left_out: BTreeMap<String, Error>,
+        is_abridged: bool,
+    ) -> Self {
+        Self { list, searches, is_abridged, left_out, down_in_a_row: 0, is_stopped: false }
     }
 
     pub fn totals(&self) -> Totals {
         let mut totals = Totals::default();
-        for search in &self.searches {
-            totals.recount(&mut Totals::default(), Totals::of(&search.status));
+        for status in self.searches.statuses() {
+            totals.recount(&mut Totals::default(), Totals::of(status));
         }
         totals
     }
@@ -59,7 +65,7 @@ impl Queue {
                 if self.may_run(at, &runner) {
                     // One query at a time wastes none, so a search gets more only when few are left.
                     let share = NonZeroUsize::new(width / unfinished.max(1));
-                    let turn = self.turn(at, share.unwrap_or(NonZeroUsize::MIN), &runner)?;
+                    let turn = self.turn(at, &dir, share.unwrap_or(NonZeroUsize::MIN), &runner)?;
                     running.spawn(async move { (at, turn.await) });
                 }
             }
@@ -68,16 +74,15 @@ impl Queue {
             unfinished -= usize::from(!self.is_complete(at));
             self.note(at, outcome);
         }
-        self.searches.retain(|search| !self.left_out.contains_key(&search.label));
-        Ok(Standing::new(dir, self.searches, self.left_out.into_iter().collect()))
+        Ok(self.searches.into_standing(dir, self.left_out, self.is_abridged))
     }
 
     /// Searches that failed before come after the others, so that they cannot use up the budget.
     /// A complete search sends nothing, and runs only to bring its file of rows up to date.
     fn in_order(&self) -> VecDeque<usize> {
-        let is_usable = |&at: &usize| !self.left_out.contains_key(&self.searches[at].label);
-        let mut order = Vec::from_iter((0..self.searches.len()).filter(is_usable));
-        order.sort_by_key(|&at| match self.searches[at].status.state {
+        let is_usable = |&at: &usize| !self.left_out.contains_key(self.label(at));
+        let mut order = Vec::from_iter((0..self.list.entries.len()).filter(is_usable));
+        order.sort_by_key(|&at| match self.state(at) {
             State::Running | State::Paused => 0,
             State::Failed | State::Unproven => 1,
             State::Complete => 2,
@@ -85,8 +90,16 @@ impl Queue {
         order.into()
     }
 
+    fn label(&self, at: usize) -> &str {
+        self.list.entries[at].line.folder()
+    }
+
+    fn state(&self, at: usize) -> State {
+        self.searches.status(at).map_or(State::Paused, |status| status.state)
+    }
+
     fn is_complete(&self, at: usize) -> bool {
-        self.searches[at].status.state == State::Complete
+        self.state(at) == State::Complete
     }
 
     fn may_run(&self, at: usize, runner: &Runner) -> bool {
@@ -99,12 +112,13 @@ impl Queue {
     fn turn(
         &self,
         at: usize,
+        list_dir: &Path,
         concurrency: NonZeroUsize,
         runner: &Arc<Runner>,
     ) -> Result<impl Future<Output = Result<Status, Error>> + use<>, Error> {
-        let (search, spec) = (&self.searches[at], self.list.spec(&self.list.entries[at])?);
-        let (dir, before, runner) =
-            (search.dir.clone(), Totals::of(&search.status), runner.clone());
+        let (spec, dir) = (self.list.spec(&self.list.entries[at])?, list_dir.join(self.label(at)));
+        let before = self.searches.status(at).map(Totals::of).unwrap_or_default();
+        let runner = runner.clone();
         let host = (!self.is_complete(at)).then(|| runner.host.clone());
         Ok(async move {
             let locked = blocking(move || prepare(&spec, dir, host.as_ref())).await?;
@@ -118,11 +132,11 @@ impl Queue {
         }
         match outcome {
             Ok(now) => {
-                let is_new_failure = self.searches[at].status.state != State::Failed;
+                let is_new_failure = self.state(at) != State::Failed;
                 self.down_in_a_row =
                     if now.site_down && is_new_failure { self.down_in_a_row + 1 } else { 0 };
                 self.is_stopped |= now.state == State::Paused;
-                self.searches[at].status = now;
+                self.searches.set_status(at, now);
             }
             Err(error) => {
                 match &error {
@@ -130,7 +144,7 @@ impl Queue {
                     Error::Engine(EngineError::Locked(_)) | Error::Usage(_) => {}
                     _ => self.down_in_a_row += 1,
                 }
-                self.left_out.insert(self.searches[at].label.clone(), error);
+                self.left_out.insert(self.label(at).to_owned(), error);
             }
         }
     }

@@ -13,6 +13,7 @@ use crate::error::Error;
 use crate::host::Host;
 use crate::job::Job;
 use crate::list::{self, List};
+use crate::list_status::ListStatus;
 use crate::searches::{Content, Searches};
 use crate::standing::Search;
 use crate::store::{self, SEARCHES, SETTINGS};
@@ -53,7 +54,7 @@ impl Searches {
     /// Reads where each search stands. One whose folder cannot be read is left out.
     fn queue(&self, list: &List, host: &Host) -> Result<Queue, Error> {
         let mut unreadable = BTreeMap::new();
-        let searches = self.read_searches(list, |job| {
+        let searches = ListStatus::read(list, &self.dir, |job| {
             if self.is_new {
                 return Search::before_start(job);
             }
@@ -69,12 +70,12 @@ impl Searches {
             }
         })?;
         // The searches share their keys, so one that has work to do shows whether they are there.
-        let due = list.entries.iter().zip(&searches);
-        let mut due = due.filter(|(_, search)| search.status.state != State::Complete);
-        if let Some(job) = due.find_map(|(entry, _)| self.job(list, entry).ok()) {
+        let due = list.entries.iter().zip(searches.statuses());
+        let due = due.filter(|(_, status)| status.state != State::Complete).map(|(entry, _)| entry);
+        if let Some(job) = due.into_iter().find_map(|entry| list.job(&self.dir, entry).ok()) {
             host.site(&job)?;
         }
-        Ok(Queue::new(list.clone(), searches, unreadable))
+        Ok(Queue::new(list.clone(), searches, unreadable, self.is_abridged))
     }
 
     /// Saves the list, and the searches that have begun. The others get their folders in turn.
@@ -84,10 +85,10 @@ impl Searches {
         let existing = if self.is_new { list::names_in(&self.dir) } else { Default::default() };
         let mut unsaved = Vec::new();
         for entry in &list.entries {
-            if entry.own.is_none() && !existing.contains(&OsString::from(&entry.line.folder)) {
+            if entry.own.is_none() && !existing.contains(&OsString::from(entry.line.folder())) {
                 continue;
             }
-            let job = self.job(list, entry)?;
+            let job = list.job(&self.dir, entry)?;
             // A folder with no journal is left over from an interrupted start, and may be reused.
             if self.is_new && job.dir.join(Folder::JOURNAL).exists() {
                 store::check_vacant(&job.dir, connector)?;

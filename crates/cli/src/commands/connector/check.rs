@@ -33,7 +33,7 @@ impl Args {
         }
         let mut options = Options::default();
         options.base_url = self.flags.base_url;
-        options.params = self.flags.params.into_iter().collect();
+        options.params = crate::flags::params_by_name(&self.flags.params);
         options.page_size = self.flags.page_size;
         let site = connector.preview(&options).map_err(exit::usage)?;
         let schema = site.schema();
