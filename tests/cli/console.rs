@@ -63,8 +63,6 @@ fn follow(page: &str) {
             assert!(
                 shell.args(["-c", &command]).current_dir(user.path("")).status().unwrap().success()
             );
-            // The table may have changed, so the reader starts its site again.
-            site = None;
             continue;
         };
         if line.starts_with("serve") {

@@ -36,3 +36,5 @@ mod terminal;
 mod top;
 #[path = "../user/mod.rs"]
 mod user;
+#[cfg(unix)]
+mod watch;

@@ -88,6 +88,10 @@ fn it_warns_of_an_unfinished_crawl_and_refuses_another_search() {
     let user = &User::new();
     two_days(user, "--max-queries 2", 75);
     user.run("diff old new").exits(0).says("new is not complete (paused)");
+    let (found, stays) = (rows(user, "diff old new"), skyline(&next_day()));
+    let dropped = found.iter().filter(|row| row["change"] == "dropped");
+    assert!(dropped.clone().all(|row| row["seen_again"] == true), "{found:?}");
+    assert!(!dropped.into_iter().any(|row| stays.contains_key(row["id"].as_str().unwrap())));
     user.run("diff new old --format jsonl").exits(0).says("new is not complete (paused)");
     crawl(user, table(20), "other");
     user.run("diff old other").exits(2).says("other is of another search");

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use skycrawl_engine::Gate;
+use tokio::runtime::Runtime;
 
 /// Does async work to its end. Meanwhile, Ctrl-C and SIGTERM pause the requests.
 pub fn block_on<T>(gate: &Gate, work: impl Future<Output = T>) -> anyhow::Result<T> {
-    let runtime =
-        tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
+    let runtime = new()?;
     let outcome = runtime.block_on(async {
         let (signal, gate) = (stop_signal()?, gate.clone());
         tokio::spawn(async move {
@@ -22,9 +22,13 @@ pub fn block_on<T>(gate: &Gate, work: impl Future<Output = T>) -> anyhow::Result
     outcome
 }
 
-/// Listens from the moment of the call, not from the first poll.
+pub fn new() -> std::io::Result<Runtime> {
+    tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()
+}
+
+/// Ctrl-C or SIGTERM. It listens from the moment of the call, not from the first poll.
 #[cfg(unix)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+pub fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
     // By default, a write past the limit on file size kills the process. With a handler for this
     // signal it returns an error, as on a full disk.
@@ -40,7 +44,7 @@ fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
 }
 
 #[cfg(windows)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+pub fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     let mut ctrl_c = tokio::signal::windows::ctrl_c()?;
     Ok(async move {
         ctrl_c.recv().await;

@@ -60,4 +60,4 @@ pub use site::{
 };
 pub use state::Outlier;
 pub use store::{Folder, Spool, State};
-pub use view::{Coverage, Snapshot, Status};
+pub use view::{Coverage, Snapshot, Status, Versions};

@@ -51,6 +51,7 @@ mod template;
 
 pub use connector::Connector;
 pub use fixture::{Fixture, Recording};
+pub use net::Webhook;
 #[doc(hidden)]
 pub use net::tls_config;
 pub use options::{Options, SetupError};

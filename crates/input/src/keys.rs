@@ -28,7 +28,7 @@ struct Patterns {
 
 static PATTERNS: LazyLock<Option<Patterns>> = LazyLock::new(|| {
     let names = "key|token|secrets?|pass(?:word|wd|phrase)?|pwd|bearer|basic|auth(?:orization)?\
-                 |credentials?|cookies?|signature|client_id";
+                 |credentials?|cookies?|signature|client_id|hook|^\\s*run";
     Some(Patterns {
         table: Regex::new(r"^\s*\[+\s*(?:[\w-]+\.)*(?:secrets?|basic|bearer|cookies|auth)\b")
             .ok()?,

@@ -23,6 +23,16 @@ impl Error {
         Self::Usage(fault.to_string())
     }
 
+    /// A file that cannot be read or written.
+    pub(crate) fn storage(path: &Path, fault: impl Display) -> Self {
+        skycrawl_engine::Error::Storage { path: path.to_owned(), detail: fault.to_string() }.into()
+    }
+
+    /// A file that does not hold what was written to it.
+    pub(crate) fn damaged(path: &Path, fault: impl Display) -> Self {
+        skycrawl_engine::Error::Damaged { path: path.to_owned(), detail: fault.to_string() }.into()
+    }
+
     pub(crate) fn stored(fault: impl Display) -> Self {
         Self::Stored(fault.to_string())
     }

@@ -2,7 +2,7 @@
 //!
 //! A [`Job`] is one search: a connector with [`Layers`] of settings. [`Searches`] are the jobs of
 //! one folder, which holds either one search or a list of them. A [`Host`] gives them the keys
-//! and the ledger, which no folder keeps.
+//! and the ledger, which no folder keeps. A [`Watch`] brings a folder up to date, round by round.
 //!
 //! ```no_run
 //! use skycrawl_jobs::{BuiltIn, Error, Host, Searches};
@@ -24,18 +24,22 @@ mod host;
 mod job;
 mod list;
 mod list_status;
+mod news;
 mod run;
 mod searches;
 mod settings;
 mod spec;
 mod standing;
 mod store;
+mod watch;
 
 pub use built_in::BuiltIn;
 pub use error::{Error, shell_word};
 pub use host::Host;
 pub use job::Job;
+pub use news::{Message, News, Receiver, WatchStatus};
 pub use run::{Progress, Run, Totals};
 pub use searches::Searches;
-pub use settings::Layers;
+pub use settings::{Layers, WatchSettings};
 pub use standing::{Search, Standing};
+pub use watch::Watch;

@@ -12,6 +12,7 @@ use crate::host::Host;
 use crate::job::Job;
 use crate::list::{self, Entry, List};
 use crate::list_status::ListStatus;
+use crate::news::WatchStatus;
 use crate::settings::Layers;
 use crate::spec::JobSpec;
 use crate::standing::{Search, Standing};
@@ -20,6 +21,7 @@ use crate::store::{self, SEARCHES};
 /// The searches of one folder: a single one, or a list with a folder inside for each.
 ///
 /// Making or changing them writes nothing. [`start`](Self::start) does.
+#[derive(Clone)]
 pub struct Searches {
     pub(crate) dir: PathBuf,
     pub(crate) content: Content,
@@ -31,6 +33,7 @@ pub struct Searches {
     pub(crate) is_abridged: bool,
 }
 
+#[derive(Clone)]
 pub(crate) enum Content {
     One(JobSpec),
     List(List),
@@ -125,6 +128,10 @@ impl Searches {
         Self { is_abridged: true, ..self }
     }
 
+    pub(crate) fn is_list(&self) -> bool {
+        matches!(self.content, Content::List(_))
+    }
+
     fn specs(&mut self) -> Vec<&mut JobSpec> {
         match &mut self.content {
             Content::One(spec) => vec![spec],
@@ -205,8 +212,21 @@ impl Searches {
         job.map(|job| host.allowances(&job)).unwrap_or_default()
     }
 
+    /// The rounds and the news of the folder, if it has been watched.
+    pub fn watch_status(&self) -> Result<Option<WatchStatus>, Error> {
+        WatchStatus::read(&self.dir)
+    }
+
     /// The rows of each search. It needs no key, and sends nothing.
     pub fn snapshots(&self) -> Result<Vec<Snapshot>, Error> {
+        let mut snapshots = self.snapshots_without_news()?;
+        if let Some(watch) = self.watch_status()? {
+            snapshots.iter_mut().for_each(|snapshot| watch.add_to(snapshot, self.is_list()));
+        }
+        Ok(snapshots)
+    }
+
+    pub(crate) fn snapshots_without_news(&self) -> Result<Vec<Snapshot>, Error> {
         let list = match &self.content {
             Content::One(spec) => {
                 return Ok(vec![spec.job(self.dir.clone())?.snapshot(self.spool.clone())?]);

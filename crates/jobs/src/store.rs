@@ -19,14 +19,23 @@ pub const LINES: &str = "searches.jsonl";
 pub struct SettingsFile {
     pub name: &'static str,
     format: u32,
+    /// The format of a watched folder, whose answers a version with no `watch` could misread.
+    watched_format: u32,
 }
 
 /// The settings of one search.
-pub const SETTINGS: SettingsFile = SettingsFile { name: "settings.toml", format: 1 };
+pub const SETTINGS: SettingsFile =
+    SettingsFile { name: "settings.toml", format: 1, watched_format: 2 };
 /// The settings that the searches of a list begin with. Format 1 named their folders instead.
-pub const SEARCHES: SettingsFile = SettingsFile { name: "searches.toml", format: 2 };
+pub const SEARCHES: SettingsFile =
+    SettingsFile { name: "searches.toml", format: 2, watched_format: 3 };
 
 impl SettingsFile {
+    /// The same file in a folder that is watched from now on.
+    pub fn watched(self) -> Self {
+        Self { format: self.watched_format, ..self }
+    }
+
     pub fn is_in(self, dir: &Path) -> bool {
         dir.join(self.name).exists()
     }
@@ -40,7 +49,7 @@ impl SettingsFile {
         let path = dir.join(self.name);
         let source = Source::read(&path).map_err(Error::stored)?;
         let Versioned { format: found } = source.parse_toml().map_err(Error::stored)?;
-        let known = self.format.into();
+        let known = self.watched_format.into();
         if found > known {
             return Err(skycrawl_engine::Error::NewerFormat { path, found, known }.into());
         }
@@ -50,7 +59,7 @@ impl SettingsFile {
     /// Whether [`save`](Self::save) would change nothing.
     pub fn is_saved(self, dir: &Path, connector: &Connector, settings: &Settings) -> bool {
         holds(dir, CONNECTOR, connector.source().text())
-            && self.text(settings).is_ok_and(|text| holds(dir, self.name, &text))
+            && self.text(dir, settings).is_ok_and(|text| holds(dir, self.name, &text))
     }
 
     /// Keeps a connector and settings, except those that hold for one run only.
@@ -61,11 +70,13 @@ impl SettingsFile {
         settings: &Settings,
     ) -> Result<(), Error> {
         save_connector(folder, connector)?;
-        write_if_changed(folder, self.name, &self.text(settings)?)
+        write_if_changed(folder, self.name, &self.text(folder.path(), settings)?)
     }
 
-    fn text(self, settings: &Settings) -> Result<String, Error> {
-        let (format, site) = (Some(self.format), Some(CONNECTOR.to_owned()));
+    fn text(self, dir: &Path, settings: &Settings) -> Result<String, Error> {
+        let is_watched = self.read(dir).is_ok_and(|(_, it)| it == i64::from(self.watched_format));
+        let format = Some(if is_watched { self.watched_format } else { self.format });
+        let site = Some(CONNECTOR.to_owned());
         let note = "# The settings that `skycrawl resume` goes on with. Its flags change them.\n";
         Ok(note.to_owned() + &Settings { format, site, ..settings.to_store() }.text()?)
     }

@@ -5,6 +5,7 @@ import { rankCommand } from "./commands.js";
 import { buildControls, restoreFields, saveField } from "./controls.js";
 import { fill, find } from "./dom.js";
 import { makeWhole } from "./exact.js";
+import { drawNews } from "./news.js";
 import { drawProgress } from "./progress.js";
 import { drawHeader, drawProof } from "./proof.js";
 import { rank } from "./ranking.js";
@@ -23,6 +24,7 @@ function start(report) {
   makeWhole(report);
   drawHeader(report);
   drawProof(report);
+  drawNews(report.crawls);
   drawProgress(report.crawls);
   const readChoices = buildControls(report);
   const tradeoff = new Tradeoff(report, (row) => {

@@ -132,6 +132,8 @@ function details(view, { row }) {
   const age = lastAnswerAt ? ` Its crawl last heard from the site ${showAge(lastAnswerAt)}.` : "";
   const box = element("div", { className: "details" }, ...picture(view, row), ...shares(view, row));
   box.append(element("p", { className: "note" }, standing + age));
+  for (const line of row.history ?? [])
+    box.append(element("p", { className: "note" }, `History of its ${line}`));
   if (row.link) box.append(element("p", { className: "note" }, row.link));
   return box;
 }

@@ -65,6 +65,8 @@ interface Row extends Position {
   skyline: boolean;
   /** Whether it is on the skyline of its own crawl. */
   ownSkyline: boolean;
+  /** A line for each attribute that a watch has seen change. */
+  history?: string[];
 }
 
 interface Top {
@@ -81,6 +83,8 @@ interface Condition {
 }
 
 interface Crawl {
+  /** The time of a watch's latest news, and a line for each row. */
+  news: [string, string[]] | null;
   label: string;
   site: string;
   /** Both are absolute. The second is that of the list that it is a search of. */

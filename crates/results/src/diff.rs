@@ -3,10 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value, json};
-use skycrawl_core::{Attribute, Level, Tariff};
-use skycrawl_engine::{Listing, Snapshot};
+use skycrawl_core::{Attribute, Cost, Level};
+use skycrawl_engine::{Listing, Snapshot, State};
 
 use crate::Error;
 use crate::aliases::Aliases;
@@ -36,10 +36,19 @@ pub struct Difference<'a> {
     pub takes_part: bool,
     /// Rows that keep a dropped one out of the new result. Empty if that is not why it left.
     pub beaten_by: Vec<&'a Listing>,
+    /// Its place in the new top, from 1. `None` if it is dropped, or the goal is no top.
+    pub rank: Option<usize>,
+    /// What its latest levels cost, if the goal is a top.
+    pub cost: Option<Cost>,
+    /// Whether it is new only because others left: its values would not have put it in the old
+    /// result.
+    pub moved_up: bool,
+    /// Whether it is new on its own merit, or was listed and has become better.
+    pub is_bargain: bool,
 }
 
 /// How two results differ in a row.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Change {
@@ -65,7 +74,8 @@ pub struct Move<'a> {
 
 /// The rows in which the results of two folders differ, search by search.
 ///
-/// Both must hold the same searches, in any order, with the same goals.
+/// Both must hold the same searches, in any order, with the same goals. A new crawl that is not
+/// complete drops only the rows that it has seen, as any other may still turn up.
 pub fn diff<'a>(old: &'a [Snapshot], new: &'a [Snapshot]) -> Result<Vec<Difference<'a>>, Error> {
     let aliases = Aliases::new(old.iter().chain(new));
     // A crawl that does not know its search is known by its site and its parameters.
@@ -139,11 +149,16 @@ impl<'a> Pair<'a> {
         let arrived = arrived.filter(|it| it.change == Change::New || !it.moves.is_empty());
         let left = old.confirmed.iter().filter(|row| !is_listed(&self.new, row));
         let left = left.map(|row| self.difference(Change::Dropped, row));
+        let left = left.filter(|it| {
+            new.state == State::Complete || it.seen_again || new.excluded.contains(&it.listing.id)
+        });
         let mut differences = Vec::from_iter(arrived.chain(left));
-        let tariff = new.top.as_ref().and_then(|top| Tariff::new(&new.schema, &top.worths).ok());
+        let ranks = self.new.ranks();
+        for difference in &mut differences {
+            difference.rank = ranks.get(difference.listing.id.as_str()).copied();
+        }
         differences.sort_by_cached_key(|it| {
-            let cost = tariff.as_ref().and_then(|tariff| tariff.cost(&it.levels));
-            (it.change, cost, it.levels.clone(), it.listing.id.as_str())
+            (it.change, it.cost.clone(), it.levels.clone(), it.listing.id.as_str())
         });
         differences
     }
@@ -159,6 +174,14 @@ impl<'a> Pair<'a> {
                 |at: usize| Move { attribute: &attributes[at], from: before[at], to: after[at] };
             moves.extend(self.new.differences(old, before, after).into_iter().map(moved));
         }
+        let (moved_up, is_bargain) = match (change, &before, &after) {
+            (Change::New, _, Some(after)) => {
+                let moved_up = self.old.keeps_out(&self.old.translate(crawl, after));
+                (moved_up, !moved_up)
+            }
+            (Change::Changed, Some(before), Some(after)) => (false, self.new.gains(before, after)),
+            _ => (false, false),
+        };
         let (seen_again, levels) = (after.is_some(), after.or(before).unwrap_or_default());
         let mut beaten_by = Vec::new();
         if change == Change::Dropped {
@@ -166,8 +189,21 @@ impl<'a> Pair<'a> {
             // A newcomer says more about what happened than a row that was there all along.
             beaten_by.sort_by_key(|row| self.old.seen_row(&row.id).is_some_and(|it| it.is_listed));
         }
-        let takes_part = self.new.takes_part(&levels);
-        Difference { change, listing, crawl, levels, moves, seen_again, takes_part, beaten_by }
+        let (takes_part, cost) = (self.new.takes_part(&levels), self.new.cost(&levels));
+        Difference {
+            change,
+            listing,
+            crawl,
+            levels,
+            moves,
+            seen_again,
+            takes_part,
+            beaten_by,
+            rank: None,
+            cost,
+            moved_up,
+            is_bargain,
+        }
     }
 }
 
@@ -197,6 +233,13 @@ impl Serialize for Difference<'_> {
         let moves = Map::from_iter(moves);
         let mut line =
             json!({ "id": listing.id, "change": self.change, "values": now, "changes": moves });
+        line["moved_up"] = self.moved_up.into();
+        if crawl.top.is_some() {
+            line["rank"] = self.rank.into();
+            // A number goes through its digits, never through a float.
+            let cost = self.cost.as_ref().and_then(|cost| cost.to_string().parse().ok());
+            line["cost"] = cost.map_or(Value::Null, Value::Number);
+        }
         if self.change == Change::Dropped {
             line["excluded"] = crawl.excluded.contains(&listing.id).into();
             line["seen_again"] = self.seen_again.into();

@@ -15,6 +15,7 @@
 
 mod aliases;
 mod column;
+mod description;
 mod diff;
 mod error;
 mod export;
@@ -36,6 +37,7 @@ mod unseen;
 mod weights;
 mod worth;
 
+pub use description::Description;
 pub use diff::{Change, Difference, Move, diff};
 pub use error::Error;
 pub use export::Export;

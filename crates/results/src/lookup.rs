@@ -108,6 +108,35 @@ impl<'a> RowLookup<'a> {
         numbers.into_iter().filter(|_| enough).map(|number| self.listed[number]).collect()
     }
 
+    /// Whether a further row with these levels would not have been listed.
+    pub fn keeps_out(&self, levels: &[Option<Level>]) -> bool {
+        !self.beaten_by(levels, 0).is_empty()
+            || (self.crawl.goal.ties == Ties::One && self.has_equal(levels))
+    }
+
+    /// What such a row costs, in a crawl for a top.
+    pub fn cost(&self, levels: &[Option<Level>]) -> Option<Cost> {
+        let Comparison::Cost(tariff, _) = &self.comparison else { return None };
+        tariff.cost(levels)
+    }
+
+    /// The place of each listed row of a top, from 1. It is empty for any other goal.
+    pub fn ranks(&self) -> HashMap<&'a str, usize> {
+        let Comparison::Cost(_, costs) = &self.comparison else { return HashMap::new() };
+        let rows = self.listed.iter().zip(costs).map(|(row, cost)| (cost, &row.levels, &*row.id));
+        let mut rows = Vec::from_iter(rows);
+        rows.sort_unstable();
+        rows.into_iter().map(|(.., id)| id).zip(1..).collect()
+    }
+
+    /// Whether a row has become cheaper or, where rows have no cost, better in anything that ranks.
+    pub fn gains(&self, before: &[Option<Level>], after: &[Option<Level>]) -> bool {
+        match &self.comparison {
+            Comparison::Cost(..) => self.cost(after) < self.cost(before),
+            Comparison::Dominance(_) => self.crawl.ranked.iter().any(|&at| after[at] < before[at]),
+        }
+    }
+
     /// Whether the site no longer had this row as it was: the crawl saw it with other values, or
     /// searched where it lay and would have listed it.
     pub fn shows_gone(&self, other: &Snapshot, row: &Listing) -> bool {
@@ -139,9 +168,14 @@ impl<'a> RowLookup<'a> {
     fn is_tied(&self, levels: &[Option<Level>]) -> bool {
         match &self.comparison {
             Comparison::Cost(tariff, costs) => costs.contains(&tariff.cost(levels)),
-            Comparison::Dominance(_) => (self.listed.iter())
-                .any(|row| self.crawl.ranked.iter().all(|&at| row.levels[at] == levels[at])),
+            Comparison::Dominance(_) => self.has_equal(levels),
         }
+    }
+
+    fn has_equal(&self, levels: &[Option<Level>]) -> bool {
+        let is_equal =
+            |row: &&Listing| self.crawl.ranked.iter().all(|&at| row.levels[at] == levels[at]);
+        self.listed.iter().any(is_equal)
     }
 }
 

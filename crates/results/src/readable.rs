@@ -2,7 +2,8 @@
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
-use skycrawl_core::{Attribute, Level, Notation, Scale};
+use skycrawl_core::{Attribute, Level, Notation, Scale, Schema};
+use skycrawl_engine::Versions;
 
 /// A number is rounded to this many digits, though never within its whole part or its cents.
 const DIGITS: i32 = 6;
@@ -69,6 +70,31 @@ impl Readable {
     /// An instant to the minute, such as `2026-03-21 14:05 CET`.
     pub fn time(&self, instant: Timestamp) -> String {
         instant.to_zoned_datetime(self.zone.clone()).strftime("%F %H:%M %Z").to_string()
+    }
+
+    /// A row's title, cut short enough for a table.
+    pub fn title(title: &str) -> String {
+        const MOST_CHARACTERS: usize = 48;
+        match title.char_indices().nth(MOST_CHARACTERS) {
+            Some((end, _)) => format!("{}…", title[..end].trim_end()),
+            None => title.to_owned(),
+        }
+    }
+
+    /// A line for each attribute whose value has changed, such as
+    /// `price 900 USD (2026-03-20 09:00 CET), 850 USD (2026-03-21 09:00 CET)`.
+    pub fn history(&self, schema: &Schema, versions: &Versions) -> Vec<String> {
+        let line = |(position, attribute): (usize, &Attribute)| {
+            let steps = versions.iter().filter_map(|(at, it)| Some((*at, *it.get(position)?)));
+            let mut steps = Vec::from_iter(steps);
+            steps.dedup_by_key(|(_, level)| *level);
+            let texts = steps.iter().map(|&(at, level)| {
+                format!("{} ({})", self.value(attribute, level), self.time(at))
+            });
+            (steps.len() > 1)
+                .then(|| format!("{} {}", attribute.name, Vec::from_iter(texts).join(", ")))
+        };
+        schema.attributes().iter().enumerate().filter_map(line).collect()
     }
 
     /// How long ago an instant was, such as `3 days ago`.

@@ -1,7 +1,9 @@
 //! A table behind a top-k interface, in memory.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
+use jiff::Timestamp;
 use skycrawl_core::{Answer, Attribute, Bounds, Filter, Part, Query, Schema, UnknownAttribute};
 
 use crate::index::Index;
@@ -9,6 +11,8 @@ use crate::{Ranking, Table};
 
 /// After a detail's name, it makes the parameter that takes several values.
 pub(crate) const ONE_OF: &str = "_in";
+/// The parameter by which a site with [changes](Site::with_changes) filters.
+pub(crate) const CHANGED_SINCE: &str = "changed_since";
 
 /// A simulated site. It offers what its schema declares and refuses the rest. Clones are cheap.
 #[derive(Clone, Debug)]
@@ -19,6 +23,8 @@ pub struct Site {
     order: Arc<[usize]>,
     index: Arc<Index>,
     counts: bool,
+    /// When each row of the table was added or last changed, if the site can filter by that.
+    changed_at: Option<Arc<[Timestamp]>>,
 }
 
 /// Why a site cannot be built.
@@ -82,13 +88,31 @@ impl Site {
         let order = ranking.order(&table, seed)?;
         let rows = order.iter().map(|&position| &table.rows()[position]);
         let index = Arc::new(Index::new(table.attributes().len(), rows));
-        Ok(Self { table, schema, order: order.into(), index, counts: false })
+        Ok(Self { table, schema, order: order.into(), index, counts: false, changed_at: None })
     }
 
     /// Sets whether each answer says how many rows match.
     #[must_use]
     pub fn with_count(self, counts: bool) -> Self {
         Self { counts, ..self }
+    }
+
+    /// Offers a filter for the rows that were added or changed since an instant.
+    ///
+    /// A row that an `earlier` state of the site shows alike keeps its time. Any other gets `now`.
+    #[must_use]
+    pub fn with_changes(self, earlier: Option<&Self>, now: Timestamp) -> Self {
+        let known = earlier.iter().flat_map(|site| {
+            let times = site.changed_at.iter().flat_map(|times| times.iter()).enumerate();
+            times.map(|(position, time)| (site.table.shown(position), *time))
+        });
+        let known = HashMap::<_, _>::from_iter(known);
+        let time = |position| known.get(&self.table.shown(position)).copied().unwrap_or(now);
+        Self { changed_at: Some((0..self.table.rows().len()).map(time).collect()), ..self }
+    }
+
+    pub(crate) fn has_changes(&self) -> bool {
+        self.changed_at.is_some()
     }
 
     /// The site's interface.
@@ -131,8 +155,13 @@ impl Site {
         bounds: &[Bounds],
         parameters: &[Part],
     ) -> Result<impl Iterator<Item = usize>, Refusal> {
-        let mut wanted = Vec::new();
+        let (mut wanted, mut changed) = (Vec::new(), None);
         for Part { parameter, value } in parameters {
+            if let Some(times) = self.changed_at.as_ref().filter(|_| parameter == CHANGED_SINCE) {
+                let refusal = |_| Refusal(format!("{parameter} must be an instant in RFC 3339"));
+                changed = Some((times, value.parse::<Timestamp>().map_err(refusal)?));
+                continue;
+            }
             let unknown = || Refusal(format!("there is no parameter {parameter:?}"));
             let listed = || self.table.detail(parameter.strip_suffix(ONE_OF)?);
             wanted.push(match self.table.detail(parameter) {
@@ -144,6 +173,8 @@ impl Site {
             });
         }
         let positions = self.index.matches(bounds).map(|rank| self.order[rank]);
+        let positions =
+            positions.filter(move |&row| changed.is_none_or(|(times, since)| times[row] >= since));
         Ok(positions.filter(move |&row| wanted.iter().all(|(cells, it)| it.accepts(&cells[row]))))
     }
 

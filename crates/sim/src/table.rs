@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 
-use skycrawl_core::{Attribute, Filter, Row, Schema, SchemaError, UnknownAttribute};
+use skycrawl_core::{Attribute, Filter, Row, Schema, SchemaError, UnknownAttribute, Value};
 
 use crate::caption::{Piece, pieces};
 use crate::{Caption, SpecError, oracle};
@@ -151,6 +151,15 @@ impl Table {
 
     pub(crate) fn caption(&self, caption: Caption) -> Option<&[Piece]> {
         self.captions.get(&caption).map(Vec::as_slice)
+    }
+
+    /// All that a site shows of a row, whatever the scales.
+    pub(crate) fn shown(&self, position: usize) -> (&str, Vec<Option<Value>>, Vec<&str>) {
+        let row = &self.rows[position];
+        let values = self.attributes.iter().zip(&row.levels);
+        let values = values.map(|(attribute, level)| level.map(|it| attribute.scale.value(it)));
+        let details = self.details.iter().map(|detail| detail.cells[position].as_str());
+        (&row.id, values.collect(), details.collect())
     }
 
     pub(crate) fn details(&self) -> &[Detail] {

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::slice;
 
 use skycrawl_engine::Snapshot;
-use skycrawl_results::{Change, Difference, Format};
+use skycrawl_results::{Description, Format};
 
+use crate::output::diff::FormatFlag;
 use crate::output::{self, destination, notes, terminal};
 use crate::snapshots::Snapshots;
 use crate::{Assets, Exit, exit};
@@ -22,23 +23,15 @@ pub struct Args {
     format: FormatFlag,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum FormatFlag {
-    Table,
-    Jsonl,
-}
-
 pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
     let (old, new) = (open(&args.old, assets)?, open(&args.new, assets)?);
     let differences = skycrawl_results::diff(&old, &new).map_err(exit::usage)?;
-    let summary = summary(args, &differences, &old, &new);
+    let rows = Vec::from_iter(differences.iter().map(|it| it.describe(&output::readable())));
+    let summary = summary(args, &rows, &old, &new);
     match args.format {
         FormatFlag::Table if differences.is_empty() => terminal::print(summary)?,
         FormatFlag::Table => {
-            terminal::print(format!(
-                "{}\n\n{summary}",
-                output::diff::table(&differences, new.len() > 1)
-            ))?;
+            terminal::print(format!("{}\n\n{summary}", output::diff::table(&rows, new.len() > 1)))?;
         }
         FormatFlag::Jsonl => {
             destination::write_rows(None, Format::JsonLines, |data| {
@@ -51,7 +44,7 @@ pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
         }
     }
     let mut notes = notes::unfinished(&old, "a row may count as new that was there before");
-    notes.extend(notes::unfinished(&new, "a row may count as dropped that is still there"));
+    notes.extend(notes::unfinished(&new, "a row that it has not seen is not listed as dropped"));
     let began = |crawls: &[Snapshot]| crawls.iter().filter_map(|crawl| crawl.first_answer_at).min();
     if began(&old).zip(began(&new)).is_some_and(|(old, new)| old > new) {
         notes.push(format!(
@@ -70,11 +63,8 @@ fn open(dir: &PathBuf, assets: &Assets) -> anyhow::Result<Vec<Snapshot>> {
     Ok(crawls)
 }
 
-fn summary(args: &Args, differences: &[Difference], old: &[Snapshot], new: &[Snapshot]) -> String {
-    let count = |change| {
-        format!("{} {change}", differences.iter().filter(|it| it.change == change).count())
-    };
-    let mut lines = vec![[Change::New, Change::Changed, Change::Dropped].map(count).join(", ")];
+fn summary(args: &Args, rows: &[Description], old: &[Snapshot], new: &[Snapshot]) -> String {
+    let mut lines = vec![output::diff::counts(rows)];
     for (dir, crawls) in [(&args.old, old), (&args.new, new)] {
         lines.extend(
             notes::age(crawls.iter()).map(|age| format!("  {}: answers {age}", dir.display())),

@@ -12,6 +12,7 @@ mod report;
 mod resume;
 mod serve;
 mod status;
+mod watch;
 
 use clap::CommandFactory;
 
@@ -36,6 +37,8 @@ enum Command {
     Resume(Box<resume::Args>),
     /// Run the same search again in a new folder, on today's stock
     Refresh(Box<refresh::Args>),
+    /// Bring a crawl up to today's stock, and tell you of better deals
+    Watch(Box<watch::Args>),
     /// Say what a crawl has found, and what is left to do
     Status(status::Args),
     /// Rank the rows of one crawl or several by what matters to you, with no further query
@@ -68,6 +71,7 @@ impl Cli {
             Command::Crawl(args) => crawl::run(*args, assets),
             Command::Resume(args) => resume::run(*args, assets),
             Command::Refresh(args) => refresh::run(*args, assets),
+            Command::Watch(args) => watch::run(*args, assets),
             Command::Status(args) => status::run(args, assets),
             Command::Rank(args) => rank::run(&args, assets),
             Command::Export(args) => export::run(&args, assets),

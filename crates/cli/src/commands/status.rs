@@ -7,7 +7,7 @@ use skycrawl_jobs::Searches;
 use crate::assets::Assets;
 use crate::exit::Exit;
 use crate::folder;
-use crate::output::{status_json, summary, terminal};
+use crate::output::{status_json, summary, terminal, watch};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  skycrawl status gems --json")]
@@ -20,11 +20,17 @@ pub struct Args {
 }
 
 pub fn run(Args { dir, json }: Args, assets: &Assets) -> anyhow::Result<Exit> {
-    let standing = Searches::open(&dir, &assets.built_in())?.abridged().standing()?;
+    let searches = Searches::open(&dir, &assets.built_in())?.abridged();
+    let (standing, watched) = (searches.standing()?, searches.watch_status()?);
     if json {
-        terminal::print_json(&status_json::of(&standing))?;
+        let mut fields = status_json::of(&standing);
+        if let Some(watched) = &watched {
+            fields["watch"] = watch::json(watched, &standing);
+        }
+        terminal::print_json(&fields)?;
     } else {
         terminal::print(summary::text(&standing, &folder::budget(&dir, assets)))?;
+        watched.iter().try_for_each(|watched| terminal::print(watch::text(watched, &standing)))?;
     }
     Ok(Exit::Done)
 }

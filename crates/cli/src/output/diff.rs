@@ -1,70 +1,43 @@
-//! The differences between two crawls, as a table for people.
+//! The differences between two results, for people.
 
-use skycrawl_engine::Listing;
-use skycrawl_results::{Change, Difference, Move, Readable};
+use skycrawl_results::{Change, Description};
 
-use super::readable;
 use super::table::{self, Column};
 
-/// How many of the rows that beat a dropped one are named.
-const MAX_NAMED: usize = 2;
+/// What `diff` and `watch` can print.
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum FormatFlag {
+    Table,
+    Jsonl,
+}
 
 /// With `is_list`, a column says which search of the list each row belongs to.
-pub fn table(differences: &[Difference], is_list: bool) -> String {
-    let (rows, readable) = (|| differences.iter(), readable());
+pub fn table(rows: &[Description], is_list: bool) -> String {
+    let optional = |heading, cell: fn(&Description) -> Option<String>| {
+        Column::new(heading, rows.iter().map(|row| cell(row).unwrap_or_default()))
+    };
     let mut columns = vec![
-        Column::new("change", rows().map(|row| row.change)),
-        Column::new("id", rows().map(|row| &row.listing.id)),
-        Column::new("title", rows().map(|row| table::short_title(row.listing.title.as_deref()))),
+        Column::new("change", rows.iter().map(|row| row.change)),
+        Column::new("id", rows.iter().map(|row| &row.id)),
+        optional("title", |row| row.title.clone()),
+        optional("rank", |row| Some(row.rank?.to_string())).right(),
     ];
-    let attributes = rows().take(1).flat_map(|row| row.crawl.schema.attributes());
-    for name in attributes.map(|attribute| &attribute.name) {
-        let value = |row: &Difference| match row.crawl.schema.position(name) {
-            Ok(at) => readable.value(&row.crawl.schema.attributes()[at], row.levels[at]),
-            Err(_) => String::new(),
-        };
-        columns.push(Column::new(name, rows().map(value)).right());
+    for (name, _) in rows.iter().take(1).flat_map(|row| &row.values) {
+        let values = rows.iter().map(|row| row.values.iter().find(|(known, _)| known == name));
+        columns.push(Column::new(name, values.map(|it| it.map_or("", |it| &it.1))).right());
     }
+    columns.push(optional("cost", |row| row.cost.clone()).right());
     if is_list {
-        columns.push(Column::new("search", rows().map(|row| &row.crawl.label)));
+        columns.push(Column::new("search", rows.iter().map(|row| &row.search)));
     }
-    columns.push(Column::new("what happened", rows().map(|row| what_happened(row, &readable))));
+    columns.push(Column::new("what happened", rows.iter().map(|row| &row.story)));
+    columns.push(optional("link", |row| row.link.clone()));
     table::render(columns)
 }
 
-fn what_happened(row: &Difference, readable: &Readable) -> String {
-    if row.crawl.excluded.contains(&row.listing.id) {
-        return "set aside with --exclude".to_owned();
-    }
-    let mut parts = Vec::from_iter(row.moves.iter().map(|moved| describe_move(moved, readable)));
-    if !row.beaten_by.is_empty() {
-        let name = |row: &&Listing| match table::short_title(row.title.as_deref()).as_str() {
-            "" => row.id.clone(),
-            title => format!("{} ({title})", row.id),
-        };
-        let names = Vec::from_iter(row.beaten_by.iter().take(MAX_NAMED).map(name)).join(", ");
-        let others = if row.beaten_by.len() > MAX_NAMED { " and others" } else { "" };
-        parts.push(format!("beaten by {names}{others}"));
-    }
-    match (row.change, row.seen_again) {
-        (Change::Dropped, false) => parts.push("not seen again".to_owned()),
-        (Change::Dropped, true) if !row.takes_part => {
-            parts.push("now lacks a value or fails a condition".to_owned());
-        }
-        (Change::Dropped, true) if row.beaten_by.is_empty() => {
-            parts.push("seen again, and tied with a listed row".to_owned());
-        }
-        _ => {}
-    }
-    parts.join("; ")
-}
-
-fn describe_move(moved: &Move, readable: &Readable) -> String {
-    let (attribute, levels) = (moved.attribute, [moved.from, moved.to]);
-    let mut values = levels.map(|level| readable.value(attribute, level));
-    // A change too small to survive the rounding is shown with every digit.
-    if values[0] == values[1] {
-        values = levels.map(|level| attribute.scale.value(level.unwrap_or_default()).to_string());
-    }
-    format!("{} from {} to {}", attribute.name, values[0], values[1])
+/// Such as `1 new, 0 changed, 1 dropped`.
+pub fn counts(rows: &[Description]) -> String {
+    let count =
+        |change| format!("{} {change}", rows.iter().filter(|it| it.change == change).count());
+    [Change::New, Change::Changed, Change::Dropped].map(count).join(", ")
 }

@@ -13,12 +13,13 @@ pub mod summary;
 mod table;
 pub mod terminal;
 pub mod top;
+pub mod watch;
 
 use jiff::tz::TimeZone;
 use skycrawl_results::Readable;
 
 /// Formats values for people, with times in the user's zone.
-fn readable() -> Readable {
+pub fn readable() -> Readable {
     Readable::new(TimeZone::system())
 }
 

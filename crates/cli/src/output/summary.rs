@@ -19,7 +19,12 @@ const MAX_NAMED: usize = 10;
 pub fn conclude(standing: &Standing) -> Exit {
     // The exit code must tell of the crawl, even if nobody reads the output.
     let _ = terminal::print([vec![figures(standing)], top_rows(standing)].concat().join("\n"));
-    remarks(standing).iter().for_each(terminal::say);
+    remarks(standing, "resume").iter().for_each(terminal::say);
+    exit(standing)
+}
+
+/// The exit code of a run that has ended so.
+pub fn exit(standing: &Standing) -> Exit {
     match standing.state {
         State::Complete => Exit::Done,
         State::Paused | State::Running => Exit::Paused,
@@ -31,7 +36,9 @@ pub fn conclude(standing: &Standing) -> Exit {
 /// What `status` prints.
 pub fn text(standing: &Standing, budget: &[Allowance]) -> String {
     let budget = Vec::from_iter(details::budget(budget).map(|line| format!("  {line}")));
-    [vec![figures(standing)], budget, top_rows(standing), remarks(standing)].concat().join("\n")
+    [vec![figures(standing)], budget, top_rows(standing), remarks(standing, "resume")]
+        .concat()
+        .join("\n")
 }
 
 /// The table of a top. A list has one for each search, so it gets a pointer to `rank` instead.
@@ -87,14 +94,11 @@ fn has_begun(status: &Status) -> bool {
     status.state != State::Paused || status.reason.is_some() || status.queries > 0
 }
 
-/// Why the crawl is not complete, and what to do about it.
-fn remarks(standing: &Standing) -> Vec<String> {
-    let mut remarks = match standing.only() {
-        Some(search) => Vec::from_iter(remark(search)),
-        None => remarks_on_list(standing),
-    };
+/// Why the crawl is not complete, and what to do about it. `command` is the one that goes on.
+pub fn remarks(standing: &Standing, command: &str) -> Vec<String> {
+    let mut remarks = reasons(standing);
     remarks.splice(..0, standing.searches.iter().flat_map(details::outliers).take(MAX_NAMED));
-    let resume = format!("skycrawl resume {}", shell_word(&standing.dir));
+    let resume = format!("skycrawl {command} {}", shell_word(&standing.dir));
     let fits = |search: &Search| search.status.misfit.is_none();
     match (standing.state, standing.resume_at().filter(|&at| at > Timestamp::now())) {
         (State::Paused, Some(at)) => remarks.push(format!(
@@ -111,6 +115,14 @@ fn remarks(standing: &Standing) -> Vec<String> {
         _ => {}
     }
     remarks
+}
+
+/// Why the crawl is not complete.
+pub fn reasons(standing: &Standing) -> Vec<String> {
+    match standing.only() {
+        Some(search) => Vec::from_iter(remark(search)),
+        None => remarks_on_list(standing),
+    }
 }
 
 /// Names the searches that need attention, the worst first. Of the paused ones, only the one

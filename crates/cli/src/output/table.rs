@@ -1,11 +1,9 @@
 //! Tables for people, built column by column.
 
 use comfy_table::{CellAlignment, Table, presets};
+use skycrawl_results::Readable;
 
 use super::terminal;
-
-/// The most characters of a title that a table shows.
-const TITLE_LENGTH: usize = 48;
 
 pub struct Column {
     heading: String,
@@ -41,11 +39,7 @@ pub fn render(mut columns: Vec<Column>) -> String {
 
 /// A title that is short enough for a table.
 pub fn short_title(title: Option<&str>) -> String {
-    let title = title.unwrap_or_default();
-    match title.char_indices().nth(TITLE_LENGTH) {
-        Some((end, _)) => format!("{}…", title[..end].trim_end()),
-        None => title.to_owned(),
-    }
+    title.map(Readable::title).unwrap_or_default()
 }
 
 /// Keeps a site's text from starting a new line or pushing the columns apart.

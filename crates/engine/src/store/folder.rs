@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::journal::Journal;
+use super::sqlite::fold_log;
 use crate::error::{At, Error};
 
 const LOCK: &str = ".lock";
@@ -62,6 +63,26 @@ impl Folder {
     pub fn discard(&self, query: u64) -> Result<(), Error> {
         read_journal(&self.path)?.ok_or(Error::NoSuchQuery(query))?;
         Journal::open(&self.path.join(Self::JOURNAL))?.discard(query)
+    }
+
+    /// Moves the answers and the rows of another crawl of the same search here, in place of this
+    /// folder's. A reader sees the old answers or the new, and after a kill it can be repeated.
+    pub fn take_over(&self, other: &Self) -> Result<(), Error> {
+        for name in [Self::JOURNAL, Self::SKYLINE] {
+            let (from, to) = (other.path.join(name), self.path.join(name));
+            if !from.try_exists().at(&from)? {
+                continue;
+            }
+            if name == Self::JOURNAL {
+                // A log that stayed behind would be applied to the wrong file.
+                [&from, &to]
+                    .into_iter()
+                    .filter(|it| it.exists())
+                    .try_for_each(|it| fold_log(it))?;
+            }
+            fs::rename(&from, &to).at(&to)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn replace(

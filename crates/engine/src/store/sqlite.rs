@@ -23,7 +23,7 @@ impl Format {
         let mut db = connect(path, OpenFlags::SQLITE_OPEN_CREATE)?;
         // Checked first, so that a file of another format is not touched.
         self.has_tables(&db, path)?;
-        use_write_ahead_log(&db).at(path)?;
+        set_journal_mode(&db, "wal").at(path)?;
         db.pragma_update(None, "synchronous", "full").at(path)?;
         let setup = db.transaction_with_behavior(TransactionBehavior::Immediate).at(path)?;
         if !self.has_tables(&setup, path)? {
@@ -64,11 +64,16 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection, Error> {
     Ok(db)
 }
 
-/// When two processes switch at once, SQLite fails one of them without waiting.
-fn use_write_ahead_log(db: &Connection) -> rusqlite::Result<()> {
+/// Makes a database one file, with no write-ahead log beside it, so that it can be renamed.
+pub(crate) fn fold_log(path: &Path) -> Result<(), Error> {
+    set_journal_mode(&connect(path, OpenFlags::empty())?, "delete").at(path)
+}
+
+/// While another process uses the file, SQLite may refuse the switch without waiting.
+fn set_journal_mode(db: &Connection, mode: &str) -> rusqlite::Result<()> {
     let start = Instant::now();
     loop {
-        let outcome = db.pragma_update(None, "journal_mode", "wal");
+        let outcome = db.pragma_update(None, "journal_mode", mode);
         let code = outcome.as_ref().err().and_then(rusqlite::Error::sqlite_error_code);
         if code != Some(ErrorCode::DatabaseBusy) || start.elapsed() > BUSY_TIMEOUT {
             return outcome;

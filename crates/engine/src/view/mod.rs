@@ -5,5 +5,5 @@ mod snapshot;
 mod status;
 
 pub use coverage::Coverage;
-pub use snapshot::Snapshot;
+pub use snapshot::{Snapshot, Versions};
 pub use status::Status;

@@ -78,7 +78,15 @@ pub struct Snapshot {
     pub budget: Vec<Allowance>,
     /// Where the site's answers disagreed with each other or with its declared order.
     pub contradictions: Vec<String>,
+    /// The latest news of a watched folder, if it concerns this search: its time, and a line for
+    /// each row. The engine leaves this and the history empty, and `skycrawl-jobs` fills them.
+    pub news: Option<(Timestamp, Vec<String>)>,
+    /// By id, the versions of each listed row that a watch saw arrive or change.
+    pub history: BTreeMap<String, Versions>,
 }
+
+/// The levels that a row has had, oldest first, each with the time at which it was seen.
+pub type Versions = Vec<(Timestamp, Vec<Option<Level>>)>;
 
 impl Snapshot {
     /// A paused crawl for the whole skyline that has asked nothing yet.
@@ -116,6 +124,8 @@ impl Snapshot {
             coverage: Coverage::default(),
             budget: Vec::new(),
             contradictions: Vec::new(),
+            news: None,
+            history: BTreeMap::new(),
         }
     }
 

@@ -286,7 +286,7 @@ fn headers(request: &Request, cookies: Option<HeaderValue>) -> Result<HeaderMap,
 }
 
 /// The innermost cause. The outer ones only repeat the URL, which may hold a key.
-fn cause(error: &reqwest::Error) -> String {
+pub(super) fn cause(error: &reqwest::Error) -> String {
     let innermost = std::iter::successors(error.source(), |cause| (*cause).source()).last();
     innermost.map_or_else(|| error.to_string(), ToString::to_string)
 }

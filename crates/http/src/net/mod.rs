@@ -15,6 +15,7 @@ mod session;
 mod tls;
 mod token;
 mod visit;
+mod webhook;
 
 pub use address::{is_loopback, join, parse_base};
 pub use charset::Charset;
@@ -25,6 +26,7 @@ pub use response::Response;
 pub use session::Session;
 pub use tls::{CERTIFICATE_FILE, TlsTrust, tls_config};
 pub use token::SharedTokens;
+pub use webhook::Webhook;
 
 /// The name that skycrawl gives in its User-Agent, and looks for in robots.txt.
 const AGENT: &str = "skycrawl";

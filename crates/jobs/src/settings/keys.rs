@@ -53,6 +53,10 @@ pub struct Settings {
     pub backoff: Option<Parsed<TimeSpan>>,
     pub longest_wait: Option<Parsed<TimeSpan>>,
     pub contact: Option<String>,
+    pub every: Option<Parsed<TimeSpan>>,
+    /// This and `run` may hold secrets, and are never kept.
+    pub webhook: Option<String>,
+    pub run: Option<String>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub params: BTreeMap<String, Parsed<String>>,
 }
@@ -86,6 +90,9 @@ impl Settings {
         "backoff",
         "longest_wait",
         "contact",
+        "every",
+        "webhook",
+        "run",
     ];
 
     /// With the connector's defaults written out, so that the search stays the same if they change.
@@ -103,6 +110,7 @@ impl Settings {
     pub fn to_store(&self) -> Self {
         let mut stored = self.clone();
         (stored.format, stored.site, stored.max_queries, stored.wait) = Default::default();
+        (stored.every, stored.webhook, stored.run) = Default::default();
         if stored.ledger.take().is_some() {
             stored.shared_ledger = self.database().ok().flatten().map(|it| it.to_string());
         }

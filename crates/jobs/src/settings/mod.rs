@@ -5,6 +5,8 @@ mod keys;
 mod layers;
 mod merge;
 mod values;
+mod watch;
 
 pub(crate) use keys::{Params, Settings};
 pub use layers::Layers;
+pub use watch::WatchSettings;

@@ -106,8 +106,10 @@ impl FromStr for TimeSpan {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let parse = |unit| format!("{}{unit}", text.trim()).parse::<SignedDuration>();
-        let span = parse("").or_else(|_| parse("s"));
-        let span = span.ok().filter(|span| *span <= SignedDuration::from_hours(366 * 24));
+        let days = text.trim().strip_suffix('d').and_then(|days| days.parse::<u16>().ok());
+        let days = days.map(|days| SignedDuration::from_hours(24 * i64::from(days)));
+        let span = days.or_else(|| parse("").or_else(|_| parse("s")).ok());
+        let span = span.filter(|span| *span <= SignedDuration::from_hours(366 * 24));
         let span = span.and_then(|span| span.try_into().ok()).map(Self);
         span.ok_or(format!("{text:?} is not a length of time: write it as in 500ms, 30s or 2m"))
     }

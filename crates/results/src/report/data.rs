@@ -2,16 +2,17 @@
 
 use std::collections::HashSet;
 
+use jiff::tz::TimeZone;
 use serde::Serialize;
 use serde_json::{Value, json};
 use skycrawl_core::{Level, Notation, Prefer, Worths};
 use url::Url;
 
-use crate::Merged;
 use crate::column::{Coordinate, MICROSECONDS_A_DAY, digits};
 use crate::merge::Entry;
 use crate::proof::floors;
 use crate::readable::fixed_decimals;
+use crate::{Merged, Readable};
 
 /// A number with fewer digits than this survives the trip through a double.
 const EXACT_IN_A_DOUBLE: u128 = 10_u128.pow(15);
@@ -49,6 +50,8 @@ struct Row<'a> {
     undisputed: bool,
     skyline: bool,
     own_skyline: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    history: Vec<String>,
 }
 
 /// The values of a row or of a floor, with enough digits to work out its exact cost.
@@ -134,7 +137,9 @@ impl<'a> View<'a> {
     }
 
     fn row(&self, entry: &Entry<'a>) -> Row<'a> {
-        let listing = entry.listing;
+        let (listing, crawl) = (entry.listing, &self.merged.crawls[entry.source]);
+        let history = crawl.history.get(&listing.id);
+        let history = history.map(|it| Readable::new(TimeZone::UTC).history(&crawl.schema, it));
         Row {
             id: &listing.id,
             title: listing.title.as_deref(),
@@ -146,6 +151,7 @@ impl<'a> View<'a> {
             undisputed: entry.undisputed,
             skyline: entry.on_skyline,
             own_skyline: entry.confirmed && listing.dominators == 0,
+            history: history.unwrap_or_default(),
         }
     }
 

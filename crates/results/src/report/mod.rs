@@ -22,7 +22,7 @@ const PLOTTER: &str = concat!(
     include_str!("../../page/vendor/uPlot.iife.min.js"),
 );
 /// Each after those that it imports. They become one module, so their top-level names must differ.
-const MODULES: [&str; 17] = [
+const MODULES: [&str; 18] = [
     include_str!("../../page/dom.js"),
     include_str!("../../page/values.js"),
     include_str!("../../page/address.js"),
@@ -39,6 +39,7 @@ const MODULES: [&str; 17] = [
     include_str!("../../page/tradeoff.js"),
     include_str!("../../page/progress.js"),
     include_str!("../../page/proof.js"),
+    include_str!("../../page/news.js"),
     include_str!("../../page/main.js"),
 ];
 

@@ -47,6 +47,7 @@ impl View<'_> {
             "gain": gain(crawl),
             "tiesOne": crawl.goal.ties == Ties::One,
             "tiesCutShort": crawl.ties_cut_short,
+            "news": crawl.news,
             "covered": covered,
             "budget": strings(&crawl.budget),
             "queries": crawl.queries,

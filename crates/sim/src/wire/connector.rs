@@ -8,7 +8,7 @@ use toml::{Table, Value as Toml};
 use super::KEY;
 use super::plain::{self, Filters};
 use crate::caption::Piece;
-use crate::site::ONE_OF;
+use crate::site::{CHANGED_SINCE, ONE_OF};
 use crate::{Caption, KEY_VARIABLE, Site};
 
 pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) -> String {
@@ -70,6 +70,10 @@ pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) ->
             file.set("ignore_case", true);
         }
     }
+    if site.has_changes() {
+        file.section("[changes]");
+        file.set("since", CHANGED_SINCE);
+    }
     for attribute in schema.attributes() {
         describe(&mut file, attribute);
     }
@@ -91,7 +95,7 @@ fn labels(site: &Site) -> impl Iterator<Item = &str> {
 /// The details whose names a connector can spell, and that no other parameter has taken.
 fn parameters(site: &Site) -> impl Iterator<Item = &str> {
     let filters = site.schema().attributes().iter().map(Filters::of);
-    let mut taken = Vec::from([KEY, plain::LIMIT, plain::OFFSET].map(String::from));
+    let mut taken = Vec::from([KEY, plain::LIMIT, plain::OFFSET, CHANGED_SINCE].map(String::from));
     taken.extend(filters.flat_map(|f| [f.at_least, f.at_most, f.equals]).flatten());
     site.table().detail_names().filter(move |name| is_word(name) && taken.iter().all(|t| t != name))
 }

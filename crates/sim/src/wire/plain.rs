@@ -4,7 +4,7 @@ use serde_json::{Map, Value as Json, json};
 use skycrawl_core::{Attribute, Filter, Notation, Prefer, Search, Value};
 
 use super::{Parameters, ParsedRequest, ShownRow, term};
-use crate::site::ONE_OF;
+use crate::site::{CHANGED_SINCE, ONE_OF};
 use crate::{Refusal, Site, Table};
 
 pub(super) const PATH: &str = "/search";
@@ -55,6 +55,7 @@ pub(super) fn read(site: &Site, sent: &mut Parameters) -> Result<ParsedRequest, 
     let details = site.table().details().iter();
     let names =
         details.flat_map(|detail| [detail.name.clone(), format!("{}{ONE_OF}", detail.name)]);
+    let names = site.has_changes().then(|| CHANGED_SINCE.to_owned()).into_iter().chain(names);
     let parameters = names.filter_map(|name| sent.take_part(&name)).collect();
     Ok(ParsedRequest { search: Search { terms, part: None, offset, limit }, parameters })
 }

@@ -5,13 +5,14 @@ mod table;
 use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, anyhow, ensure};
+use jiff::Timestamp;
 use sha2::{Digest, Sha256};
-use skycrawl_core::Paging;
+use skycrawl_core::{Paging, Schema};
 use skycrawl_input::Source;
-use skycrawl_sim::{Quota, Ranking, Server, Settings, Site};
+use skycrawl_sim::{Fault, Quota, Ranking, Server, Settings, Site};
 
 use self::table::{CaptionFlags, TableFlags};
 use crate::flags::above_zero;
@@ -22,7 +23,7 @@ const EXAMPLES: &str = "Examples:
   skycrawl serve cars.csv
   skycrawl serve cars.csv -a price:low -a year:high:one-ended -k 20 --quota 100/day";
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The table, plain or gzipped
@@ -53,6 +54,9 @@ pub struct Args {
     /// End paging after this many rows of a query
     #[arg(long, value_name = "N", requires = "paging", value_parser = above_zero)]
     max_rows: Option<NonZeroUsize>,
+    /// Offer a filter for the rows that have changed, which makes `watch` cheaper
+    #[arg(long)]
+    changes: bool,
     /// Add this time to each answer, such as 50ms or 2s
     #[arg(long, value_name = "TIME", value_parser = duration)]
     latency: Option<Duration>,
@@ -99,13 +103,38 @@ impl Args {
             ..Settings::default()
         };
         let port = settings.port;
-        Server::start(self.site()?, settings)
-            .map_err(|error| anyhow!("cannot listen on port {port} ({error}): try another --port"))
+        let (version, site) = (version(&self.table), self.site(None)?);
+        let server = Server::start(site.clone(), settings).map_err(|error| {
+            anyhow!("cannot listen on port {port} ({error}): try another --port")
+        })?;
+        self.clone().follow_file(&server, version, site);
+        Ok(server)
     }
 
-    fn site(&self) -> anyhow::Result<Site> {
+    /// Before each answer, reads the table again if its file has changed.
+    fn follow_file(self, server: &Server, mut known: Option<Version>, mut site: Site) {
+        server.set_faults(move |_| {
+            let now = version(&self.table);
+            if now.is_some() && std::mem::replace(&mut known, now) != now {
+                match self.site(Some(&site)) {
+                    Ok(changed) => site = changed,
+                    Err(error) => tracing::warn!("the table stays as it was: {error:#}"),
+                }
+            }
+            Some(Fault::Stock(site.clone()))
+        });
+    }
+
+    /// `earlier` is the site as the file was before.
+    fn site(&self, earlier: Option<&Site>) -> anyhow::Result<Site> {
         let table = self.captions.apply(self.columns.load(&self.table)?)?;
         let mut schema = table.schema(self.page_size)?;
+        let names =
+            |schema: &Schema| Vec::from_iter(schema.attributes().iter().map(|it| it.name.clone()));
+        ensure!(
+            earlier.is_none_or(|earlier| names(earlier.schema()) == names(&schema)),
+            "its attributes are others now: start `serve` again"
+        );
         let by_first = || Ranking::By(schema.attributes()[0].name.clone());
         let ranking = self.ranking.clone().unwrap_or_else(by_first);
         match &ranking {
@@ -133,8 +162,18 @@ impl Args {
             other => format!("in {other} order"),
         };
         terminal::say(format!("Each answer has the top {} rows, {order}.", self.page_size));
-        Ok(Site::new(table, schema, &ranking, self.seed)?.with_count(self.count))
+        let site = Site::new(table, schema, &ranking, self.seed)?.with_count(self.count);
+        Ok(if self.changes { site.with_changes(earlier, Timestamp::now()) } else { site })
     }
+}
+
+/// A file's time and length.
+type Version = (SystemTime, u64);
+
+/// `None` for a file that is missing for the moment, and for a pipe, which can be read only once.
+fn version(path: &Path) -> Option<Version> {
+    let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
+    Some((metadata.modified().ok()?, metadata.len()))
 }
 
 /// The file's name up to its first dot, in letters that need no quoting anywhere.

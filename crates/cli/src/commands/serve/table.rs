@@ -8,7 +8,7 @@ use skycrawl_sim::{AttributeSpec, Caption, Sheet, Table};
 
 use crate::output::terminal;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct TableFlags {
     /// A column that ranks, such as price:low or cut:Ideal,Good,Fair:point. May repeat
     ///
@@ -47,7 +47,7 @@ impl TableFlags {
 }
 
 /// The flags that say how a served row is shown to a person.
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct CaptionFlags {
     /// The column with a row's title, or text such as "{year} {make}" [default: title or name]
     #[arg(long, value_name = "COLUMN")]

@@ -1,0 +1,108 @@
+//! What is said of a watch: how a round has ended, and where the watch stands.
+
+use std::time::Duration;
+
+use serde_json::{Value, json};
+use skycrawl_engine::{Listing, Period, Quota};
+use skycrawl_jobs::{News, Search, Standing, WatchStatus};
+
+use super::summary::sum;
+use super::{count, diff, readable};
+
+/// The most rows of news, and of history, that `status` shows.
+const MAX_ROWS: usize = 50;
+
+/// Such as `round 3 is complete: 10 confirmed rows, after 12 queries`.
+pub fn round(number: u64, standing: &Standing) -> String {
+    format!(
+        "round {number} is {}: {}, after {}",
+        standing.state,
+        count(sum(standing, |it| it.tally.confirmed as u64), "confirmed row", "confirmed rows"),
+        count(sum(standing, |it| it.queries), "query", "queries"),
+    )
+}
+
+pub fn news(news: &News) -> String {
+    format!("{}\n\n{}", diff::table(&news.rows, news.is_list), diff::counts(&news.rows))
+}
+
+/// A warning, if rounds that take this many queries cannot all be paid for.
+pub fn shortfall(queries: u64, every: Duration, quotas: &[Quota]) -> Option<String> {
+    let minutes_to_pay = |quota: &Quota| {
+        let minutes: u64 = match quota.per {
+            Period::Hour => 60,
+            Period::Day => 24 * 60,
+            _ => 31 * 24 * 60,
+        };
+        minutes as f64 * queries as f64 / quota.count.max(1) as f64
+    };
+    let quota = quotas.iter().max_by(|a, b| minutes_to_pay(a).total_cmp(&minutes_to_pay(b)))?;
+    let minutes = minutes_to_pay(quota);
+    let enough = match minutes {
+        ..120.0 => format!("{}m", minutes.ceil()),
+        _ => format!("{}h", (minutes / 60.0).ceil()),
+    };
+    (minutes * 60.0 > every.as_secs_f64()).then(|| {
+        format!(
+            "the budget of {quota} cannot pay for that many rounds of {}, so some will come late: \
+             use --every {enough}, or raise the budget",
+            count(queries, "query", "queries")
+        )
+    })
+}
+
+/// What `status` adds for a watched folder.
+pub fn text(watch: &WatchStatus, standing: &Standing) -> String {
+    let readable = readable();
+    let facts = [
+        Some(count(watch.rounds, "round", "rounds")),
+        watch.finished_at.map(|at| format!("the latest at {}", readable.time(at))),
+        watch.is_round_open.then(|| "the next is not finished".to_owned()),
+        (watch.failures > 0).then(|| format!("{} failed", count(watch.failures, "try", "tries"))),
+        (watch.unsent > 0)
+            .then(|| format!("{} unsent", count(watch.unsent as u64, "message", "messages"))),
+    ];
+    let mut lines =
+        vec![format!("\nwatch: {}", Vec::from_iter(facts.into_iter().flatten()).join(", "))];
+    if let Some(News { round, at, rows, is_list, .. }) = &watch.news {
+        let (time, counts) = (readable.time(*at), diff::counts(rows));
+        lines.push(format!("\nThe latest news, of round {round} at {time}: {counts}\n"));
+        lines.push(diff::table(&rows[..rows.len().min(MAX_ROWS)], *is_list));
+    }
+    let mut history = Vec::new();
+    for Search { label, params, schema, .. } in &standing.searches {
+        let search = standing.only().map_or(format!(" in {label}"), |_| String::new());
+        for (id, versions) in watch.history(params, schema) {
+            let changes = readable.history(schema, &versions).into_iter();
+            history.extend(changes.map(|line| format!("  {}{search}: {line}", id.escape_debug())));
+        }
+    }
+    if history.len() > MAX_ROWS {
+        let more = history.split_off(MAX_ROWS).len();
+        history.push(format!("  ... and {more} more: add --json for them all"));
+    }
+    lines.extend((!history.is_empty()).then(|| "\nHow the listed rows have changed:".to_owned()));
+    [lines, history].concat().join("\n")
+}
+
+/// The field `watch` of `status --json`.
+pub fn json(watch: &WatchStatus, standing: &Standing) -> Value {
+    let history = standing.searches.iter().flat_map(|Search { label, params, schema, .. }| {
+        watch.history(params, schema).into_iter().map(move |(id, versions)| {
+            let versions = versions.into_iter().map(|(at, levels)| {
+                json!({ "at": at, "values": Listing::new(schema, "", levels).values })
+            });
+            json!({ "id": id, "source": label, "versions": Value::from_iter(versions) })
+        })
+    });
+    let news = watch.news.as_ref();
+    json!({
+        "rounds": watch.rounds,
+        "finished_at": watch.finished_at,
+        "round_open": watch.is_round_open,
+        "failures": watch.failures,
+        "unsent": watch.unsent,
+        "news": news.map(|it| json!({ "round": it.round, "at": it.at, "changes": it.changes })),
+        "history": Value::from_iter(history),
+    })
+}
