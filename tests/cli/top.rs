@@ -33,11 +33,16 @@ fn a_paused_top_shows_its_best_rows_and_bounds_the_unseen_ones() {
     let mut bounded = 0;
     while ran.code != Some(0) {
         let (stdout, status) = (ran.exits(75).stdout, user.status("out"));
-        assert!(stdout.contains("The best 5 so far") && stdout.contains("proven"), "{stdout}");
         let best = status["best"].as_array().unwrap();
+        // Only the last predictions are left once every row is proven.
+        let is_open = best.iter().any(|row| row["proven"] == false);
+        assert!(
+            !is_open || stdout.contains("The best 5 so far") && stdout.contains("proven"),
+            "{stdout}"
+        );
         let proven = best.iter().filter(|row| row["proven"] == true);
         assert_eq!(user.ids("out"), proven.map(|row| row["id"].as_str().unwrap().into()).collect());
-        if let Some(bound) = status["unseen_cost"].as_i64() {
+        if let Some(bound) = status["unseen_cost"].as_i64().filter(|_| is_open) {
             let is_listed = |id: &String| best.iter().any(|row| row["id"] == **id);
             assert!(costs.iter().all(|(cost, id)| *cost >= bound || is_listed(id)), "{status}");
             assert_eq!(

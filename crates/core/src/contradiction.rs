@@ -3,7 +3,6 @@
 use std::fmt;
 
 use crate::Slack;
-use crate::knowledge::Basis;
 
 /// Two things that a site said which cannot both hold. A change of stock is not one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,87 +13,76 @@ pub struct Contradiction {
     pub(crate) kind: Kind,
 }
 
+/// The claim that was false. The model's findings of the same names say more.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
-    /// One answer lacked a row, and had it when asked again.
     Slip,
-    Breaks(Basis),
+    Omits(String),
     /// An attribute's filter is inexact, by this much in all.
     Slack(String, Slack),
-    HiddenRows,
-    /// Some answers lack an attribute in every row.
-    Bare(String),
+    Unsorted(Option<String>),
+    DropsRows,
+    Cap(usize),
+    LinksEndEarly,
+    Undercounts,
+    Overcounts,
     PagesShift,
-    /// An attribute's filter sees a row far from where the site shows it.
-    Far(String),
-    FalseEmpty,
-    Untested,
+    PartsLeaveOut,
+    /// The answers that disagree, and the likely cause.
+    Unexplained(String),
 }
 
 impl Contradiction {
     /// Whether the crawl found the cause and made up for it. If not, there is no proof.
     pub fn is_explained(&self) -> bool {
-        !matches!(self.kind, Kind::Far(_) | Kind::FalseEmpty | Kind::Untested)
+        !matches!(self.kind, Kind::Unexplained(_))
     }
 }
 
 impl fmt::Display for Contradiction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "query {}: ", self.query)?;
-        if let Some(id) = &self.id {
-            write!(f, "row {id:?} ")?;
-        }
-        match &self.kind {
-            Kind::Slip => write!(f, "was expected and not shown; that answer proves nothing"),
-            Kind::Breaks(Basis::Order) => {
-                write!(f, "does not fit the declared order; what rested on the order is withdrawn")
+        let text = match &self.kind {
+            Kind::Unexplained(text) => return f.write_str(text),
+            Kind::Slip => "an answer changed when it was asked for again; the first proves nothing",
+            Kind::Omits(attribute) => {
+                &format!("some answers lack {attribute} in every row; those prove nothing")
             }
-            Kind::Breaks(Basis::Count) => {
-                write!(f, "does not fit the match count; what rested on counts is withdrawn")
-            }
-            Kind::Breaks(Basis::Link) => {
-                write!(f, "lies past a page with no next link; what rested on links is withdrawn")
-            }
-            Kind::Breaks(Basis::Length) => write!(
-                f,
-                "lies past a page that was not full, so the site drops rows from its pages; only a \
-                 much shorter page now counts as the last"
+            Kind::Slack(attribute, slack) => &format!(
+                "the filter on {attribute} does not see exactly the value that is shown; its bounds \
+                 are widened. To spare the next crawl this, give {attribute} `slack = {slack}`, or \
+                 half a step if the site only rounds"
             ),
-            Kind::Slack(attribute, slack) => write!(
-                f,
-                "shows that the filter on {attribute} does not see exactly the value that is shown; \
-                 its bounds are widened. To spare the next crawl this, give {attribute} \
-                 `slack = {slack}`, or half a step if the site only rounds"
+            Kind::Unsorted(order) => &format!(
+                "a row does not fit the declared order{}; what rested on that order is withdrawn",
+                order.as_ref().map(|name| format!(" by {name}")).unwrap_or_default()
             ),
-            Kind::HiddenRows => {
-                write!(f, "the match count includes rows that the site never shows")
+            Kind::DropsRows => {
+                "rows lie past a page that was not full, so the site drops rows from its pages; \
+                 only a much shorter page now counts as the last"
             }
-            Kind::Bare(attribute) => {
-                write!(f, "some answers lack {attribute} in every row; those prove nothing")
+            Kind::Cap(rows) => &format!(
+                "pages end at row {rows}, though more rows match. To spare the next crawl this, set \
+                 `max_rows = {rows}` in [paging]"
+            ),
+            Kind::LinksEndEarly => {
+                "rows lie past a page with no next link; what rested on links is withdrawn"
             }
-            Kind::PagesShift => write!(
-                f,
+            Kind::Undercounts => {
+                "what is shown does not fit the match count in `total`; what rested on counts is withdrawn"
+            }
+            Kind::Overcounts => {
+                "the match count in `total` includes rows that the site never shows"
+            }
+            Kind::PagesShift => {
                 "a page repeats rows of the pages before it, so paging may skip others. If it \
                  repeats them all, check [paging]. Otherwise add a tie-break, such as the id, to the \
                  sort that the request asks for"
-            ),
-            Kind::Far(attribute) => write!(
-                f,
-                "is filtered by another {attribute} than it shows, further off than any usual slack, \
-                 so other rows may be hidden in the same way. Declare a `slack` for {attribute} that \
-                 covers it, or remove the attribute's bounds"
-            ),
-            Kind::FalseEmpty => write!(
-                f,
-                "matches a query that keeps coming back empty, so an empty answer may be an error. \
-                 Remove any rule that reads an error as `empty`, and check that the site takes the \
-                 bounds together"
-            ),
-            Kind::Untested => write!(
-                f,
-                "is missing from an answer that should hold it, and the site gave no usable answer \
-                 to the queries that would tell why. Resume when it works again"
-            ),
-        }
+            }
+            Kind::PartsLeaveOut => {
+                "the values of [split] leave rows out; what rested on them is withdrawn"
+            }
+        };
+        write!(f, "query {}: {text}", self.query)?;
+        self.id.iter().try_for_each(|id| write!(f, " (see row {id:?})"))
     }
 }

@@ -3,16 +3,21 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::auto::Auto;
-use crate::knowledge::Knowledge;
-use crate::planner::{Planner, Shown};
+use rustc_hash::FxHashMap;
+
+use crate::knowledge::{Knowledge, Shown};
+use crate::plan::auto::Auto;
+use crate::plan::paper::{self, Planner};
+use crate::proof::Objective;
 use crate::region::Region;
 use crate::space::Space;
 use crate::{
     Algorithm, Answer, Changes, Contradiction, Departure, Found, Goal, GoalError, Query, Remarks,
-    Row, Schema, Tally, Tariff, Term, Top, Unseen, paper,
+    Request, Row, Schema, Tally, Tariff, Term, Top, Unseen,
 };
 
+/// How often in a row a request is sent while its answers cannot be taken at their word.
+const TRIES: usize = 5;
 /// How often the planner may start afresh in one run, so that a restless stock cannot keep it going.
 const FRESH_STARTS: usize = 3;
 
@@ -29,9 +34,10 @@ pub struct Crawl {
     /// How often the proof had been drawn again, each time that the planner started afresh.
     fresh_starts: Vec<usize>,
     /// The paper's algorithms make none, so that they cost what the paper says.
-    makes_audits: bool,
-    in_flight: Vec<Query>,
-    failed: Vec<Query>,
+    makes_predictions: bool,
+    in_flight: Vec<Request>,
+    /// How often each request was sent since it last had a usable answer.
+    tries: FxHashMap<Request, usize>,
 }
 
 struct Guide {
@@ -44,33 +50,36 @@ struct Guide {
 impl Crawl {
     /// A crawl that knows nothing yet.
     pub fn new(schema: Schema, goal: &Goal, algorithm: Algorithm) -> Result<Self, GoalError> {
-        Self::in_space(Space::new(schema, goal)?, algorithm)
+        Self::with_objective(Objective::band(schema, goal)?, algorithm)
     }
 
     /// A crawl for the rows that cost least, among those that meet the goal's conditions.
     ///
     /// The worths say which attributes rank. The goal must not ask for a band.
     pub fn for_top(schema: Schema, goal: &Goal, top: &Top) -> Result<Self, GoalError> {
-        Self::in_space(top.space(schema, goal)?, Algorithm::Auto)
+        Self::with_objective(Objective::top(schema, goal, top)?, Algorithm::Auto)
     }
 
-    fn in_space(space: Space, algorithm: Algorithm) -> Result<Self, GoalError> {
-        let guide = paper::planner(algorithm, &space)?.map(|planner| Guide {
-            planner,
-            awaited: VecDeque::new(),
-            started: false,
-        });
-        let auto = Auto::new(&space.whole);
-        let knowledge = Knowledge::new(space);
-        let makes_audits = guide.is_none();
+    /// A crawl for every row that meets the goal's conditions, whichever values it lacks.
+    pub fn for_all(schema: Schema, goal: &Goal) -> Result<Self, GoalError> {
+        Self::with_objective(Objective::all(schema, goal)?, Algorithm::Auto)
+    }
+
+    fn with_objective(
+        (objective, space): (Objective, Space),
+        algorithm: Algorithm,
+    ) -> Result<Self, GoalError> {
+        let planner = paper::planner(algorithm, &space, objective.size())?;
+        let guide =
+            planner.map(|planner| Guide { planner, awaited: VecDeque::new(), started: false });
         Ok(Self {
-            knowledge,
+            makes_predictions: guide.is_none(),
             guide,
-            auto,
+            auto: Auto::new(&space.whole),
+            knowledge: Knowledge::new(objective, space),
             fresh_starts: Vec::new(),
-            makes_audits,
             in_flight: Vec::new(),
-            failed: Vec::new(),
+            tries: FxHashMap::default(),
         })
     }
 
@@ -79,91 +88,101 @@ impl Crawl {
     /// It holds for the answers that are learnt from now on, so call it first.
     #[must_use]
     pub fn excluding(mut self, ids: impl IntoIterator<Item = String>) -> Self {
-        self.knowledge.space.excluded.extend(ids);
+        self.knowledge.exclude(ids);
         self
     }
 
     /// The site's interface.
     pub fn schema(&self) -> &Schema {
-        &self.knowledge.space.schema
+        &self.knowledge.space().schema
     }
 
     /// The positions in the schema of the attributes that rank.
     pub fn ranked(&self) -> &[usize] {
-        &self.knowledge.space.ranked
+        &self.knowledge.space().ranked
     }
 
-    /// The next query to send. It is in flight until it is learnt or given up.
+    /// The next request to send. It is in flight until it is learnt or given up.
     ///
     /// Call again to have several in flight. `None` with none in flight is the end of the crawl.
-    pub fn next_query(&mut self) -> Option<Query> {
-        let query = match self.knowledge.experiment() {
-            Some(query) => Some(query.clone()).filter(|query| !self.in_flight.contains(query)),
-            None => {
-                self.next_check().or_else(|| self.next_guided()).or_else(|| self.next_planned())
+    pub fn next_request(&mut self) -> Option<Request> {
+        loop {
+            let request = match self.knowledge.inquiry() {
+                Some(request) => Some(request.clone()).filter(|it| !self.in_flight.contains(it)),
+                None if self.knowledge.is_in_doubt() => None,
+                None => {
+                    self.next_test().or_else(|| self.next_guided()).or_else(|| self.next_planned())
+                }
+            }?;
+            let tries = self.tries.entry(request.clone()).or_default();
+            *tries += 1;
+            if *tries <= TRIES || self.knowledge.failed.contains(&request) {
+                self.in_flight.push(request.clone());
+                return Some(request);
             }
-        }?;
-        self.in_flight.push(query.clone());
-        Some(query)
+            self.knowledge.give_up(&request);
+        }
     }
 
-    /// A query that the proof itself needs, whatever the planner.
-    fn next_check(&self) -> Option<Query> {
-        let beyond = self.knowledge.beyond().filter(|query| !self.failed.contains(query));
-        self.audit()
-            .cloned()
-            .into_iter()
-            .chain(beyond)
-            .find(|query| !self.in_flight.contains(query))
+    /// The same as a bare query, for a site that has at most one order.
+    pub fn next_query(&mut self) -> Option<Query> {
+        self.next_request().map(|request| request.query)
     }
 
-    fn audit(&self) -> Option<&Query> {
-        self.knowledge.audit().filter(|_| self.makes_audits)
+    /// A request that the proof itself needs, whatever the planner.
+    fn next_test(&self) -> Option<Request> {
+        let beyond = self.knowledge.beyond().filter(|it| !self.knowledge.failed.contains(it));
+        let mut tests = self.prediction().cloned().into_iter().chain(beyond);
+        tests.find(|request| !self.in_flight.contains(request))
     }
 
-    fn next_planned(&mut self) -> Option<Query> {
+    fn prediction(&self) -> Option<&Request> {
+        self.knowledge.predictions().next().filter(|_| self.makes_predictions)
+    }
+
+    fn next_planned(&mut self) -> Option<Request> {
+        let known = &self.knowledge;
         if self.guide.is_some() {
             return None;
         }
-        self.auto.next(&self.knowledge, &self.in_flight, &self.failed).or_else(|| {
+        self.auto.next(known, &self.in_flight, &known.failed).or_else(|| {
             // What the planner gave up on may be within reach, if the proof was drawn again since.
-            let restarts = self.knowledge.restarts();
             let has_hope = self.in_flight.is_empty()
-                && !self.knowledge.is_complete()
+                && !known.is_closed()
                 && self.fresh_starts.len() < FRESH_STARTS
-                && self.fresh_starts.last().unwrap_or(&0) != &restarts;
+                && self.fresh_starts.last().unwrap_or(&0) != &known.redraws();
             has_hope.then(|| {
-                self.fresh_starts.push(restarts);
-                self.auto = Auto::new(&self.knowledge.space.whole);
-                self.auto.next(&self.knowledge, &self.in_flight, &self.failed)
+                self.fresh_starts.push(known.redraws());
+                self.auto = Auto::new(&known.space().whole);
+                self.auto.next(known, &self.in_flight, &known.failed)
             })?
         })
     }
 
     /// Runs the guide on the answers that are known, up to a query that must be sent.
-    fn next_guided(&mut self) -> Option<Query> {
+    fn next_guided(&mut self) -> Option<Request> {
         let knowledge = &self.knowledge;
         // Once started, a guide runs to its own end, so that its cost is the paper's.
-        self.guide.take_if(|guide| !guide.started && knowledge.is_complete());
+        self.guide.take_if(|guide| !guide.started && knowledge.is_closed());
         // It splits the space exactly, which it cannot do with a filter that is not exact.
-        self.guide.take_if(|_| knowledge.space.has_slack());
+        self.guide.take_if(|_| knowledge.space().has_slack());
         let guide = self.guide.as_mut()?;
         guide.started = true;
 
         let mut unchecked = std::mem::take(&mut guide.awaited);
         while let Some(region) = unchecked.pop_front().or_else(|| guide.planner.poll(knowledge)) {
-            let query = knowledge.query(&region);
-            let failure = || self.failed.contains(&query).then(Shown::default);
+            let request = knowledge.request(&region);
+            let failure = || knowledge.failed.contains(&request).then(Shown::default);
             if let Some(shown) = knowledge.shown(&region).or_else(failure) {
                 guide.planner.handle(&region, &shown, knowledge);
                 continue;
             }
-            // The bounds that shut out missing values may have changed since it was sent.
-            let reach = |query: &Query| knowledge.space.reach(&query.bounds);
+            // The bounds that keep out missing values may have changed since it was sent.
+            let reach = |it: &Request| knowledge.space().reach(&it.query.bounds);
             guide.awaited.push_back(region);
-            if !self.in_flight.iter().any(|sent| reach(sent) == reach(&query)) {
+            if !self.in_flight.iter().any(|sent| reach(sent) == reach(&request)) {
                 guide.awaited.append(&mut unchecked);
-                return Some(query);
+                return Some(request);
             }
         }
         self.guide.take_if(|guide| guide.awaited.is_empty());
@@ -185,17 +204,37 @@ impl Crawl {
         answer: Answer,
         remarks: Remarks,
     ) -> Result<(), Departure> {
-        self.knowledge.learn(number, query, answer, remarks)?;
-        self.in_flight.retain(|sent| sent != query);
+        self.learn_request(number, &query.clone().into(), answer, remarks)
+    }
+
+    /// Takes the answer to a request. [`learn`](Self::learn) is the same for a bare query.
+    ///
+    /// After [`Departure::NoRows`] the crawl may go on, once the site shows rows again.
+    pub fn learn_request(
+        &mut self,
+        number: u64,
+        request: &Request,
+        answer: Answer,
+        remarks: Remarks,
+    ) -> Result<(), Departure> {
+        self.in_flight.retain(|sent| sent != request);
+        if self.knowledge.learn(number, request, answer, remarks)? {
+            self.tries.remove(request);
+        }
         Ok(())
     }
 
     /// Notes that a later page can no longer be reached, as when its cursor has expired. If the
     /// query is still needed, it starts again from its first page.
     pub fn restart(&mut self, query: &Query) {
-        self.in_flight.retain(|sent| sent != query);
-        self.knowledge.restart(query);
-        self.auto = Auto::new(&self.knowledge.space.whole);
+        self.restart_request(&query.clone().into());
+    }
+
+    /// The same for a request.
+    pub fn restart_request(&mut self, request: &Request) {
+        self.in_flight.retain(|sent| sent != request);
+        self.knowledge.restart(request);
+        self.auto = Auto::new(&self.knowledge.space().whole);
     }
 
     /// Takes the rows of a stored answer whose query no longer means what it did.
@@ -205,14 +244,24 @@ impl Crawl {
 
     /// Notes that a query keeps failing. The crawl goes on around its region.
     pub fn give_up(&mut self, query: &Query) {
-        self.in_flight.retain(|sent| sent != query);
-        self.failed.push(query.clone());
-        self.knowledge.give_up(query);
+        self.give_up_request(&query.clone().into());
     }
 
-    /// Makes no further audits, as for a proof that an earlier run has already called complete.
+    /// The same for a request.
+    pub fn give_up_request(&mut self, request: &Request) {
+        self.in_flight.retain(|sent| sent != request);
+        self.knowledge.give_up(request);
+    }
+
+    /// Makes no further predictions, as for a proof that an earlier run has already called complete.
     pub fn waive_audits(&mut self) {
-        self.makes_audits = false;
+        self.makes_predictions = false;
+    }
+
+    /// Puts answers that disagree down to a change of stock where one can explain them, without
+    /// asking again. It is for the answers of a crawl that an earlier release has called complete.
+    pub fn accept_changes(&mut self) {
+        self.knowledge.accept_changes();
     }
 
     /// Notes a break between two answers, during which the stock may have moved.
@@ -237,7 +286,7 @@ impl Crawl {
 
     /// What rows cost, in a crawl for a top.
     pub fn tariff(&self) -> Option<&Tariff> {
-        self.knowledge.space.tariff.as_ref()
+        self.knowledge.tariff()
     }
 
     /// The best rows so far of a top, confirmed or not, cheapest first. Empty for any other goal.
@@ -247,7 +296,7 @@ impl Crawl {
 
     /// How little a row that was not seen can cost. Only a crawl for a top bounds that.
     pub fn unseen(&self) -> Unseen {
-        if self.is_in_doubt() { Unseen::Unbounded } else { self.knowledge.unseen() }
+        self.knowledge.unseen()
     }
 
     /// The other rows that were seen and that take part.
@@ -262,22 +311,30 @@ impl Crawl {
 
     /// Whether the confirmed rows are proven to be all, apart from any ties cut short.
     pub fn is_complete(&self) -> bool {
-        self.is_proven() && self.audit().is_none()
+        self.prediction().is_none() && self.is_proven()
     }
 
-    /// The same, but for any audits that are still to be made.
+    /// The same, but for any predictions that are still to be made.
     pub fn is_proven(&self) -> bool {
-        self.knowledge.is_complete() && !self.is_in_doubt()
+        self.knowledge.is_proven()
     }
 
-    fn is_in_doubt(&self) -> bool {
-        self.knowledge.experiment().is_some() || self.knowledge.unexplained().is_some()
+    /// Whether the checker, run on all the answers, says what the crawl has kept up. For tests.
+    #[doc(hidden)]
+    pub fn checker_agrees(&self) -> bool {
+        self.knowledge.checker_agrees()
     }
 
     /// Why there is no proof and what would give one, for a crawl with nothing left to ask.
     pub fn obstacle(&self) -> String {
-        if let Some(contradiction) = self.knowledge.unexplained() {
+        if let Some(contradiction) = self.contradictions().iter().find(|it| !it.is_explained()) {
             return contradiction.to_string();
+        }
+        if let Some(rows) = self.knowledge.rows_left() {
+            return format!(
+                "the site counts {rows} more rows than it has shown. They lack a value that queries \
+                 had to bound, so only further pages or another filter can reach them"
+            );
         }
         let mut obstacle = "the site's interface allows no proof".to_owned();
         let remedies = self.knowledge.remedies();
@@ -299,11 +356,8 @@ impl Crawl {
 
     /// Where rows may still be missing: every such row lies in one of these regions.
     pub fn open_regions(&self) -> Vec<Vec<Term>> {
-        let regions = match self.is_in_doubt() {
-            true => vec![self.knowledge.space.whole.clone()],
-            false => self.knowledge.open_regions(),
-        };
-        regions.iter().map(|region| self.knowledge.space.terms(region)).collect()
+        let regions = self.knowledge.open_regions();
+        regions.iter().map(|region| self.knowledge.space().terms(region)).collect()
     }
 
     /// What the site has said that cannot all hold, in the order in which it came out.

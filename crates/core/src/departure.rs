@@ -35,8 +35,9 @@ pub enum Departure {
     )]
     UnstableIds { query: u64, before: String, now: String },
     #[error(
-        "the site has stopped showing rows, even for a query that had many. Remove any rule that \
-         reads an error as `empty`. If every row is really gone, start a new crawl"
+        "the site has stopped showing rows, even for a query that had many. Its empty answers \
+         prove nothing, so resume when it works again. Remove any rule that reads an error as \
+         `empty`. If every row is really gone, start a new crawl"
     )]
     NoRows { query: u64 },
 }

@@ -57,6 +57,8 @@ pub enum GoalError {
     Worth(#[from] WorthError),
     #[error("a top and a band are different goals: ask for one of them")]
     TopWithBand,
+    #[error("`all` asks for every row, so it takes no top and no band: ask for one of them")]
+    AllWithOtherGoal,
     #[error("the algorithm {0} finds whole skylines and bands: use auto for a top")]
     TopWithAlgorithm(Algorithm),
     #[error("{0} has a worth, but `only` leaves it out: drop `only`, as the worths say what ranks")]

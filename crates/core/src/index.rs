@@ -149,6 +149,27 @@ impl Index {
         found
     }
 
+    /// How many points lie from `best` to `worst`. It does not visit each of them.
+    pub(crate) fn count(&self, best: &[Level], worst: &[Level]) -> usize {
+        let is_inside = |low: &[Level], high: &[Level]| below(best, low) && below(high, worst);
+        let holds = |&number: &usize| is_inside(self.point(number), self.point(number));
+        let mut count = (self.loose..self.len()).filter(holds).count();
+        let mut nodes = Vec::from_iter(self.trees.iter().map(|tree| (tree, 0, &tree.order[..])));
+        while let Some((tree, node, numbers)) = nodes.pop() {
+            let (low, high) =
+                tree.boxes[node * 2 * self.axes..][..2 * self.axes].split_at(self.axes);
+            if is_inside(low, high) {
+                count += numbers.len();
+            } else if numbers.len() <= LEAF {
+                count += numbers.iter().copied().filter(holds).count();
+            } else if below(low, worst) && below(best, high) {
+                let (left, right) = numbers.split_at(numbers.len() / 2);
+                nodes.extend([(tree, 2 * node + 1, left), (tree, 2 * node + 2, right)]);
+            }
+        }
+        count
+    }
+
     /// The total weight of the points from `best` to `worst`, counted no further than `enough`.
     pub(crate) fn weigh(
         &self,

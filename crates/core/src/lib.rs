@@ -32,31 +32,34 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod auto;
 mod bounding;
 mod contradiction;
 mod crawl;
 mod departure;
+mod diagnosis;
 mod division;
 mod goal;
 mod index;
 mod inexact;
 mod knowledge;
-mod paper;
-mod planner;
-mod probes;
+mod model;
+mod plan;
+mod proof;
 mod query;
+mod record;
 mod region;
-mod remedy;
+mod request;
 mod result;
 mod scale;
 mod schema;
 mod search;
+mod sieve;
 mod space;
 mod staircase;
 mod top;
 mod typed;
 mod value;
+mod worths;
 
 pub use contradiction::Contradiction;
 pub use crawl::Crawl;
@@ -66,6 +69,7 @@ pub use goal::{Algorithm, Condition, Goal, GoalError, Ties};
 pub use index::Index;
 pub use inexact::{Slack, Stops};
 pub use query::{Answer, Bounds, Part, Query, Remarks, Row};
+pub use request::Request;
 pub use result::{Changes, Found, StockChanges, Tally};
 pub use rust_decimal::Decimal;
 pub use scale::{Level, Notation, Prefer, Scale, ScaleError, ValueError};
@@ -73,5 +77,6 @@ pub use schema::{
     Attribute, Filter, MAX_ATTRIBUTES, Paging, Schema, SchemaError, Split, UnknownAttribute,
 };
 pub use search::{Search, Term};
-pub use top::{Cost, Tariff, Top, Unseen, WorthError, Worths};
+pub use top::{Cost, Tariff, Top, Unseen};
 pub use value::Value;
+pub use worths::{WorthError, Worths};

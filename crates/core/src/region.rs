@@ -45,6 +45,11 @@ impl Region {
         below(&self.best, point) && below(point, &self.worst)
     }
 
+    /// The sum of its sides. A box that holds another has the larger one.
+    pub fn size(&self) -> i128 {
+        self.best.iter().zip(&self.worst).map(|(&a, &b)| i128::from(b) - i128::from(a)).sum()
+    }
+
     /// The smallest box around both.
     pub fn hull(&self, other: &Self) -> Self {
         Self {

@@ -88,7 +88,8 @@ pub struct Split {
 pub struct Schema {
     attributes: Vec<Attribute>,
     page_size: NonZeroUsize,
-    order_by: Option<usize>,
+    /// The attributes that it can sort by. It uses the first unless it is asked for another.
+    orders: Vec<usize>,
     consistent: bool,
     paging: Option<Paging>,
     linked_pages: bool,
@@ -156,7 +157,7 @@ impl Schema {
         Ok(Self {
             attributes,
             page_size,
-            order_by: None,
+            orders: Vec::new(),
             consistent: false,
             paging: None,
             linked_pages: false,
@@ -166,7 +167,21 @@ impl Schema {
 
     /// Declares that rows come best first by this attribute, with ties in any order.
     pub fn with_order_by(self, attribute: &str) -> Result<Self, SchemaError> {
-        Ok(Self { order_by: Some(self.position(attribute)?), ..self })
+        self.with_orders([attribute])
+    }
+
+    /// Declares that each [`Request`](crate::Request) may pick one of these attributes to sort by,
+    /// best first. One that picks none is sorted by the first.
+    pub fn with_orders(
+        self,
+        attributes: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Self, SchemaError> {
+        let mut orders = Vec::new();
+        for name in attributes {
+            let at = self.position(name.as_ref())?;
+            orders.extend((!orders.contains(&at)).then_some(at));
+        }
+        Ok(Self { orders, ..self })
     }
 
     /// Declares that a row always comes before the rows that it dominates.
@@ -217,7 +232,12 @@ impl Schema {
 
     /// The position of the attribute that the site sorts by, if it declares one.
     pub fn order_by(&self) -> Option<usize> {
-        self.order_by
+        self.orders.first().copied()
+    }
+
+    /// The positions of all the attributes that the site can sort by, the usual one first.
+    pub fn orders(&self) -> &[usize] {
+        &self.orders
     }
 
     /// Whether a row always comes before the rows that it dominates.

@@ -9,12 +9,10 @@ use rustc_hash::FxHashSet;
 
 use crate::bounding::{Bounding, needed};
 use crate::region::{Point, Region};
-use crate::{
-    Attribute, Bounds, Filter, Goal, GoalError, Level, Query, Row, Schema, Tariff, Term, Ties,
-};
+use crate::{Attribute, Bounds, Filter, Goal, GoalError, Level, Query, Row, Schema, Term};
 
 /// Stands for a missing value. Only an attribute that a query leaves free reaches it.
-pub(crate) const MISSING: Level = Level::MAX;
+pub(crate) const MISSING: Level = Level::MAX - 1;
 
 pub(crate) struct Space {
     pub schema: Schema,
@@ -24,10 +22,8 @@ pub(crate) struct Space {
     pub filters: Vec<Filter>,
     /// Every point that meets the conditions.
     pub whole: Region,
-    pub band: usize,
-    pub ties: Ties,
-    /// For a top *N*, what a point costs. Then `band` is *N*.
-    pub tariff: Option<Tariff>,
+    /// Whether a row takes part only if it has a value on every axis.
+    pub needs_values: bool,
     /// For each attribute of the schema, the levels that its conditions allow, if it has any.
     pub allowed: Vec<Option<RangeInclusive<Level>>>,
     /// The ids of the rows that the user has set aside.
@@ -67,9 +63,7 @@ impl Space {
         Ok(Self {
             filters: ranked.iter().map(|&at| attributes[at].filter).collect(),
             whole: Region { best, worst },
-            band: goal.band.get(),
-            ties: goal.ties,
-            tariff: None,
+            needs_values: true,
             schema,
             ranked,
             allowed,
@@ -101,14 +95,6 @@ impl Space {
         self.bounding.iter().any(Bounding::has_slack)
     }
 
-    /// Whether every filter that a query uses is still trusted.
-    pub fn can_believe(&self, query: &Query) -> bool {
-        self.bounding
-            .iter()
-            .zip(&query.bounds)
-            .all(|(it, bounds)| !it.is_distrusted || bounds.is_free())
-    }
-
     /// Where a row lies, with [`MISSING`] for the values that it lacks.
     pub fn point(&self, row: &Row) -> Point {
         self.ranked.iter().map(|&at| row.levels[at].unwrap_or(MISSING)).collect()
@@ -118,28 +104,28 @@ impl Space {
         self.ranked.iter().any(|&at| row.levels[at].is_none())
     }
 
-    /// Whether a row takes part: it has every ranking value, meets every condition, and is not
+    /// Whether a row takes part: it has the values that are needed, meets every condition, and is not
     /// excluded.
     pub fn admits(&self, row: &Row) -> bool {
         let meets = |(allowed, level): (&Option<RangeInclusive<Level>>, &Option<Level>)| {
             allowed.as_ref().is_none_or(|allowed| level.is_some_and(|at| allowed.contains(&at)))
         };
-        !self.lacks_a_value(row)
+        (!self.needs_values || !self.lacks_a_value(row))
             && !self.excluded.contains(&row.id)
             && self.allowed.iter().zip(&row.levels).all(meets)
     }
 
     /// The narrowest query that the site offers for a region.
     ///
-    /// The axes in `shut` get a bound even if the region needs none, to shut out missing values.
-    pub fn query(&self, region: &Region, shut: &[usize]) -> Query {
+    /// The axes in `valued` get a bound even if the region needs none, to keep out missing values.
+    pub fn query(&self, region: &Region, valued: &[usize]) -> Query {
         let bounds = self.schema.attributes().iter().enumerate().map(|(at, attribute)| {
-            let (levels, shut) = match (self.axis(at), &self.allowed[at]) {
-                (Some(axis), _) => (region.best[axis]..=region.worst[axis], shut.contains(&axis)),
+            let (levels, needs_value) = match (self.axis(at), &self.allowed[at]) {
+                (Some(axis), _) => (region.best[axis]..=region.worst[axis], valued.contains(&axis)),
                 (None, Some(allowed)) => (allowed.clone(), true),
                 (None, None) => (attribute.scale.best()..=attribute.scale.worst(), false),
             };
-            self.bounding[at].bounds(levels, shut)
+            self.bounding[at].bounds(levels, needs_value)
         });
         Query { bounds: bounds.collect(), part: None, offset: 0, limit: self.schema.page_size() }
     }
@@ -172,9 +158,27 @@ impl Space {
                 None => bounds[at].is_free(),
             }
         };
-        let region = self.region(sure).within(&self.whole);
+        let region = self.region(sure).within(&self.with_missing());
         (self.schema.attributes().iter().enumerate().all(spans) && !region.is_empty())
             .then_some(region)
+    }
+
+    /// Every point of a row that takes part, including those that stand for a missing value.
+    fn with_missing(&self) -> Region {
+        let mut region = self.whole.clone();
+        self.axes()
+            .filter(|&axis| self.may_lack(axis))
+            .for_each(|axis| region.worst[axis] = MISSING);
+        region
+    }
+
+    fn may_lack(&self, axis: usize) -> bool {
+        !self.needs_values && self.allowed[self.ranked[axis]].is_none()
+    }
+
+    /// The points of the rows that take part without a value on an axis, if any can.
+    pub fn lacking(&self, axis: usize) -> Option<Region> {
+        self.may_lack(axis).then(|| self.with_missing().slice(axis, MISSING))
     }
 
     /// The box within the bounds that a function gives for each position of the schema.

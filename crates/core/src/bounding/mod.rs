@@ -3,13 +3,13 @@
 //! The attribute's own slack and stops are part of every [`Query`](crate::Query). What a crawl
 //! learns on the way is not, so it is added here and taken off again when a proof reads the bounds.
 
-mod horizon;
 mod tolerance;
+mod widest;
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use self::horizon::horizon;
+use self::widest::widest_bound;
 use crate::inexact::{Side, outermost};
 use crate::{Attribute, Bounds, Filter, Level, Slack};
 
@@ -17,20 +17,20 @@ pub(crate) struct Bounding {
     attribute: Attribute,
     /// The slack that answers have shown, on top of the declared one.
     pub learnt: Slack,
-    /// Whether the filter is so far off that nothing may rest on it.
-    pub is_distrusted: bool,
+    /// The best and the worst level that rows have shown.
+    seen: Option<[Level; 2]>,
     /// On a dense scale, the only levels that are sent: those shown by the site or given by the user.
     marks: BTreeSet<Level>,
-    /// The scale's better and worse end, or the [`horizon`](mod@horizon) that stands in for it.
+    /// The scale's better and worse end, or the [`widest`] bound that stands in for it.
     ends: [Level; 2],
 }
 
 impl Bounding {
     pub fn new(attribute: &Attribute) -> Self {
         let scale = &attribute.scale;
-        let ends = [Side::Better, Side::Worse].map(|side| horizon(scale, side, None));
+        let ends = [Side::Better, Side::Worse].map(|side| widest_bound(scale, side, None));
         let (learnt, marks) = (Slack::default(), BTreeSet::new());
-        Self { attribute: attribute.clone(), learnt, is_distrusted: false, marks, ends }
+        Self { attribute: attribute.clone(), learnt, seen: None, marks, ends }
     }
 
     /// Whether any range can be asked for just as it is.
@@ -45,19 +45,25 @@ impl Bounding {
         let scale = &self.attribute.scale;
         let inside = scale.best() + 1..scale.worst();
         for level in [*levels.start(), *levels.end()].into_iter().filter(|at| inside.contains(at)) {
-            self.note_shown(level);
+            self.note_level(level);
         }
     }
 
-    /// Notes a row's level, and says whether that moved a horizon.
+    /// Notes a row's level, and says whether that moved a widest bound.
     pub fn note_shown(&mut self, level: Level) -> bool {
+        let [best, worst] = self.seen.unwrap_or([level; 2]);
+        self.seen = Some([best.min(level), worst.max(level)]);
+        self.note_level(level)
+    }
+
+    fn note_level(&mut self, level: Level) -> bool {
         if self.attribute.scale.is_dense() {
             self.marks.insert(level);
         }
         let before = self.ends;
         for side in [Side::Better, Side::Worse] {
             if side.is_past(level, self.end(side)) {
-                self.ends[side as usize] = horizon(&self.attribute.scale, side, Some(level));
+                self.ends[side as usize] = widest_bound(&self.attribute.scale, side, Some(level));
             }
         }
         before != self.ends
@@ -65,8 +71,8 @@ impl Bounding {
 
     /// The narrowest bounds that the site offers for a range.
     ///
-    /// With `shut`, there is one even if the range needs none, to shut out missing values.
-    pub fn bounds(&self, levels: RangeInclusive<Level>, shut: bool) -> Bounds {
+    /// If a row `needs_value`, there is one even if the range needs none.
+    pub fn bounds(&self, levels: RangeInclusive<Level>, needs_value: bool) -> Bounds {
         let (attribute, (best, worst)) = (&self.attribute, levels.into_inner());
         if !attribute.takes_a_range() {
             let is_fixed = attribute.filter == Filter::Point && best == worst;
@@ -81,13 +87,13 @@ impl Bounding {
             best: wanted(Side::Better, best).filter(|_| is_two_ended),
             worst: wanted(Side::Worse, worst),
         };
-        if shut && bounds.is_free() {
-            let side = self.shutting_side();
+        if needs_value && bounds.is_free() {
+            let side = self.likeliest_side();
             *bound(&mut bounds, side) = self.end_bound(side);
         }
         let is_paired = attribute.paired_bounds && !bounds.is_free();
         for side in [Side::Better, Side::Worse] {
-            let is_needed = attribute.always_bounded || (is_paired && self.has_horizon(side));
+            let is_needed = attribute.always_bounded || (is_paired && self.has_unknown_end(side));
             if is_needed && (is_two_ended || side == Side::Worse) {
                 let bound = bound(&mut bounds, side);
                 *bound = bound.or_else(|| self.end_bound(side));

@@ -1,7 +1,7 @@
 //! What an attribute's slack allows a site to do, and what further slack would explain more.
 
 use super::{Bounding, each};
-use crate::inexact::{Rung, Side, rungs};
+use crate::inexact::{Side, SlackStep, slack_steps};
 use crate::{Bounds, Level, Slack};
 
 impl Bounding {
@@ -44,24 +44,23 @@ impl Bounding {
     }
 
     /// The least slack with which a row at a level would match these bounds.
-    pub fn explain(&self, bounds: Bounds, level: Level) -> Option<Rung> {
-        let mut rungs = rungs(&self.attribute.scale, level).into_iter();
-        rungs.find(|rung| self.would_tolerate(rung.slack, bounds, level))
+    pub fn explain(&self, bounds: Bounds, level: Level) -> Option<SlackStep> {
+        let mut steps = slack_steps(&self.attribute.scale, level).into_iter();
+        steps.find(|step| self.would_tolerate(step.slack, bounds, level))
     }
 
-    /// The slacks with which a row at a level could fail these bounds, the least last.
-    pub fn rungs_past(&self, bounds: Bounds, level: Level) -> Vec<Rung> {
-        let mut rungs = rungs(&self.attribute.scale, level);
-        rungs.retain(|rung| {
-            self.attribute.takes_a_range() && self.may_fail(rung.slack, bounds, level)
+    /// The slacks with which a row at a level could fail these bounds, the least first.
+    pub fn steps_past(&self, bounds: Bounds, level: Level) -> Vec<SlackStep> {
+        let mut steps = slack_steps(&self.attribute.scale, level);
+        steps.retain(|step| {
+            self.attribute.takes_a_range() && self.may_fail(step.slack, bounds, level)
         });
-        rungs.reverse();
-        rungs
+        steps
     }
 
     /// Whether rounding could make a row at a level fail these bounds.
     pub fn is_near(&self, bounds: Bounds, level: Level) -> bool {
-        self.rungs_past(bounds, level).iter().any(|rung| rung.is_rounding)
+        self.steps_past(bounds, level).iter().any(|step| step.is_rounding)
     }
 
     fn may_fail(&self, slack: Slack, bounds: Bounds, level: Level) -> bool {

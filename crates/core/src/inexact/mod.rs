@@ -4,14 +4,14 @@
 //! promise, the bound that is sent moves outwards: by the [`Slack`], and on to the next of the
 //! [`Stops`]. A bound that was sent is read back by moving inwards, and proofs rest on that alone.
 
-mod ladder;
 mod slack;
+mod steps;
 mod stops;
 
 use rust_decimal::Decimal;
 
-pub(crate) use self::ladder::{Rung, rungs};
 pub use self::slack::Slack;
+pub(crate) use self::steps::{SlackStep, slack_steps};
 pub use self::stops::Stops;
 use crate::{Attribute, Level, Notation, Prefer, Scale};
 

@@ -1,16 +1,24 @@
 //! What planners may ask of the knowledge.
 
-use super::evidence::Evidence;
-use super::{Frontier, Knowledge};
-use crate::planner::Shown;
+use super::Knowledge;
+use crate::proof::Frontier;
 use crate::region::{Point, Region, with};
 use crate::space::MISSING;
-use crate::{Level, Query};
+use crate::{Level, Request, Tariff};
+
+/// An answer as the paper's planners see it. The default stands for a query that failed.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shown {
+    /// The rows that take part, in the site's order.
+    pub points: Vec<Point>,
+    /// Whether the answer holds every match.
+    pub short: bool,
+}
 
 /// How much of the knowledge a planner has read.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bookmark {
-    restarts: usize,
+    redraws: usize,
     pivots: usize,
     covers: usize,
 }
@@ -26,52 +34,64 @@ pub(crate) struct News<'a> {
 }
 
 impl Knowledge {
-    /// The query for a region.
-    pub fn query(&self, region: &Region) -> Query {
-        self.space.query(region, &self.evidence.shut)
+    pub fn tariff(&self) -> Option<&Tariff> {
+        self.objective.tariff()
     }
 
-    /// The box of all rows that match the query for a region.
+    /// The request for a region, in the site's first order.
+    pub fn request(&self, region: &Region) -> Request {
+        self.evidence().request(region)
+    }
+
+    /// The box of all rows that match the request for a region.
     pub fn extent(&self, region: &Region) -> Region {
-        self.space.extent(&self.query(region).bounds)
+        self.space().extent(&self.request(region).query.bounds)
+    }
+
+    /// Each form that the request for a region has had, as more missing values were kept out.
+    fn forms(&self, region: &Region) -> impl Iterator<Item = Request> {
+        let valued = &self.model.excludes_missing;
+        (0..=valued.len()).map(move |axes| self.space().query(region, &valued[..axes]).into())
     }
 
     /// The answer that a region has had, in this run or an earlier one.
     pub fn shown(&self, region: &Region) -> Option<Shown> {
-        let Evidence { rows, listings, shut, .. } = &self.evidence;
-        // It may have been asked before missing values were shut out.
-        (0..=shut.len()).find_map(|axes| {
-            let query = self.space.query(region, &shut[..axes]);
-            let listing = listings.get(&query)?;
-            let first_page = listing.rows.iter().take(query.limit);
-            let taking_part = first_page.filter(|&&row| rows.get(row).takes_part);
-            let points: Vec<Point> = taking_part.map(|&row| rows.point(row).into()).collect();
-            let short = listings.short(&query, &self.space.schema).is_some();
-            (short || !points.is_empty() || axes == shut.len()).then_some(Shown { points, short })
+        let (evidence, latest) = (self.evidence(), self.request(region));
+        self.forms(region).find_map(|request| {
+            let id = evidence.listing_of(&request)?;
+            let first_page = evidence.listing(id).rows.iter().take(request.query.limit);
+            let taking_part = first_page.filter(|&&row| self.record.versions[row].takes_part);
+            let points: Vec<Point> =
+                taking_part.map(|&row| self.record.point(row).into()).collect();
+            let short = evidence.is_whole(id) && evidence.listing(id).is_one_page();
+            (short || !points.is_empty() || request == latest).then_some(Shown { points, short })
         })
     }
 
-    /// Whether a query has had an answer that can be taken at its word.
-    pub fn is_answered(&self, query: &Query) -> bool {
-        self.evidence.listings.get(query).is_some_and(|listing| listing.sound)
+    /// Whether a request has had an answer that can be taken at its word.
+    pub fn is_answered(&self, request: &Request) -> bool {
+        self.evidence().listing_of(request).is_some()
+    }
+
+    /// The first request that was answered for a region, or else the one to ask now.
+    pub fn first_request(&self, region: &Region) -> Request {
+        self.forms(region).find(|it| self.is_answered(it)).unwrap_or_else(|| self.request(region))
     }
 
     /// The next request towards every match of a query, by paging or by parts, if there is one.
-    pub fn follow_up(&self, query: &Query) -> Option<Query> {
-        self.evidence.listings.follow_up(query, &self.space)
+    pub fn follow_up(&self, request: &Request) -> Option<Request> {
+        self.evidence().follow_up(request)
     }
 
     /// The most rows that an answer can be expected to hold.
     pub fn capacity(&self) -> usize {
-        match self.evidence.listings.capacity() {
-            0 => self.space.schema.page_size(),
-            longest => longest.min(self.space.schema.page_size()),
-        }
+        self.evidence().capacity()
     }
 
-    /// The axis that the site sorts by, while that is believed.
+    /// The axis of the site's first order, while that is believed.
     pub fn sort_axis(&self) -> Option<usize> {
-        self.space.axis(self.space.schema.order_by().filter(|_| !self.evidence.order_refuted)?)
+        let at = self.space().schema.order_by()?;
+        self.space().axis(at).filter(|_| self.model.believes_order(Some(at)))
     }
 
     pub fn frontier(&self) -> &Frontier {
@@ -80,93 +100,85 @@ impl Knowledge {
 
     /// Whether a row at a point would be out of the result, or add only a tie to it.
     pub fn is_beaten(&self, point: &[Level]) -> bool {
-        self.proof.candidates.beat(point)
+        self.proof.beats(self.evidence(), point)
     }
 
     /// If a point is beaten, a point at or below it from which on everything is.
     pub fn beaten_from(&self, point: &[Level]) -> Option<Point> {
-        if self.space.tariff.is_none() {
-            return self.proof.candidates.beaten_from(point);
-        }
-        // Any beaten point would do for a top. Known rows are the ones that queries had best avoid.
-        let under = Region { best: self.space.whole.best.clone(), worst: point.into() };
-        self.rows_within(&under).filter(|row| self.is_beaten(row)).min().map(Point::from)
+        self.proof.beaten_from(self.evidence(), point)
     }
 
     /// The point of a top's last row, once *N* rows are known.
     pub fn limit(&self) -> Option<&[Level]> {
-        self.proof.candidates.limit()
+        self.proof.last().map(|row| self.record.point(row))
     }
 
     /// The point of each row that takes part, with the number of the answer that first showed it.
     pub fn sightings(&self) -> impl Iterator<Item = (&[Level], u64)> {
-        let rows = &self.evidence.rows;
-        rows.taking_part().map(|row| (rows.point(row), rows.get(row).first_shown))
+        let record = &self.record;
+        let number = |row: usize| record.pages[record.versions[row].shown_by[0]].number;
+        self.evidence().taking_part().map(move |row| (record.point(row), number(row)))
     }
 
     /// What was learnt since a bookmark, which moves to the end.
     pub fn news(&self, read: &mut Bookmark) -> News<'_> {
-        let (pivots, covers) = (&self.proof.pivots, self.evidence.covers.all());
-        let end = Bookmark { restarts: self.restarts, pivots: pivots.len(), covers: covers.len() };
-        let started_over = read.restarts != self.restarts;
+        let (pivots, covers) = (&self.proof.pivots, self.proof.covers.all());
+        let end = Bookmark { redraws: self.redraws, pivots: pivots.len(), covers: covers.len() };
+        let started_over = read.redraws != self.redraws;
         let from = Some(std::mem::replace(read, end)).filter(|_| !started_over).unwrap_or_default();
         News {
             started_over,
-            pivots: pivots[from.pivots..]
-                .iter()
-                .map(|&row| self.evidence.rows.point(row))
-                .collect(),
+            pivots: pivots[from.pivots..].iter().map(|&row| self.record.point(row)).collect(),
             covered: covers[from.covers..].iter().map(|cover| &cover.region.worst[..]).collect(),
         }
     }
 
-    /// The first query that was answered for a region, or else the one to ask now.
-    pub fn first_query(&self, region: &Region) -> Query {
-        let shut = &self.evidence.shut;
-        let mut queries = (0..shut.len()).map(|axes| self.space.query(region, &shut[..axes]));
-        queries.find(|query| self.is_answered(query)).unwrap_or_else(|| self.query(region))
+    /// How often the proof was drawn again.
+    pub fn redraws(&self) -> usize {
+        self.redraws
     }
 
     /// How many different rows were shown.
     pub fn seen(&self) -> usize {
-        self.evidence.rows.seen()
+        self.record.seen()
     }
 
     /// The share of the rows seen that are candidates, with each group of ties counted once.
     pub fn candidate_share(&self) -> f64 {
-        self.proof.candidates.distinct() as f64 / self.seen().max(1) as f64
+        self.proof.candidates().1 as f64 / self.seen().max(1) as f64
     }
 
     /// How many different points of candidates lie in a box.
     pub fn candidate_points(&self, region: &Region) -> usize {
-        self.proof.candidates.within(region).len()
+        self.proof.candidates_within(region)
     }
 
     /// How many answers there have been.
     pub fn answers(&self) -> usize {
-        self.evidence.listings.answers
+        self.record.pages.len()
     }
 
-    /// The first-page query of the latest answer.
-    pub fn latest(&self) -> Option<&Query> {
-        self.evidence.listings.latest.as_ref()
+    /// The first-page request of the latest answer that was no prediction.
+    pub fn latest(&self) -> Option<Request> {
+        let mut pages = self.record.pages.iter().rev();
+        pages.find(|page| !self.predictions.was_made(&page.request)).map(|page| page.request.at(0))
     }
 
-    /// How many rows a query's pages have shown, and how many match if the site says.
-    pub fn listed(&self, query: &Query) -> Option<(usize, Option<usize>)> {
-        let listing = self.evidence.listings.get(query).filter(|listing| listing.sound)?;
-        let total = listing.total.filter(|_| self.evidence.listings.gives_counts());
+    /// How many rows a request's pages have shown, and how many match if the site says.
+    pub fn listed(&self, request: &Request) -> Option<(usize, Option<usize>)> {
+        let listing = &self.record.listings[self.evidence().listing_of(request)?];
+        let total = listing.total.filter(|_| self.model.ends.gives_counts());
         Some((listing.rows.len(), total.and_then(|total| total.try_into().ok())))
     }
 
-    /// A query's next page, if it has one that is worth asking for.
-    pub fn next_page(&self, query: &Query) -> Option<Query> {
-        self.evidence.listings.next_page(query, &self.space.schema)
+    /// A request's next page, if it has one that is worth asking for.
+    pub fn next_page(&self, request: &Request) -> Option<Request> {
+        self.evidence().next_page(request)
     }
 
     /// How many known rows lie in a box, counted no further than `enough`.
     pub fn count(&self, region: &Region, enough: usize) -> usize {
-        self.evidence.rows.count(region, enough)
+        self.evidence().count(region, enough)
     }
 
     /// Whether the known rows in a box are enough to fill an answer.
@@ -183,7 +195,8 @@ impl Knowledge {
 
     /// The known rows in a box, whether they take part or not.
     pub fn rows_within(&self, region: &Region) -> impl Iterator<Item = &[Level]> {
-        let rows = &self.evidence.rows;
-        rows.within(region).into_iter().map(|row| rows.point(row))
+        let evidence = self.evidence();
+        let rows = evidence.versions_within(region).into_iter();
+        rows.filter(move |&row| evidence.is_live(row)).map(|row| self.record.point(row))
     }
 }

@@ -3,16 +3,13 @@
 mod cost;
 mod rate;
 mod tariff;
-mod worths;
 
 use std::num::NonZeroUsize;
 
 pub use self::cost::Cost;
 pub(crate) use self::rate::Rate;
 pub use self::tariff::Tariff;
-pub use self::worths::{WorthError, Worths};
-use crate::space::Space;
-use crate::{Goal, GoalError, Schema};
+use crate::Worths;
 
 /// Asks for every row whose [`Cost`] is at most the *N*-th lowest.
 ///
@@ -30,22 +27,6 @@ impl Top {
     /// The `count` rows that cost least by these worths.
     pub fn new(count: NonZeroUsize, worths: Worths) -> Self {
         Self { count, worths }
-    }
-
-    /// The attributes with a worth rank. The top *N* lies within their *N*-band.
-    pub(crate) fn space(&self, schema: Schema, goal: &Goal) -> Result<Space, GoalError> {
-        if goal.band != NonZeroUsize::MIN {
-            return Err(GoalError::TopWithBand);
-        }
-        let tariff = Tariff::new(&schema, &self.worths)?;
-        let name = |at: usize| schema.attributes()[at].name.clone();
-        let only: Vec<String> = tariff.positions().map(name).collect();
-        goal.only.iter().try_for_each(|name| schema.position(name).map(drop))?;
-        if let Some(name) = only.iter().find(|n| !goal.only.is_empty() && !goal.only.contains(n)) {
-            return Err(GoalError::WorthLeftOut(name.clone()));
-        }
-        let space = Space::new(schema, &Goal { band: self.count, only, ..goal.clone() })?;
-        Ok(Space { tariff: Some(tariff), ..space })
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
+use super::Cost;
 use super::rate::Rate;
-use super::{Cost, WorthError, Worths};
-use crate::{GoalError, Level, Schema};
+use crate::{GoalError, Level, Schema, WorthError, Worths};
 
 /// Far more than the share of its terms by which a sum of doubles can be off.
 const ROUNDING: f64 = 1e-12;

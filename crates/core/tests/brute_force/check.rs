@@ -81,8 +81,9 @@ pub fn check(case: &Case, algorithm: Algorithm, in_flight: usize, journal: &mut 
         crawl.learn(number, query, answer.clone()).unwrap();
     }
 
-    let mut written = Vec::new();
+    let (stored, mut written) = (journal.len(), Vec::new());
     let mut write = |crawl: &mut Crawl| {
+        assert!(crawl.checker_agrees(), "{context}");
         let Changes::Added(added) = crawl.take_changes() else { panic!("withdrawn: {context}") };
         for found in added {
             let expected = truth.get(&found.row.id).map(|(_, dominators)| *dominators);
@@ -95,15 +96,21 @@ pub fn check(case: &Case, algorithm: Algorithm, in_flight: usize, journal: &mut 
 
     assert_eq!(written, Vec::from_iter(crawl.confirmed().into_iter().map(settled)), "{context}");
     assert_eq!(crawl.contradictions(), [], "{context}");
-    // Only an answer in which no row has some value is worth an audit that repeats it.
-    let is_bare = |Answer { rows, .. }: &Answer| {
-        rows.len() > 3
-            && (0..rows[0].levels.len()).any(|at| rows.iter().all(|it| it.levels[at].is_none()))
+    // Only an answer with no usable row is worth a prediction that repeats it, and then the last
+    // request of all, which shows that the site still answers.
+    let is_blank = |Answer { rows, .. }: &Answer| {
+        (0..case.schema.attributes().len()).any(|at| rows.iter().all(|it| it.levels[at].is_none()))
     };
-    let asked =
-        Vec::from_iter(journal.iter().filter(|(_, answer)| !is_bare(answer)).map(|it| &it.0));
-    let distinct: std::collections::HashSet<_> = asked.iter().collect();
-    assert_eq!(distinct.len(), asked.len(), "a query was asked twice: {context}");
+    let fresh = &journal[stored..];
+    let repeats =
+        |place: &usize| journal[..stored + place].iter().any(|it| it.0 == fresh[*place].0);
+    let repeats = Vec::from_iter((0..fresh.len()).filter(repeats));
+    let is_allowed = |&place: &usize| is_blank(&fresh[place].1) || place + 1 == fresh.len();
+    let empty = repeats.iter().filter(|&&place| fresh[place].1.rows.is_empty()).count();
+    assert!(
+        repeats.iter().all(is_allowed) && empty <= 1 + journal.len() / 100,
+        "a query was asked twice: {context}"
+    );
     assert_result(case, &crawl, &context);
     crawl
 }

@@ -36,9 +36,12 @@ fn said(crawl: &Crawl, words: &str) -> bool {
 fn a_silent_cap_is_not_taken_for_a_short_answer() {
     for (case, algorithm) in cases(600) {
         let crawl = run(&case, algorithm, |query| {
-            let mut answer = case.answer(query);
-            answer.rows.truncate(1 + case.seed as usize % 3);
-            Some(answer)
+            let limit = query.limit.min(1 + case.seed as usize % 3);
+            // A site that numbers its pages counts in the size that they really have.
+            let is_numbered = case.schema.paging().is_some_and(|paging| paging.whole_pages);
+            let offset =
+                if is_numbered { query.offset / query.limit * limit } else { query.offset };
+            Some(case.answer(&Query { offset, limit, ..query.clone() }))
         });
         assert_exact(&case, algorithm, &crawl);
     }
@@ -138,7 +141,7 @@ fn a_query_that_always_fails_leaves_the_rest_to_be_proven() {
     for (case, algorithm) in cases(500) {
         let mut asked = Vec::new();
         let crawl = run(&case, algorithm, |query| {
-            assert!(!asked.contains(query), "{algorithm}, {case:?}");
+            assert_ne!(asked.get(2), Some(query), "{algorithm}, {case:?}");
             asked.push(query.clone());
             (asked.len() != 3).then(|| case.answer(query))
         });

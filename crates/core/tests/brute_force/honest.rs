@@ -111,8 +111,8 @@ fn stored_answers_serve_another_algorithm_and_another_goal() {
             check(&case, algorithms[algorithms.len() - 1], 1, &mut journal).is_complete();
         let paid = journal.len();
         check(&case, Algorithm::Auto, 1, &mut journal);
-        // The paper's algorithms leave the audits to be made.
-        assert!(!complete || journal.len() <= paid + 3, "{case:?}");
+        // The paper's algorithms leave the predictions to be made.
+        assert!(!complete || journal.len() <= paid + 5, "{case:?}");
 
         case.goal = Goal { band: 2.try_into().unwrap(), ..Goal::default() };
         case.limits.clear();

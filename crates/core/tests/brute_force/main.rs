@@ -5,6 +5,7 @@
 mod case;
 mod check;
 mod departures;
+mod faults;
 mod honest;
 mod moving;
 mod quirks;

@@ -114,21 +114,4 @@ impl Untidy {
     pub fn skyline(&self) -> BTreeSet<String> {
         Shop { items: self.visible(), ..self.shop.clone() }.skyline()
     }
-
-    /// Sells, adds or reprices one listing. Cheap ones are likeliest, as they matter most.
-    pub fn trade(&mut self, rng: &mut Rng) {
-        let items = &self.shop.items;
-        let picks = (0..3).map(|_| rng.usize(..items.len()));
-        let at = picks.min_by(|&a, &b| items[a].shown[0].partial_cmp(&items[b].shown[0]).unwrap());
-        let (at, fresh) = (at.unwrap(), self.shop.item(format!("n{}", rng.u64(..)), rng));
-        match rng.u8(..3) {
-            0 if self.shop.items.len() > 20 => drop(self.shop.items.remove(at)),
-            1 => self.shop.items.insert(rng.usize(..=at), fresh),
-            _ => {
-                let item = &mut self.shop.items[at];
-                let price = (item.shown[0].unwrap() * (80.0 + 40.0 * rng.f64())).round() / 100.0;
-                (item.shown[0], item.hidden[0]) = (Some(price), Some(price));
-            }
-        }
-    }
 }

@@ -65,6 +65,23 @@ impl Shop {
         Item { id, hidden: shown.clone(), shown }
     }
 
+    /// Sells, adds or reprices one listing. Cheap ones are likeliest, as they matter most.
+    pub fn trade(&mut self, rng: &mut Rng) {
+        let items = &self.items;
+        let picks = (0..3).map(|_| rng.usize(..items.len()));
+        let at = picks.min_by(|&a, &b| items[a].shown[0].partial_cmp(&items[b].shown[0]).unwrap());
+        let (at, fresh) = (at.unwrap(), self.item(format!("n{}", rng.u64(..)), rng));
+        match rng.u8(..3) {
+            0 if self.items.len() > 20 => drop(self.items.remove(at)),
+            1 => self.items.insert(rng.usize(..=at), fresh),
+            _ => {
+                let item = &mut self.items[at];
+                let price = (item.shown[0].unwrap() * (80.0 + 40.0 * rng.f64())).round() / 100.0;
+                (item.shown[0], item.hidden[0]) = (Some(price), Some(price));
+            }
+        }
+    }
+
     pub fn schema(&self) -> Schema {
         let schema = Schema::new(self.attributes.clone(), self.page_size.try_into().unwrap());
         let mut schema = schema.unwrap();

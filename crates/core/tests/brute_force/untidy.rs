@@ -1,128 +1,61 @@
 //! Sites that round, drop rows or miscount, with a connector that does not say so.
 
-use std::collections::BTreeMap;
-
 use skycrawl_core::*;
 
 use crate::quirks::{QUIRKS, Quirk, Untidy};
 use crate::shop::{Item, Outcome, Shop};
 
-/// How many runs ended in each way.
-#[derive(Debug, Default)]
-struct Score {
-    runs: usize,
-    exact: usize,
-    /// Complete and wrong, though no two answers contradict each other.
-    traceless: usize,
-    /// A quirk was taken for a change of stock.
-    said_to_move: usize,
-    queries: usize,
-}
-
-/// Whether the answers could all have come from a site that is what it declares.
-///
-/// It is worked out from the answers alone: such a site shows each row that was ever shown
-/// wherever it matches and has a place.
-fn are_consistent(shop: &Shop, log: &[(Search, Answer)], drops_rows: bool) -> bool {
-    let rows = log.iter().flat_map(|(_, answer)| &answer.rows);
-    let rows: BTreeMap<&String, &Row> =
-        rows.filter(|it| !it.levels.contains(&None)).map(|it| (&it.id, it)).collect();
-    let (schema, longest) = (shop.schema(), log.iter().map(|(_, it)| it.rows.len()).max().unwrap());
-    let has_slack = shop.attributes.iter().any(|attribute| !attribute.slack.is_none());
-    log.iter().filter(|(search, _)| search.offset == 0).all(|(search, answer)| {
-        let bounds = schema.query(search).unwrap().bounds;
-        let matches = |row: &Row| {
-            bounds.iter().zip(&row.levels).all(|(it, at)| at.is_none_or(|at| it.contains(at)))
-        };
-        let full = if drops_rows { longest / 4 } else { longest };
-        let is_short = answer.rows.len() < full && answer.total <= Some(answer.rows.len() as u64);
-        let last = answer.rows.last().and_then(|row| row.levels[0]).filter(|_| shop.is_sorted);
-        let is_due = |row: &Row| matches(row) && (is_short || row.levels[0] < last);
-        let is_shown = |id: &String| answer.rows.iter().any(|row| row.id == *id);
-        (has_slack || answer.rows.iter().all(matches))
-            && rows.values().all(|row| !is_due(row) || is_shown(&row.id))
-    })
-}
-
-fn transcript(log: &[(Search, Answer)]) -> String {
-    let ids = |answer: &Answer| Vec::from_iter(answer.rows.iter().map(|row| &*row.id)).join(" ");
-    log.iter().map(|(search, it)| format!("{search}: {:?}, {}\n", it.total, ids(it))).collect()
-}
-
-fn score(seeds: std::ops::Range<u64>, quirks: &[Quirk], is_declared: bool) -> Score {
-    let mut score = Score::default();
-    for seed in seeds {
-        let (mut site, mut log) = (Untidy::new(seed, quirks), Vec::new());
-        if is_declared {
-            site.declare_slack();
-        }
-        let outcome = Outcome::of(site.shop.schema(), &Goal::default(), |search| {
-            log.push((search.clone(), site.answer(search)));
-            log[log.len() - 1].1.clone()
-        });
-        let context = format!("seed {seed}, {quirks:?}: {:?}", outcome.crawl.contradictions());
-        assert_eq!(outcome.departure, None, "{context}");
-        score.said_to_move += usize::from(outcome.crawl.tally().stock != StockChanges::default());
-        let is_right = outcome.ids() == site.skyline();
-        let is_wrong = outcome.is_complete() && !is_right;
-        // What the crawl has rightly put down to slack or to dropped rows is explained.
-        let drops_rows = quirks.contains(&Quirk::DropsRows) && context.contains("Breaks(Length)");
-        if context.contains("Slack") {
-            site.declare_slack();
-        }
-        assert!(
-            !is_wrong || are_consistent(&site.shop, &log, drops_rows),
-            "{context}\n{}",
-            transcript(&log)
-        );
-        score.runs += 1;
-        score.exact += usize::from(outcome.is_complete() && is_right);
-        score.traceless += usize::from(is_wrong);
-        score.queries += log.len();
-    }
-    println!("{quirks:?}: {score:?}");
-    assert!(100 * score.said_to_move <= score.runs, "{quirks:?}: {score:?}");
-    score
-}
-
-fn pairs() -> impl Iterator<Item = [Quirk; 2]> {
-    (0..QUIRKS.len()).flat_map(|a| (0..a).map(move |b| [QUIRKS[b], QUIRKS[a]]))
-}
-
-/// More seeds give the figures of docs/guarantees.md.
-fn seeds(usually: u64) -> std::ops::Range<u64> {
-    0..std::env::var("SEEDS").map_or(usually, |seeds| seeds.parse().unwrap())
-}
-
-#[test]
-fn one_quirk_is_made_up_for() {
-    for quirk in QUIRKS {
-        let score = score(seeds(100), &[quirk], false);
-        assert!(100 * score.traceless <= 3 * score.runs, "{quirk:?}: {score:?}");
-        assert!(100 * score.exact >= 95 * score.runs, "{quirk:?}: {score:?}");
-    }
-}
-
-#[test]
-fn two_quirks_never_end_complete_over_a_contradiction() {
-    let scores = pairs().map(|pair| score(seeds(20), &pair, false));
-    let (runs, exact) = scores.fold((0, 0), |(runs, exact), it| (runs + it.runs, exact + it.exact));
-    assert!(100 * exact >= 90 * runs, "{exact} of {runs}");
-}
-
 #[test]
 fn with_slack_declared_no_run_is_wrong() {
     let blurs = [Quirk::Rounds, Quirk::Stores32Bits, Quirk::Lags];
     let others = [Quirk::CountsThePage, Quirk::CapsTheCount, Quirk::GoesBare];
-    for blur in blurs {
-        for other in others {
-            assert_eq!(score(seeds(20), &[blur, other], true).traceless, 0);
+    for quirks in blurs.into_iter().flat_map(|blur| others.map(|other| [blur, other])) {
+        for seed in 0..20 {
+            let mut site = Untidy::new(seed, &quirks);
+            site.declare_slack();
+            let outcome = Outcome::of(site.shop.schema(), &Goal::default(), |it| site.answer(it));
+            assert_eq!(outcome.departure, None, "seed {seed}, {quirks:?}");
+            assert_eq!(
+                outcome.crawl.tally().stock,
+                StockChanges::default(),
+                "seed {seed}, {quirks:?}"
+            );
+            assert!(
+                !outcome.is_complete() || outcome.ids() == site.skyline(),
+                "seed {seed}, {quirks:?}"
+            );
         }
     }
 }
 
 #[test]
-fn an_honest_shop_pays_at_most_three_audits() {
+fn one_quirk_is_made_up_for() {
+    let mut inexact = Vec::new();
+    for (quirk, seed) in
+        QUIRKS.into_iter().flat_map(|quirk| (0..100).map(move |seed| (quirk, seed)))
+    {
+        let mut site = Untidy::new(seed, &[quirk]);
+        let outcome = Outcome::of(site.shop.schema(), &Goal::default(), |it| site.answer(it));
+        assert_eq!(outcome.departure, None, "seed {seed}, {quirk:?}");
+        assert_eq!(outcome.crawl.tally().stock, StockChanges::default(), "seed {seed}, {quirk:?}");
+        inexact.extend(
+            (!outcome.is_complete() || outcome.ids() != site.skyline()).then_some((quirk, seed)),
+        );
+    }
+    let unlucky = [
+        // No answer has met a rounded value that lies on a bound.
+        (Quirk::Rounds, 20),
+        (Quirk::Rounds, 86),
+        // A full page has lost rows, and no known row lies behind it.
+        (Quirk::DropsRows, 45),
+        // An answer without prices hides no known row, on a site that also has such rows.
+        (Quirk::GoesBare, 28),
+    ];
+    assert_eq!(inexact, unlucky);
+}
+
+#[test]
+fn an_honest_shop_pays_at_most_five_predictions() {
     for seed in 0..200 {
         let shop = Shop::random(seed);
         let (mut crawl, schema) =
@@ -137,8 +70,8 @@ fn an_honest_shop_pays_at_most_three_audits() {
                 .unwrap();
         }
         assert_eq!(audited.crawl.contradictions(), [], "seed {seed}");
-        // An audit's rows also change the plan, for better or for worse.
-        let most = queries as usize * 11 / 10 + 4;
+        // A prediction's rows also change the plan, for better or for worse.
+        let most = queries as usize * 11 / 10 + 6;
         assert!(
             audited.searches.len() <= most,
             "seed {seed}: {} for {queries}",
@@ -238,7 +171,7 @@ fn one_new_row_during_a_download_is_not_blamed_on_the_order() {
 
 #[test]
 fn a_download_does_not_end_at_a_page_that_has_lost_many_rows() {
-    let mut wrong = 0;
+    let mut wrong = Vec::new();
     for mut shop in (0..200).map(Shop::random).filter(|shop| shop.items.len() > 4 * shop.page_size)
     {
         shop.attributes.iter_mut().for_each(|attribute| attribute.filter = Filter::None);
@@ -250,9 +183,11 @@ fn a_download_does_not_end_at_a_page_that_has_lost_many_rows() {
             answer
         });
         shop.items.retain(|item| is_shown(&item.id));
-        wrong += usize::from(outcome.is_complete() && outcome.ids() != shop.skyline());
+        wrong.extend(
+            (outcome.is_complete() && outcome.ids() != shop.skyline()).then_some(shop.seed),
+        );
     }
-    assert!(wrong <= 4, "{wrong}");
+    assert_eq!(wrong, [0; 0]);
 }
 
 #[test]

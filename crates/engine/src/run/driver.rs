@@ -198,6 +198,9 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         let (search, query) = (stored.search.clone(), stored.query.clone());
         let Crawler { state, site, .. } = &mut self.crawler;
         state.learn(stored, &**site)?;
+        if let Some(reason) = state.silence.take() {
+            self.stop.get_or_insert(Ending::site_down(reason));
+        }
         if state.absent_values.has_many_answers() && self.stop.is_none() {
             self.stop =
                 state.absent_values_warning(&**site).map(|why| Ending::because(State::Failed, why));
@@ -298,7 +301,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         if let Some(misfit) = &state.misfit {
             return Ending::because(State::Failed, misfit);
         }
-        // If an outage made the run skip an audit, the crawl is not complete until a run makes it.
+        // If an outage made the run skip a prediction, the crawl is not complete until a run makes it.
         let is_cut_off = !self.given_up.is_empty() && self.stop.is_some();
         if state.crawl.is_complete() && !is_cut_off {
             let reason = state.absent_values_warning(&*self.crawler.site);

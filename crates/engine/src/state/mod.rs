@@ -46,6 +46,8 @@ pub(crate) struct CrawlState {
     pub misfit: Option<Misfit>,
     /// Whether that answer may be a one-off mistake of the site's, which discarding would cure.
     pub may_discard: bool,
+    /// Why the latest answer must end the run, if the site has stopped showing rows for now.
+    pub silence: Option<String>,
 }
 
 /// An answer that the journal holds.
@@ -85,6 +87,7 @@ impl CrawlState {
             last_answer_at: None,
             misfit: None,
             may_discard: false,
+            silence: None,
         })
     }
 
@@ -113,9 +116,13 @@ impl CrawlState {
         self.queries = count;
         let state = journal.ending()?.map(|ending| ending.state);
         self.page_links.mark_as_earlier(state == Some(State::Paused));
-        // An audit that the site refused left no answer, and must not be paid for at every resume.
-        if state == Some(State::Complete) && self.crawl.is_proven() {
-            self.crawl.waive_audits();
+        self.silence = None;
+        if state == Some(State::Complete) {
+            self.crawl.accept_changes();
+            // A prediction that the site refused left no answer, and is not paid for at every resume.
+            if self.crawl.is_proven() {
+                self.crawl.waive_audits();
+            }
         }
         Ok(())
     }
@@ -176,7 +183,10 @@ impl CrawlState {
         if next_page != Some(NextPage::Again)
             && let Err(departure) = self.crawl.learn_with(number, &query, answer, remarks)
         {
-            self.note_misfit(&search, explain(&departure, site), departure.is_confirmed());
+            match departure {
+                Departure::NoRows { .. } => self.silence = Some(departure.to_string()),
+                _ => self.note_misfit(&search, explain(&departure, site), departure.is_confirmed()),
+            }
         }
         Ok(())
     }
@@ -248,7 +258,12 @@ fn row(record: &Record, site: &impl Site, excluded: &BTreeSet<String>) -> Result
 }
 
 fn explain(departure: &Departure, site: &impl Site) -> String {
+    let is_numbered = site.schema().paging().is_some_and(|paging| paging.whole_pages);
     match departure {
+        Departure::Misread { term, .. } if is_numbered => format!(
+            "{departure}{}. Check too that `first` in [paging] is the number of the site's first page",
+            see_declaration(&term.attribute, site)
+        ),
         Departure::OutsideQuery { term, .. } | Departure::Misread { term, .. } => {
             format!("{departure}{}", see_declaration(&term.attribute, site))
         }

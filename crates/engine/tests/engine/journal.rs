@@ -44,18 +44,22 @@ async fn a_stray_row_that_does_not_come_again_is_a_slip() {
 }
 
 #[tokio::test]
-async fn many_rows_outside_their_query_stop_the_crawl_until_it_is_discarded() {
+async fn many_rows_outside_their_query_twice_stop_the_crawl_until_it_is_discarded() {
     let rows = r#"[["a", [-999, 999, 999]], ["b", [-998, 999, 999]], ["c", [-997, 999, 999]]]"#;
     let stray = || Fault::Body(rows.into());
-    let shop = Arc::new(Shop::with(move |number, _| (number == 4).then(stray)));
+    let once = Arc::new(Shop::with(move |number, _| (number == 4).then(stray)));
+    let run = Run::new(1);
+    assert_eq!((run.crawl(&once).await.state, run.ids()), (State::Complete, once.skyline()));
+
+    let shop = Arc::new(Shop::with(move |number, _| (4..=5).contains(&number).then(stray)));
     let run = Run::new(1);
     for _ in 0..2 {
         let status = run.crawl(&shop).await;
-        assert_eq!((status.state, status.misfit.unwrap().query), (State::Failed, 4));
-        assert_eq!(shop.requests().len(), 4);
+        assert_eq!((status.state, status.misfit.unwrap().query), (State::Failed, 5));
+        assert_eq!(shop.requests().len(), 5);
     }
-    assert!(matches!(Folder::lock(run.dir()).unwrap().discard(5), Err(Error::NoSuchQuery(5))));
-    Folder::lock(run.dir()).unwrap().discard(4).unwrap();
+    assert!(matches!(Folder::lock(run.dir()).unwrap().discard(6), Err(Error::NoSuchQuery(6))));
+    Folder::lock(run.dir()).unwrap().discard(5).unwrap();
     assert_eq!((run.crawl(&shop).await.state, run.ids()), (State::Complete, shop.skyline()));
 }
 
@@ -72,7 +76,7 @@ async fn a_damaged_or_newer_journal_is_refused_and_left_alone() {
         fs::read(&path).unwrap()
     };
     let cases = [
-        (edited("UPDATE answers SET body = '[]' WHERE number = 2"), "query 2 fails its checksum"),
+        (edited("UPDATE answers SET body = '[ ]' WHERE number = 2"), "query 2 fails its checksum"),
         (edited("DELETE FROM answers WHERE number = 3"), "query 3 is missing"),
         (edited("PRAGMA user_version = 9"), "has format 9"),
         (sound[..sound.len() / 2].to_vec(), "is damaged"),
@@ -81,7 +85,7 @@ async fn a_damaged_or_newer_journal_is_refused_and_left_alone() {
     ];
     for (bytes, expected) in cases {
         fs::write(&path, &bytes).unwrap();
-        let error = run.open(&shop).await.err().unwrap().to_string();
+        let error = run.open(&shop).await.err().expect(expected).to_string();
         assert!(error.contains(expected) && error.contains(Folder::JOURNAL), "{error}");
         assert!(fs::read(&path).unwrap() == bytes, "{expected}: the journal was changed");
         assert!(!rows.is_empty() && run.ids() == rows);

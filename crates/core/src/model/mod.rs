@@ -1,0 +1,333 @@
+//! What is believed of the site: its declared claims less those that were withdrawn, the slack that
+//! was learnt, which answers count, and when each row stood in stock.
+//!
+//! It changes through [`Model::apply`] alone. [`Evidence`] reads the record by it.
+
+mod covers;
+mod ends;
+mod evidence;
+mod paging;
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use rustc_hash::FxHashSet;
+
+pub(crate) use self::covers::{Cover, Covers};
+pub(crate) use self::ends::{Ends, SHORTER_THAN_FULL};
+pub(crate) use self::evidence::Evidence;
+use crate::contradiction::Kind;
+use crate::record::{ListingId, PageId, Record, Version};
+use crate::space::Space;
+use crate::{Contradiction, Slack};
+
+/// After a pause this long, sales and new rows may have left a count just as it was.
+const LONG_PAUSE: Duration = Duration::from_secs(60);
+
+/// One change to the model.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Finding {
+    /// A page has come.
+    Page(PageId),
+    /// Time has passed since the latest page.
+    Pause(Duration),
+    /// Rows that lack the value of an axis take room on pages.
+    Crowded(usize),
+
+    /// A row has left the stock, or has changed, since it was last shown.
+    Left(Version),
+    /// A row was not in stock with these values before a page.
+    Arrived(Version, PageId),
+    /// A page differs from earlier ones because rows come, go or change.
+    Moved(PageId),
+    /// Counts or pages have shifted, so rows that were never seen may come and go.
+    Shifted,
+    /// An earlier run has called the result complete, so its pages stay joined as they were.
+    Finished,
+    /// A listing has not come back when it was asked for again, so it covers nothing.
+    Outdated(ListingId),
+
+    /// A page was wrong. Neither its rows nor its listing count.
+    Void(PageId),
+    /// The site has answered a request in two ways, for no reason in its stock.
+    Slip,
+    /// It has done so by leaving out the attribute at a position. Earlier such pages are void.
+    Omits(usize),
+    /// It gives no rows for bounds that lie far outside its values.
+    RefusesWideBounds,
+
+    /// The filter on the attribute at a position is inexact by this much.
+    Slack(usize, Slack),
+    /// Rows do not come sorted by the attribute at a position, or with `None` not consistently.
+    Unsorted(Option<usize>),
+    /// A page of this length can have more rows behind it.
+    DropsRows(usize),
+    /// Pages end at this row, whatever matches.
+    Cap(usize),
+    LinksEndEarly,
+    Undercounts,
+    /// Counts include rows that no page shows. They may have been `dropped` from their pages.
+    Overcounts {
+        dropped: bool,
+    },
+    /// Pages repeat rows of earlier ones, though the stock stands still.
+    PagesShift,
+    /// The parts of a query do not hold all of its rows.
+    PartsLeaveOut,
+}
+
+/// What must be worked out again after a change.
+#[derive(Default)]
+pub(crate) struct Stale {
+    /// The rows that now stand in stock, or no longer do.
+    pub rows: Vec<Version>,
+    /// Whether listings may now cover more than they did, and whether less.
+    pub covers_more: bool,
+    pub covers_less: bool,
+}
+
+/// What is known of changes to the stock.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Motion {
+    Still,
+    Shifts,
+    /// A known row has come, gone or changed.
+    Moves,
+}
+
+/// When a version of a row stood in stock. With neither end, it did throughout.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Presence {
+    pub from: Option<PageId>,
+    pub until: Option<PageId>,
+    /// Whether a page that counts has shown it.
+    pub is_shown: bool,
+}
+
+impl Presence {
+    pub fn is_live(&self) -> bool {
+        self.is_shown && self.until.is_none()
+    }
+}
+
+pub(crate) struct Model {
+    /// With the slack that was learnt.
+    pub space: Space,
+    pub ends: Ends,
+    /// The orders that were withdrawn, named as in [`Finding::Unsorted`].
+    unsorted: Vec<Option<usize>>,
+    parts_leave_out: bool,
+    pub refuses_wide_bounds: bool,
+    /// The axes that always get a bound, to keep out rows that lack their value. Oldest first.
+    pub excludes_missing: Vec<usize>,
+
+    void: FxHashSet<PageId>,
+    /// The listings that cover nothing.
+    outdated: FxHashSet<ListingId>,
+    /// How often the site has slipped, and the attributes that it has then left out.
+    pub slips: usize,
+    pub omits: Vec<usize>,
+
+    /// For each version of a row.
+    pub presence: Vec<Presence>,
+    /// The versions that have come or gone.
+    pub changed: BTreeSet<Version>,
+    pub motion: Motion,
+    is_finished: bool,
+    /// The pages that a change of stock explains.
+    pub moved: FxHashSet<PageId>,
+    /// How many pages there were at each pause, and at the latest long one.
+    pauses: Vec<usize>,
+    long_pause_at: usize,
+
+    /// The false claims that were found, for the user.
+    pub notes: Vec<Contradiction>,
+    /// The rows that gave them away, and that a prediction should therefore ask for.
+    pub suspects: Vec<Version>,
+}
+
+impl Model {
+    pub fn new(space: Space) -> Self {
+        Self {
+            space,
+            ends: Ends::default(),
+            unsorted: Vec::new(),
+            parts_leave_out: false,
+            refuses_wide_bounds: false,
+            excludes_missing: Vec::new(),
+            void: FxHashSet::default(),
+            outdated: FxHashSet::default(),
+            slips: 0,
+            omits: Vec::new(),
+            presence: Vec::new(),
+            changed: BTreeSet::new(),
+            motion: Motion::Still,
+            is_finished: false,
+            moved: FxHashSet::default(),
+            pauses: Vec::new(),
+            long_pause_at: 0,
+            notes: Vec::new(),
+            suspects: Vec::new(),
+        }
+    }
+
+    /// Takes a finding, which `row` gave away if one did, and marks what that leaves stale.
+    pub fn apply(
+        &mut self,
+        record: &Record,
+        finding: &Finding,
+        row: Option<Version>,
+        stale: &mut Stale,
+    ) {
+        let (ends, doubted_seams) = (self.ends, self.doubts_seams());
+        match *finding {
+            Finding::Page(page) => self.take_page(record, page, stale),
+            Finding::Pause(length) => {
+                self.pauses.push(record.pages.len());
+                if length >= LONG_PAUSE {
+                    self.long_pause_at = record.pages.len();
+                }
+            }
+            Finding::Crowded(axis) => add(&mut self.excludes_missing, axis),
+            Finding::Left(version) => {
+                let last = Evidence { record, model: self }.shown_by(version).next_back();
+                self.change(version, stale, |presence| presence.until = last);
+            }
+            Finding::Arrived(version, page) => {
+                self.change(version, stale, |presence| presence.from = Some(page));
+            }
+            Finding::Moved(page) => {
+                self.motion = Motion::Moves;
+                self.moved.insert(page);
+            }
+            Finding::Shifted => self.motion = self.motion.max(Motion::Shifts),
+            Finding::Finished => self.is_finished = true,
+            Finding::Outdated(listing) => stale.covers_less |= self.outdated.insert(listing),
+            Finding::Void(page) => self.void_page(record, page, stale),
+            Finding::Slip => self.slips += 1,
+            Finding::Omits(at) => {
+                let evidence = Evidence { record, model: self };
+                let lacks = |&page: &PageId| evidence.lacked_by(page).any(|it| it == at);
+                let pages = (0..record.pages.len()).filter(|_| !self.omits.contains(&at));
+                for page in Vec::from_iter(pages.filter(lacks)) {
+                    self.void_page(record, page, stale);
+                }
+                add(&mut self.omits, at);
+            }
+            Finding::RefusesWideBounds => self.refuses_wide_bounds = true,
+            Finding::Slack(at, slack) => {
+                let bounding = &mut self.space.bounding[at];
+                bounding.learnt = bounding.learnt.max(slack);
+                stale.covers_less = true;
+            }
+            Finding::Unsorted(order) => {
+                add(&mut self.unsorted, order);
+                stale.covers_less = true;
+            }
+            Finding::DropsRows(length) => self.ends.note_full(length),
+            Finding::Cap(rows) => self.ends.cap = Some(ends.cap.map_or(rows, |it| it.min(rows))),
+            Finding::LinksEndEarly => self.ends.links_end_early = true,
+            Finding::Undercounts => self.ends.undercounts = true,
+            Finding::Overcounts { dropped } => {
+                self.ends.overcounts = true;
+                self.ends.counts_dropped_rows |= dropped;
+            }
+            Finding::PagesShift => {}
+            Finding::PartsLeaveOut => (self.parts_leave_out, stale.covers_less) = (true, true),
+        }
+        stale.covers_less |= self.doubts_seams() != doubted_seams
+            && record.listings.iter().any(|it| it.has_blind_seam);
+        if self.ends != ends {
+            let is_measured = matches!(finding, Finding::Page(_) | Finding::DropsRows(_));
+            stale.covers_more = true;
+            stale.covers_less |= !is_measured
+                || self.ends.full_from() < ends.full_from()
+                || self.ends.drops_rows() != ends.drops_rows();
+        }
+        self.note(record, finding, row);
+    }
+
+    fn take_page(&mut self, record: &Record, page: PageId, stale: &mut Stale) {
+        let page = &record.pages[page];
+        if !page.is_partial {
+            self.ends.measure(&page.shape);
+        }
+        self.presence.resize(record.versions.len(), Presence::default());
+        for &version in &page.rows {
+            stale.covers_less |= self.space.note_shown(record.row(version));
+            // A row that is shown again has not left, whatever was believed.
+            self.change(version, stale, |it| (it.is_shown, it.until) = (true, None));
+        }
+    }
+
+    fn void_page(&mut self, record: &Record, id: PageId, stale: &mut Stale) {
+        let page = &record.pages[id];
+        self.void.insert(id);
+        self.outdated.extend(page.listing);
+        stale.covers_less = true;
+        for &version in &page.rows {
+            let is_shown =
+                record.versions[version].shown_by.iter().any(|it| !self.void.contains(it));
+            self.change(version, stale, |presence| presence.is_shown = is_shown);
+        }
+    }
+
+    fn change(&mut self, version: Version, stale: &mut Stale, change: impl FnOnce(&mut Presence)) {
+        let presence = &mut self.presence[version];
+        let was_live = presence.is_live();
+        change(presence);
+        stale.rows.extend((presence.is_live() != was_live).then_some(version));
+        self.changed.extend(presence.from.or(presence.until).map(|_| version));
+    }
+
+    /// Tells the user of a false claim, once.
+    fn note(&mut self, record: &Record, finding: &Finding, row: Option<Version>) {
+        let attributes = self.space.schema.attributes();
+        let name = |at: usize| attributes[at].name.clone();
+        let kind = match *finding {
+            Finding::Slip => Kind::Slip,
+            Finding::Omits(at) => Kind::Omits(name(at)),
+            Finding::Slack(at, _) => {
+                self.notes
+                    .retain(|it| !matches!(&it.kind, Kind::Slack(old, _) if *old == name(at)));
+                Kind::Slack(name(at), attributes[at].slack.plus(self.space.bounding[at].learnt))
+            }
+            Finding::Unsorted(order) => Kind::Unsorted(order.map(name)),
+            Finding::DropsRows(_) if self.ends.drops_rows() => Kind::DropsRows,
+            Finding::Cap(rows) => Kind::Cap(rows),
+            Finding::LinksEndEarly => Kind::LinksEndEarly,
+            Finding::Undercounts => Kind::Undercounts,
+            Finding::Overcounts { .. } => Kind::Overcounts,
+            Finding::PagesShift => Kind::PagesShift,
+            Finding::PartsLeaveOut => Kind::PartsLeaveOut,
+            _ => return,
+        };
+        // A count or a link that leads past a short page has already made up for it.
+        if self.notes.iter().any(|it| it.kind == kind) || (kind == Kind::DropsRows && row.is_none())
+        {
+            return;
+        }
+        self.suspects.extend(row);
+        let query = record.pages.last().map_or(0, |page| page.number);
+        self.notes.push(Contradiction { query, id: row.map(|it| record.row(it).id.clone()), kind });
+    }
+
+    /// Whether a row may have slipped between two pages that were joined with no sign of the stock.
+    fn doubts_seams(&self) -> bool {
+        self.motion > Motion::Still && !self.is_finished
+    }
+
+    /// Whether rows are believed to come sorted by an attribute, or with `None` consistently.
+    pub fn believes_order(&self, order: Option<usize>) -> bool {
+        let is_first = order.is_none() || order == self.space.schema.order_by();
+        // The first order and its consistency are one claim about one ranking.
+        let ranking = [None, self.space.schema.order_by()];
+        !self.unsorted.iter().any(|it| *it == order || (is_first && ranking.contains(it)))
+    }
+}
+
+fn add<T: PartialEq>(set: &mut Vec<T>, item: T) {
+    if !set.contains(&item) {
+        set.push(item);
+    }
+}
