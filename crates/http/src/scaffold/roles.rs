@@ -72,7 +72,9 @@ pub fn labels(columns: &[Column]) -> Vec<&Column> {
         let is_in_list = it.path.get(2..).is_some_and(|rest| rest.contains("[0]"));
         it.kind.is_none() && it.texts.iter().all(is_short) && !is_address(it) && !is_in_list
     };
-    let is_named = |column: &Column| has_one_of(&column.name, LABELS);
+    // Formats such as GeoJSON give every row the same `type`.
+    let is_markup = |it: &Column| it.name == "type" && it.texts.iter().all(|t| *t == it.texts[0]);
+    let is_named = |column: &Column| has_one_of(&column.name, LABELS) && !is_markup(column);
     let is_shared =
         |it: &Column| (2..it.texts.len()).contains(&HashSet::<&String>::from_iter(&it.texts).len());
     let texts =

@@ -159,8 +159,8 @@ impl Guesses<'_> {
             if keys.is_empty() {
                 keys.extend([engine.paging(request.table.contains_key("json"))]);
             }
-            toml.section("[paging]", &format!("guess: the default cap of {}", engine.name));
-            keys.insert("max_rows".into(), engine.max_rows.into());
+            toml.section("[paging]", &format!("guess: how {} pages by default", engine.name));
+            keys.extend(engine.max_rows.map(|rows| ("max_rows".into(), rows.into())));
         } else if keys.is_empty() {
             toml.text.push('\n');
             toml.comment("If the site gives further pages, add [paging], as docs/paging.md shows.");

@@ -98,3 +98,11 @@ fn each_engines_answer_gives_its_rows_and_only_an_exact_count() {
         );
     }
 }
+
+#[test]
+fn a_draft_for_groonga_pages_though_its_command_does_not() {
+    let sample = json!([[0, 1.5, 0.1], [[[9], [["_id", "UInt32"], ["price", "Int32"]], [1, 5]]]]);
+    let curl = "curl 'x.example/d/select?table=Cars&limit=1'";
+    let site = site(&draft(Some(curl), Some(&sample.to_string())).unwrap());
+    assert_eq!(site.schema().paging().map(|paging| paging.max_rows), Some(None));
+}
