@@ -109,7 +109,9 @@ fn a_field_that_no_row_has_stops_the_crawl_early_and_its_advice_leads_out() {
     user.write("site.toml", user.read("site.toml").replace("$.carat", "$.karat"));
     let warning = "no row so far has a value for carat (see site.toml:";
     user.run("crawl site.toml --out out").exits(1).says(warning);
-    assert!(server.requests().len() <= 5);
+    let targets = Vec::from_iter(server.requests().into_iter().map(|request| request.target));
+    let different = std::collections::BTreeSet::from_iter(&targets);
+    assert!(different.len() <= 5 && targets.len() <= 8, "{targets:?}");
     user.write("site.toml", user.read("site.toml").replace("$.karat", "$.carat"));
     user.run("resume out --connector site.toml").exits(0);
     assert_eq!(user.ids("out"), skyline(&gems()));

@@ -84,3 +84,16 @@ fn a_currency_that_changes_during_a_pause_stops_the_crawl() {
     desk.run("resume out").expect(1, &["is in €, and an earlier row is in $"]);
     assert!(desk.ids("out").is_empty());
 }
+
+#[test]
+fn a_value_that_is_null_in_many_answers_is_not_taken_for_a_misspelt_field() {
+    let server = Server::start(|ask| {
+        let start = ask.number("start", 0)?;
+        let rows = (start..13).take(2).map(|n| json!({ "id": n, "price": (n == 12).then_some(5) }));
+        Ok(json_reply(200, json!({ "rows": Vec::from_iter(rows) })))
+    });
+    let desk = Desk::new();
+    desk.write("shop.toml", connector("paging.offset = 'start'").replace("at_most = 'max'", ""));
+    desk.crawl(&server, "shop.toml").exits(0);
+    assert_eq!(Vec::from_iter(desk.ids("out")), ["12"]);
+}

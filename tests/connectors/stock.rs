@@ -74,6 +74,22 @@ impl<const N: usize> Stock<N> {
         found
     }
 
+    /// The same in the order of the value at a position, which must be asked for best first.
+    pub fn sorted(
+        &self,
+        bounds: &[RangeInclusive<i64>; N],
+        by: Option<usize>,
+        direction: &str,
+    ) -> Result<Vec<&Item<N>>, String> {
+        let by = by.ok_or("there is no such order")?;
+        if direction != if self.signs[by] > 0 { "asc" } else { "desc" } {
+            return Err(format!("{direction} puts the worst rows first"));
+        }
+        let mut found = self.search(bounds);
+        found.sort_by_key(|item| item.values[by].map(|value| value * self.signs[by]));
+        Ok(found)
+    }
+
     /// The skyline of the rows that have every value, each as `show` writes it, sorted.
     pub fn skyline(&self, show: impl Fn([i64; N]) -> String) -> Vec<String> {
         let whole = self.items.iter().filter(|item| item.values.iter().all(Option::is_some));

@@ -194,9 +194,15 @@ fn tariff(workload: &Workload, top: &Top, site: &Site) -> Result<Tariff, Error> 
 fn site(workload: &Workload, size: RunSize, table: Arc<Table>, seed: u64) -> Result<Site, Error> {
     let ranking = workload.ranking.as_ref().unwrap_or(&Ranking::Sum);
     let mut schema = table.schema(size.page_size).map_err(|why| workload.fault(why))?;
-    if workload.declare_order {
+    if workload.declare_order || !workload.orders.is_empty() {
         schema = match ranking {
-            Ranking::By(name) => schema.with_order_by(name).map_err(|why| workload.fault(why))?,
+            Ranking::By(name) => {
+                let orders = std::iter::once(name).chain(&workload.orders);
+                schema.with_orders(orders).map_err(|why| workload.fault(why))?
+            }
+            _ if !workload.orders.is_empty() => {
+                return Err(workload.fault("with `orders`, give `ranking` an attribute"));
+            }
             Ranking::Sum => schema.with_consistent_order(),
             _ => {
                 let fault =

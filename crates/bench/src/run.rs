@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use cpu_time::ThreadTime;
-use skycrawl_core::{Answer, Changes, Crawl, Query, Ties};
+use skycrawl_core::{Answer, Changes, Crawl, Remarks, Request, Ties};
 use skycrawl_sim::Site;
 
 use crate::truth::Truth;
@@ -48,14 +48,15 @@ impl Run {
         let (mut run, mut seen) = (Self::default(), HashSet::new());
         loop {
             let room = concurrency.min(max_queries - run.queries());
-            let round: Vec<Query> =
-                run.timed(|| std::iter::from_fn(|| crawl.next_query()).take(room).collect());
+            let round: Vec<Request> =
+                run.timed(|| std::iter::from_fn(|| crawl.next_request()).take(room).collect());
             if round.is_empty() {
                 break;
             }
             run.rounds += 1;
             for query in round {
-                let answer = site.answer(&query).map_err(|why| format!("was refused: {why}"))?;
+                let answer = site.variant(&query).and_then(|site| site.answer(&query.query));
+                let answer = answer.map_err(|why| format!("was refused: {why}"))?;
                 run.count_rows(&answer, truth, &mut seen);
                 run.learn(&mut crawl, &query, answer, truth)?;
             }
@@ -65,7 +66,7 @@ impl Run {
             truth.check_whole(&crawl.confirmed(), partial)?;
         }
         // The paper's planners may go on asking after the result is proven.
-        if run.queries() < max_queries || crawl.next_query().is_none() {
+        if run.queries() < max_queries || crawl.next_request().is_none() {
             run.end = if crawl.is_complete() { End::Complete } else { End::Unproven };
         }
         Ok(run)
@@ -82,13 +83,16 @@ impl Run {
     fn learn(
         &mut self,
         crawl: &mut Crawl,
-        query: &Query,
+        query: &Request,
         answer: Answer,
         truth: &Truth,
     ) -> Result<(), String> {
         let before = self.queries();
-        let changes = self
-            .timed(|| crawl.learn(before as u64 + 1, query, answer).map(|()| crawl.take_changes()));
+        let changes = self.timed(|| {
+            crawl
+                .learn_request(before as u64 + 1, query, answer, Remarks::default())
+                .map(|()| crawl.take_changes())
+        });
         match changes.map_err(|why| format!("rejected an honest answer: {why}"))? {
             Changes::Added(added) => {
                 self.confirmed.push(self.confirmed_after(before) + added.len());

@@ -61,6 +61,8 @@ pub struct Workload {
     pub ranking: Option<Ranking>,
     /// Whether the planner is told of that order.
     pub declare_order: bool,
+    /// Further attributes that a query can sort by. It implies `declare_order`.
+    pub orders: Vec<String>,
     /// Whether answers say how many rows match.
     pub count: bool,
     /// Whether the site gives further pages.

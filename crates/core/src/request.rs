@@ -1,5 +1,6 @@
 //! A query, with whatever else is asked of the site beside its bounds.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::{Bounds, Query, Schema, Search};
@@ -12,23 +13,25 @@ pub struct Request<Q = Query> {
     pub query: Q,
     /// The attribute to sort by. `None` stands for the site's first order, or for its only one.
     pub order: Option<String>,
+    /// For each label that the site is to filter by, the texts that a row may have.
+    pub labels: BTreeMap<String, Vec<String>>,
 }
 
 impl<Q> From<Q> for Request<Q> {
     fn from(query: Q) -> Self {
-        Self { query, order: None }
+        Self { query, order: None, labels: BTreeMap::new() }
     }
 }
 
 impl<Q> Request<Q> {
     /// The same request for another query, such as this one in the site's units.
     pub fn with<P>(&self, query: P) -> Request<P> {
-        Request { query, order: self.order.clone() }
+        Request { query, order: self.order.clone(), labels: self.labels.clone() }
     }
 
     /// Whether it asks for nothing that its query does not say.
     pub fn is_plain(&self) -> bool {
-        self.order.is_none()
+        self.order.is_none() && self.labels.is_empty()
     }
 }
 
@@ -71,13 +74,16 @@ impl Schema {
     /// A query, sorted by the attribute at a position.
     pub fn sorted<Q>(&self, query: Q, at: usize) -> Request<Q> {
         let further = self.attributes().get(at).filter(|_| self.order_by() != Some(at));
-        Request { query, order: further.map(|attribute| attribute.name.clone()) }
+        Request { order: further.map(|attribute| attribute.name.clone()), ..query.into() }
     }
 }
 
 impl fmt::Display for Request<Search> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.query.fmt(f)?;
+        self.labels
+            .iter()
+            .try_for_each(|(name, texts)| write!(f, ", {name}={}", texts.join("|")))?;
         self.order.iter().try_for_each(|name| write!(f, ", sorted by {name}"))
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use skycrawl_core::{Schema, Search, Value};
+use skycrawl_core::{Request, Schema, Search, Value};
 
 /// A search site that shows the top *k* rows of a query.
 ///
@@ -33,6 +33,15 @@ pub trait Site: Send + Sync + 'static {
         meter: &impl Meter,
     ) -> impl Future<Output = Result<Reply, SiteError>> + Send {
         self.fetch(search, meter)
+    }
+
+    /// This site with the order and the labels of a request, which then hold for each search that
+    /// it sends or describes. Only a site with several orders or a label's filter needs it.
+    fn variant(&self, _request: &Request<Search>) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
     }
 
     /// Reads the body of a [`Reply`]. It sends nothing, and gives the same page every time.

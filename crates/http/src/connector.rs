@@ -15,7 +15,7 @@ use url::Url;
 use crate::answer::Layout;
 use crate::attribute::{Attribute, FileContext};
 use crate::changes::ChangeFilter;
-use crate::file::{self, File, Format, Layers};
+use crate::file::{self, File, Format, Layers, Texts};
 use crate::label::Label;
 use crate::oauth::OAuth;
 use crate::params::{check_name, choices};
@@ -54,7 +54,8 @@ pub(crate) struct Compiled {
     pub attributes: Vec<Attribute>,
     pub labels: Vec<Label>,
     pub changes: Option<ChangeFilter>,
-    pub order_by: Option<String>,
+    /// The attributes that the site can sort by. A request has the first unless it names another.
+    pub orders: Option<Spanned<Texts>>,
     pub consistent: bool,
 }
 
@@ -192,7 +193,7 @@ fn compile(layers: &Layers, file: &File) -> Result<Compiled, Error> {
         request,
         paging: paging.transpose()?,
         layout,
-        order_by: order_by(layers, file, &attributes)?,
+        orders: orders(layers, file, &attributes)?,
         consistent: file.order.consistent,
         attributes,
         labels,
@@ -269,12 +270,11 @@ fn attributes(context: &FileContext<'_>, file: &File) -> Result<Vec<Attribute>, 
     Ok(attributes)
 }
 
-fn order_by(layers: &Layers, file: &File, all: &[Attribute]) -> Result<Option<String>, Error> {
+fn orders(layers: &Layers, file: &File, all: &[Attribute]) -> Result<file::Key<Texts>, Error> {
     let Some(by) = &file.order.by else { return Ok(None) };
-    let name = by.get_ref();
-    if all.iter().any(|attribute| attribute.name == *name) {
-        return Ok(Some(name.clone()));
-    }
-    let choices = choices(name, all.iter().map(|attribute| attribute.name.as_str()));
+    let names = all.iter().map(|attribute| attribute.name.as_str());
+    let unknown = by.get_ref().0.iter().find(|name| names.clone().all(|known| known != *name));
+    let Some(name) = unknown else { return Ok(Some(by.clone())) };
+    let choices = choices(name, names);
     Err(layers.error(by.span(), format!("there is no attribute `{name}`: {choices}")))
 }

@@ -1,6 +1,6 @@
 //! From a connector and a user's options to a site.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use skycrawl_core::{Schema, Split};
 use url::Url;
 
 use crate::connector::Compiled;
-use crate::file::{Format, Retired, Type};
+use crate::file::{self, Format, Retired, Type};
 use crate::net::{self, CERTIFICATE_FILE, Charset, Client, Session, TlsTrust};
 use crate::params::{self, IfMissing};
 use crate::secrets::{Keys, Redactor, fingerprint};
@@ -64,6 +64,7 @@ impl Connector {
             online: None,
             currencies: Arc::default(),
             since: None,
+            asked: ().into(),
         };
         let keys = Keys::placeholders(&self.0.secrets);
         let request = |limit| site.request(&unbounded(limit), None, &keys).map_err(SetupError);
@@ -78,6 +79,7 @@ impl Connector {
                 "`{name}` always has {rows} rows to a page: leave out --page-size"
             )));
         }
+        check_orders(&mut site)?;
         // A page's links start from the page, and those in an API's rows from the site.
         let start = match self.0.layout.format {
             Format::Html => first.target.split('?').next().unwrap_or_default(),
@@ -86,6 +88,26 @@ impl Connector {
         site.address = base_url(&self.0, options)?.and_then(|base| net::join(&base, start).ok());
         Ok(site)
     }
+}
+
+/// Each order must have a request of its own. A file that fixes the sort of the built-in that it
+/// extends keeps only the first.
+fn check_orders(site: &mut HttpSite) -> Result<(), SetupError> {
+    let Compiled { orders: Some(declared), layers, .. } = &*site.connector.0 else { return Ok(()) };
+    let (mut by_request, schema) = (HashMap::new(), site.schema.clone());
+    for &at in schema.orders() {
+        let (search, name) = (unbounded(schema.page_size()), &schema.attributes()[at].name);
+        let request = site.asking(&schema.sorted((), at)).request_text(&search)?;
+        let Some(other) = by_request.insert(request, name) else { continue };
+        if !layers.is_inherited(declared.span()) {
+            let fix = "send {{ order.column }} in [request], or keep one order";
+            let message = format!("the request is the same for {other} as for {name}: {fix}");
+            return Err(SetupError::new(layers.error(declared.span(), message)));
+        }
+        let first = declared.get_ref().0.iter().take(1);
+        site.schema = schema.clone().with_orders(first).map_err(SetupError::new)?;
+    }
+    Ok(())
 }
 
 /// What the site needs to send requests.
@@ -186,8 +208,8 @@ fn schema(
     });
     let attributes = attributes.collect::<Result<_, SetupError>>()?;
     let mut schema = Schema::new(attributes, page_size).map_err(SetupError::new)?;
-    if let Some(name) = &compiled.order_by {
-        schema = schema.with_order_by(name).map_err(SetupError::new)?;
+    if let Some(names) = file::get(&compiled.orders) {
+        schema = schema.with_orders(&names.0).map_err(SetupError::new)?;
     }
     if compiled.consistent {
         schema = schema.with_consistent_order();

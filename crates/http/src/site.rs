@@ -35,6 +35,8 @@ pub struct HttpSite {
     pub(crate) currencies: Arc<Mutex<Vec<SeenCurrencies>>>,
     /// Set if every search asks only for the rows that have changed since then.
     pub(crate) since: Option<Timestamp>,
+    /// The order and the labels of every search.
+    pub(crate) asked: skycrawl_core::Request<()>,
 }
 
 /// What a site needs to send requests.
@@ -90,13 +92,19 @@ impl HttpSite {
         })
     }
 
+    /// The same site, with the order and the labels of a request.
+    pub(crate) fn asking<Q>(&self, request: &skycrawl_core::Request<Q>) -> Self {
+        Self { asked: request.with(()), ..self.clone() }
+    }
+
     pub(crate) fn variables(&self, search: &Search, keys: &Keys) -> Value {
         let part = search.part.iter().map(|part| (&part.parameter, &part.value));
         let attributes = &self.connector.0.attributes;
-        let order = self.schema.order_by().and_then(|by| attributes.get(by)).map(|by| {
-            let descending = by.scale.prefer() == Prefer::High;
-            context! { column => &by.column, descending, type => Value::from(Serde(by.kind)) }
-        });
+        let order =
+            self.schema.sorted_by(&self.asked).and_then(|by| attributes.get(by)).map(|by| {
+                let descending = by.scale.prefer() == Prefer::High;
+                context! { column => &by.column, descending, type => Value::from(Serde(by.kind)) }
+            });
         context! {
             params => Value::from_pairs(self.params.iter().chain(part)),
             secrets => Value::from_pairs(keys.expose()),
@@ -115,16 +123,15 @@ impl HttpSite {
         link: Option<&Link>,
         keys: &Keys,
     ) -> Result<Request, String> {
-        let labels = &BTreeMap::new();
-        let Some(link) = link else { return self.compose(search, labels, None, keys) };
+        let Some(link) = link else { return self.compose(search, None, keys) };
         // What was taken out of a link may also be a token or a cookie, which the key must not replace.
         let compiled = &self.connector.0;
         let only_key = keys.only().filter(|_| compiled.oauth.is_none() && !compiled.reads_cookies);
         if !self.pages_by_address() {
-            return self.compose(search, labels, Some(cursor(&link.text, only_key)), keys);
+            return self.compose(search, Some(cursor(&link.text, only_key)), keys);
         }
         let public_target = &self.public_request(search, None)?.target;
-        let request = self.compose(search, labels, None, keys)?;
+        let request = self.compose(search, None, keys)?;
         Ok(FirstPage { request, public_target, only_key }.following(&link.text))
     }
 
@@ -135,7 +142,6 @@ impl HttpSite {
     fn compose(
         &self,
         search: &Search,
-        labels: &BTreeMap<String, Vec<String>>,
         cursor: Option<Json>,
         keys: &Keys,
     ) -> Result<Request, String> {
@@ -147,7 +153,7 @@ impl HttpSite {
             let term = search.term(&attribute.name);
             attribute.bounds.fill(&mut slots, &attribute.scale, term, &variables)?;
         }
-        for (name, values) in labels {
+        for (name, values) in &self.asked.labels {
             let label = compiled.labels.iter().find(|label| label.name == *name);
             let label = label.ok_or_else(|| format!("the connector has no label `{name}`"))?;
             label.fill(&mut slots, values, &variables)?;
@@ -261,6 +267,11 @@ impl Site for HttpSite {
         reply.map_err(|error| reworded(error, |why| self.hide_pasted_keys(why)))
     }
 
+    fn variant(&self, request: &skycrawl_core::Request<Search>) -> Option<Self> {
+        let is_declared = request.order.is_none() || self.schema.sorted_by(request).is_some();
+        is_declared.then(|| self.asking(request))
+    }
+
     fn read(&self, body: &str) -> Result<Page, ReadError> {
         self.read_with_extras(body).map(|(page, _)| page)
     }
@@ -310,9 +321,9 @@ impl Site for HttpSite {
         let compiled = &self.connector.0;
         let spellings = compiled.labels.iter().find(|it| it.name == name)?.spellings(wanted)?;
         let request = |values: &[String]| {
-            let labels = BTreeMap::from([(name.to_owned(), values.to_vec())]);
-            let keys = Keys::placeholders(&compiled.secrets);
-            let request = self.compose(&unbounded(1), &labels, None, &keys).ok()?.to_string();
+            let mut asked = self.asked.clone();
+            asked.labels.insert(name.to_owned(), values.to_vec());
+            let request = self.asking(&asked).request_text(&unbounded(1)).ok()?;
             Some(percent_decode_str(&request).decode_utf8_lossy().into_owned())
         };
         label::can_send(&spellings, request).then_some(spellings)

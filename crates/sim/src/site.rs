@@ -1,10 +1,13 @@
 //! A table behind a top-k interface, in memory.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use jiff::Timestamp;
-use skycrawl_core::{Answer, Attribute, Bounds, Filter, Part, Query, Schema, UnknownAttribute};
+use skycrawl_core::{
+    Answer, Attribute, Bounds, Filter, Part, Query, Request, Schema, UnknownAttribute,
+};
 
 use crate::index::Index;
 use crate::{Ranking, Table};
@@ -19,12 +22,29 @@ pub(crate) const CHANGED_SINCE: &str = "changed_since";
 pub struct Site {
     table: Arc<Table>,
     schema: Schema,
-    /// The position in the table of the row at each rank.
-    order: Arc<[usize]>,
-    index: Arc<Index>,
+    sorted: Arc<Sorted>,
+    /// The rows in each further order of the schema, by its attribute's name.
+    further: Arc<[(String, Arc<Sorted>)]>,
     counts: bool,
     /// When each row of the table was added or last changed, if the site can filter by that.
     changed_at: Option<Arc<[Timestamp]>>,
+}
+
+/// The rows in one order.
+#[derive(Debug)]
+struct Sorted {
+    /// The position in the table of the row at each rank.
+    order: Vec<usize>,
+    index: Index,
+}
+
+impl Sorted {
+    fn new(table: &Table, ranking: &Ranking, seed: u64) -> Result<Arc<Self>, UnknownAttribute> {
+        let order = ranking.order(table, seed)?;
+        let rows = order.iter().map(|&position| &table.rows()[position]);
+        let index = Index::new(table.attributes().len(), rows);
+        Ok(Arc::new(Self { order, index }))
+    }
 }
 
 /// Why a site cannot be built.
@@ -72,8 +92,8 @@ fn folded(text: &str) -> String {
 impl Site {
     /// A site that gives no match count. It pages if the schema says so.
     ///
-    /// The seed fixes the order of ties. The ranking is not checked against the order that the
-    /// schema declares, so that a test can build a site that declares a false one.
+    /// The seed fixes the order of ties. The ranking is not checked against the first order that
+    /// the schema declares, so that a test can build a site that declares a false one.
     pub fn new(
         table: impl Into<Arc<Table>>,
         schema: Schema,
@@ -85,10 +105,25 @@ impl Site {
         if !table.attributes().iter().map(name).eq(schema.attributes().iter().map(name)) {
             return Err(SiteError::ForeignSchema);
         }
-        let order = ranking.order(&table, seed)?;
-        let rows = order.iter().map(|&position| &table.rows()[position]);
-        let index = Arc::new(Index::new(table.attributes().len(), rows));
-        Ok(Self { table, schema, order: order.into(), index, counts: false, changed_at: None })
+        let sorted = Sorted::new(&table, ranking, seed)?;
+        let further = schema.orders().iter().skip(1).map(|&at| {
+            let name = name(&schema.attributes()[at]);
+            Ok((name.clone(), Sorted::new(&table, &Ranking::By(name), seed)?))
+        });
+        let further = further.collect::<Result<_, SiteError>>()?;
+        Ok(Self { table, schema, sorted, further, counts: false, changed_at: None })
+    }
+
+    /// The site with its rows in the order that a request asks for.
+    pub fn variant<Q>(&self, request: &Request<Q>) -> Result<Cow<'_, Self>, Refusal> {
+        let Some(name) = &request.order else { return Ok(Cow::Borrowed(self)) };
+        match self.further.iter().find(|(known, _)| known == name) {
+            Some((_, sorted)) => {
+                Ok(Cow::Owned(Self { sorted: Arc::clone(sorted), ..self.clone() }))
+            }
+            None if self.schema.sorted_by(request).is_some() => Ok(Cow::Borrowed(self)),
+            None => Err(Refusal(format!("this site cannot sort by {name:?}"))),
+        }
     }
 
     /// Sets whether each answer says how many rows match.
@@ -143,7 +178,7 @@ impl Site {
         let matches = || self.matches(&query.bounds, parameters);
         let total = match (self.counts, parameters) {
             (false, _) => None,
-            (true, []) => Some(self.index.count(&query.bounds) as u64),
+            (true, []) => Some(self.sorted.index.count(&query.bounds) as u64),
             (true, _) => Some(matches()?.count() as u64),
         };
         Ok(Page { rows: matches()?.skip(query.offset).take(length).collect(), total })
@@ -172,7 +207,7 @@ impl Site {
                 }
             });
         }
-        let positions = self.index.matches(bounds).map(|rank| self.order[rank]);
+        let positions = self.sorted.index.matches(bounds).map(|rank| self.sorted.order[rank]);
         let positions =
             positions.filter(move |&row| changed.is_none_or(|(times, since)| times[row] >= since));
         Ok(positions.filter(move |&row| wanted.iter().all(|(cells, it)| it.accepts(&cells[row]))))

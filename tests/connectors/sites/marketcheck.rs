@@ -24,12 +24,15 @@ fn range(ask: &mut Ask, name: &str) -> Result<RangeInclusive<i64>, String> {
 
 fn answer(ask: &mut Ask, stock: &Stock<3>, zip: &str) -> Reply {
     ask.route("GET", "/v2/search/car/active")?;
-    ask.fixed(&[("car_type", "used"), ("sort_by", "price"), ("sort_order", "asc")])?;
+    ask.fixed(&[("car_type", "used")])?;
+    let by = ask.need("sort_by")?;
+    let by = ["price", "miles", "year"].iter().position(|name| *name == by);
     within(ask.number("radius", 0)?, 1..=500)?;
     let (start, rows) = (ask.number("start", 0)?, within(ask.number("rows", 10)?, 1..=50)?);
     let bounds =
         [range(ask, "price_range")?, range(ask, "miles_range")?, range(ask, "year_range")?];
-    let found = if ask.need("zip")? == zip { stock.search(&bounds) } else { Vec::new() };
+    let found = stock.sorted(&bounds, by, &ask.need("sort_order")?)?;
+    let found = if ask.need("zip")? == zip { found } else { Vec::new() };
     if ask.need("api_key")? != KEY {
         return Ok(json_reply(401, json!({ "message": "Invalid authentication credentials" })));
     }

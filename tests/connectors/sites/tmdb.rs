@@ -25,7 +25,9 @@ fn shown([votes, tenths, days]: [i64; 3]) -> String {
 
 fn answer(ask: &mut Ask, stock: &Stock<3>) -> Reply {
     ask.route("GET", "/3/discover/movie")?;
-    ask.fixed(&[("sort_by", "vote_count.desc")])?;
+    let order = ask.need("sort_by")?;
+    let (by, direction) = order.split_once('.').ok_or("an order needs its direction")?;
+    let by = ["vote_count", "vote_average", "primary_release_date"].iter().position(|it| *it == by);
     ask.take("with_genres");
     let page: usize = within(ask.number("page", 1)?, 1..=500)?;
     let votes = ask.bounds("vote_count.gte", "vote_count.lte")?;
@@ -35,7 +37,7 @@ fn answer(ask: &mut Ask, stock: &Stock<3>) -> Reply {
     if ask.header("authorization") != Some(&format!("Bearer {KEY}")) {
         return Ok(json_reply(401, json!({ "success": false })));
     }
-    let mut found = stock.search(&[votes, ANY, ANY]);
+    let mut found = stock.sorted(&[votes, ANY, ANY], by, direction)?;
     found.retain(|Item { id, values: [_, tenths, days] }| {
         let rating = (tenths.unwrap() * 100 + (*id as i64 * 37 % 99 - 49)) as f64 / 1_000.0;
         let is_dated = days.map_or(dates == (Date::MIN..=Date::MAX), |it| dates.contains(&day(it)));

@@ -56,8 +56,11 @@ fn answer(ask: &mut Ask, stock: &Stock<4>, gpu: Option<&str>) -> Reply {
         FIELDS.iter().map(|field| range(&mut body, field)).collect::<Result<_, _>>()?;
     let limit = body.remove("limit").and_then(|limit| limit.as_u64()).ok_or("no limit")?;
     let storage = body.remove("allocated_storage").filter(Value::is_u64).ok_or("no storage")?;
+    let order = body.remove("order").ok_or("no order")?;
+    let by = FIELDS.iter().position(|field| order[0][0] == *field);
+    let found = stock.sorted(&[ANY; 4], by, order[0][1].as_str().unwrap_or_default())?;
     let mut rest = json!({ "type": "on-demand", "rentable": { "eq": true },
-        "verified": { "eq": true }, "order": [["dph_total", "asc"]], "disk_space": { "gte": storage } });
+        "verified": { "eq": true }, "disk_space": { "gte": storage } });
     if let Some(gpu) = gpu {
         rest["gpu_name"] = json!({ "eq": gpu });
     }
@@ -69,7 +72,7 @@ fn answer(ask: &mut Ask, stock: &Stock<4>, gpu: Option<&str>) -> Reply {
             range.as_ref().is_none_or(|it| offer[field].as_f64().is_some_and(|n| it.contains(&n)))
         })
     };
-    let found = stock.search(&[ANY; 4]).into_iter().map(|it| offer(it, ask.call)).filter(meets);
+    let found = found.into_iter().map(|it| offer(it, ask.call)).filter(meets);
     Ok(json_reply(200, json!({ "offers": Value::from_iter(found.take(limit.min(64) as usize)) })))
 }
 

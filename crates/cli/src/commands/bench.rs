@@ -97,6 +97,9 @@ struct Changes {
     /// Tell the planner the site's order
     #[arg(long)]
     declare_order: bool,
+    /// Further attributes that a query can sort by. It implies --declare-order
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    orders: Option<Vec<String>>,
     /// Give a match count with each answer
     #[arg(long)]
     count: bool,
@@ -230,7 +233,9 @@ impl Changes {
         if self.ranking.is_some() {
             // What a workload declares is about its own order.
             (workload.ranking, workload.declare_order) = (self.ranking.clone(), false);
+            workload.orders.clear();
         }
+        replace(&mut workload.orders, &self.orders);
         workload.declare_order |= self.declare_order;
         replace(&mut workload.worth, &self.worth);
         workload.top = self.top.or(workload.top);

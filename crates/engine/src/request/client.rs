@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use skycrawl_core::Search;
+use skycrawl_core::{Request, Search};
 use tokio::sync::OnceCell;
 use tokio_util::sync::CancellationToken;
 
@@ -29,7 +29,7 @@ pub struct Client<S> {
 }
 
 /// A search, and the link that leads to its page.
-type Target<'a> = (&'a Search, Option<&'a Link>);
+type Target<'a> = (&'a Request<Search>, Option<&'a Link>);
 
 /// Recent failures, counted so that an outage does not use up the budget.
 #[derive(Clone, Copy, Default)]
@@ -68,13 +68,23 @@ impl<S: Site> Client<S> {
 
     /// Sends a search until it is answered, or the gate's [`Limits`](crate::Limits) say no more.
     pub async fn search(&self, search: &Search) -> Result<Answered, SearchError> {
-        self.search_by(search, None).await
+        self.request(&search.clone().into(), None).await
     }
 
     /// The same, by way of the link that the page before gave in [`Extras::next`], if any.
     pub async fn search_by(
         &self,
         search: &Search,
+        link: Option<&Link>,
+    ) -> Result<Answered, SearchError> {
+        self.request(&search.clone().into(), link).await
+    }
+
+    /// The same for any request. [`search`](Self::search) and [`search_by`](Self::search_by) are
+    /// short for one in the site's first order.
+    pub async fn request(
+        &self,
+        search: &Request<Search>,
         link: Option<&Link>,
     ) -> Result<Answered, SearchError> {
         if let Some(why) = link.and_then(|link| link.refusal.clone()) {
@@ -155,6 +165,15 @@ impl<S: Site> Client<S> {
         &self,
         (search, link): Target<'_>,
     ) -> Result<Result<Answered, SiteError>, SearchError> {
+        let variant = match search.is_plain() {
+            true => None,
+            false => Some(self.site.variant(search).ok_or_else(|| {
+                SearchError::Down(format!(
+                    "the site cannot send {search}: implement `Site::variant`"
+                ))
+            })?),
+        };
+        let site = variant.as_ref().unwrap_or(&self.site);
         if !self.prepared.initialized() {
             self.gate.until_open(&self.halt).await?;
             let prepared = self.prepared.get_or_try_init(|| self.prepare());
@@ -166,8 +185,8 @@ impl<S: Site> Client<S> {
         let meter = RequestMeter::new(&self.gate, &self.halt, charged);
         tracing::debug!("asking for {search}");
         let reply = match link {
-            Some(link) => self.site.follow(search, link, &meter).await,
-            None => self.site.fetch(search, &meter).await,
+            Some(link) => site.follow(&search.query, link, &meter).await,
+            None => site.fetch(&search.query, &meter).await,
         };
         let reply = match reply {
             Ok(reply) => reply,

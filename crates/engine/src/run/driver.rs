@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use skycrawl_core::{Changes, Query};
+use skycrawl_core::{Changes, Query, Request};
 use tokio_util::sync::CancellationToken;
 
-use super::in_flight::{InFlight, Purpose, Request, RequestOutcome};
+use super::in_flight::{InFlight, Outgoing, Purpose, RequestOutcome};
 use super::output;
 use crate::state::{Remedy, StoredAnswer};
 use crate::store::Ending;
@@ -25,7 +25,7 @@ pub(crate) struct Driver<S: Site, F> {
     last_plan: Instant,
     /// Queries that failed, each with the number of answers at the time. To the planner they are
     /// still in flight, so it works around them.
-    set_aside: VecDeque<(Query, u64, Failure)>,
+    set_aside: VecDeque<(Request, u64, Failure)>,
     given_up: Vec<Failure>,
     /// Whether a query has failed since the last answer, which may be the start of an outage.
     is_site_in_doubt: bool,
@@ -114,17 +114,17 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
 
     fn launch(&mut self) -> bool {
         self.last_plan = Instant::now();
-        let query = self.crawler.state.crawl.next_query();
+        let query = self.crawler.state.crawl.next_request();
         query.map(|query| self.send(query, Purpose::FirstTry)).is_some()
     }
 
     /// Launches a query, by way of a link where the site's pages are reached so.
-    fn send(&mut self, query: Query, purpose: Purpose) {
+    fn send(&mut self, query: Request, purpose: Purpose) {
         let Crawler { state, site, .. } = &self.crawler;
-        let search = site.schema().search(&query);
+        let search = query.with(site.schema().search(&query.query));
         let link = site.schema().has_linked_pages().then(|| state.page_links.link(&search));
         match link.unwrap_or(Ok(None)) {
-            Ok(link) => self.in_flight.launch(Request { query, purpose, link }),
+            Ok(link) => self.in_flight.launch(Outgoing { query, purpose, link }),
             Err(why) => {
                 let text = format!("the query for {search} was not sent: {why}");
                 tracing::warn!("{text}");
@@ -152,8 +152,8 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         let is_needed = std::mem::take(&mut self.is_site_in_doubt);
         let query = state.last_query.clone().filter(|_| is_needed);
         // A first page needs no link, which may have expired.
-        let probe = |query| Request {
-            query: Query { offset: 0, ..query },
+        let probe = |last: Request| Outgoing {
+            query: last.with(Query { offset: 0, ..last.query.clone() }),
             purpose: Purpose::Probe,
             link: None,
         };
@@ -212,7 +212,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         self.publish()
     }
 
-    fn on_failure(&mut self, request: Request, error: SearchError) -> Result<(), Error> {
+    fn on_failure(&mut self, request: Outgoing, error: SearchError) -> Result<(), Error> {
         let stop = match error {
             SearchError::Ledger(error) => return Err(error),
             SearchError::Paused { reason, until } => {
@@ -227,7 +227,8 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
                 ))
             }
             SearchError::Rejected(_) | SearchError::Failed(_) => {
-                let search = self.crawler.site.schema().search(&request.query);
+                let search =
+                    request.query.with(self.crawler.site.schema().search(&request.query.query));
                 let failure = Failure {
                     text: format!("the query for {search} failed: {error}"),
                     was_rejected: matches!(error, SearchError::Rejected(_)),
@@ -252,15 +253,15 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
     }
 
     /// Goes on without a query, unless it failed on a link that is worth renewing.
-    fn give_up(&mut self, query: &Query, mut failure: Failure) {
+    fn give_up(&mut self, query: &Request, mut failure: Failure) {
         let Crawler { state, site, .. } = &mut self.crawler;
-        let search = site.schema().search(query);
+        let search = query.with(site.schema().search(&query.query));
         match site.schema().has_linked_pages().then(|| state.page_links.on_failure(&search)) {
             Some(Remedy::Restart) => {
                 tracing::warn!(
                     "its link may have expired, so the query starts from its first page"
                 );
-                return state.crawl.restart(query);
+                return state.crawl.restart_request(query);
             }
             Some(Remedy::LongerRun) => {
                 failure.text += ". Its links keep expiring between runs: \
@@ -268,7 +269,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             }
             Some(Remedy::None) | None => {}
         }
-        state.crawl.give_up(query);
+        state.crawl.give_up_request(query);
         self.given_up.push(failure);
     }
 

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
 use jiff::Timestamp;
-use skycrawl_core::Query;
+use skycrawl_core::Request;
 use tokio::runtime::Handle;
 
 use crate::state::StoredAnswer;
@@ -20,7 +20,7 @@ pub(crate) enum RequestOutcome {
     Answered(StoredAnswer),
     /// A probe was answered.
     SiteIsUp,
-    Unanswered(Request, SearchError),
+    Unanswered(Outgoing, SearchError),
     NotStored(Error),
     /// The runtime shut down.
     Cancelled,
@@ -28,8 +28,8 @@ pub(crate) enum RequestOutcome {
 }
 
 /// A query to send.
-pub(crate) struct Request {
-    pub query: Query,
+pub(crate) struct Outgoing {
+    pub query: Request,
     pub purpose: Purpose,
     pub link: Option<Link>,
 }
@@ -77,7 +77,7 @@ impl<S: Site> InFlight<S> {
         self.count
     }
 
-    pub fn launch(&mut self, request: Request) {
+    pub fn launch(&mut self, request: Outgoing) {
         self.count += 1;
         let sender = OutcomeSender(Some(self.sender.clone()));
         self.runtime.spawn(Arc::clone(&self.shared).send(request, sender));
@@ -98,8 +98,8 @@ impl<S: Site> Drop for InFlight<S> {
 }
 
 impl<S: Site> Shared<S> {
-    async fn send(self: Arc<Self>, request: Request, mut sender: OutcomeSender) {
-        let search = self.site.schema().search(&request.query);
+    async fn send(self: Arc<Self>, request: Outgoing, mut sender: OutcomeSender) {
+        let search = request.query.with(self.site.schema().search(&request.query.query));
         let out_of_grace = async {
             self.gate.interrupted().cancelled().await;
             tokio::time::sleep(GRACE).await;
@@ -107,7 +107,7 @@ impl<S: Site> Shared<S> {
         let is_first = request.purpose == Purpose::FirstTry;
         let link = request.link.as_ref();
         let outcome = tokio::select! {
-            outcome = self.client.search_by(&search, link), if is_first => outcome,
+            outcome = self.client.request(&search, link), if is_first => outcome,
             outcome = self.client.search_again((&search, link)), if !is_first => outcome,
             () = out_of_grace => Err(SearchError::interrupted()),
         };
@@ -127,7 +127,9 @@ impl<S: Site> Shared<S> {
             }
         };
         blocking(move || {
-            let (at, described) = (Timestamp::now(), self.site.describe(&search));
+            let variant = (!search.is_plain()).then(|| self.site.variant(&search)).flatten();
+            let described = variant.as_ref().unwrap_or(&self.site).describe(&search.query);
+            let at = Timestamp::now();
             let run = Some(self.run);
             let entry = Entry { at, search, request: described, body: answered.body, run };
             // The lock is held until the outcome is sent, which keeps the answers in order.

@@ -1,6 +1,6 @@
 //! The ranking attributes that no row has had a value for, as when a field is misspelt.
 
-use skycrawl_core::Row;
+use skycrawl_core::{Request, Row, Search};
 
 /// After this many answers of one run with rows and no value, a gap in the data is unlikely.
 const ENOUGH_ANSWERS: usize = 4;
@@ -11,23 +11,28 @@ pub(crate) struct AbsentValues {
     /// Their positions in the schema.
     positions: Vec<usize>,
     rows: usize,
-    /// The answers with rows. Only this run counts, so that a user can go on with `resume`.
-    answers: usize,
+    /// The first few different searches that had rows. Only this run counts, so that a user can go
+    /// on with `resume`.
+    answers: Vec<Request<Search>>,
 }
 
 impl AbsentValues {
     pub fn new(ranked: &[usize]) -> Self {
-        Self { positions: ranked.to_vec(), rows: 0, answers: 0 }
+        Self { positions: ranked.to_vec(), rows: 0, answers: Vec::new() }
     }
 
     pub fn begin_run(&mut self) {
-        self.answers = 0;
+        self.answers.clear();
     }
 
-    pub fn note(&mut self, rows: &[Row]) {
-        self.positions.retain(|&at| rows.iter().all(|row| row.levels[at].is_none()));
+    /// `blank` are the attributes whose key the rows have, which shows that it is not misspelt.
+    pub fn note(&mut self, search: &Request<Search>, rows: &[Row], blank: &[usize]) {
+        let is_absent = |at: usize| rows.iter().all(|row| row.levels[at].is_none());
+        self.positions.retain(|at| is_absent(*at) && !blank.contains(at));
         self.rows += rows.len();
-        self.answers += usize::from(!rows.is_empty());
+        if !rows.is_empty() && !self.has_many_answers() && !self.answers.contains(search) {
+            self.answers.push(search.clone());
+        }
     }
 
     /// The attributes with no value so far. It is empty until a row has been shown.
@@ -37,7 +42,7 @@ impl AbsentValues {
 
     /// Whether the run has seen enough to stop, if an attribute has had no value.
     pub fn has_many_answers(&self) -> bool {
-        self.answers >= ENOUGH_ANSWERS
+        self.answers.len() >= ENOUGH_ANSWERS
     }
 
     pub fn has_many_rows(&self) -> bool {

@@ -8,14 +8,14 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use jiff::Timestamp;
-use skycrawl_core::{Answer, Crawl, Departure, Found, Query, Remarks, Row, Search, Top};
+use skycrawl_core::{Answer, Crawl, Departure, Found, Remarks, Request, Row, Search, Top};
 
 use self::absent_values::AbsentValues;
 use self::outliers::Extremes;
 pub use self::outliers::Outlier;
 pub(crate) use self::page_links::Remedy;
 use self::page_links::{NextPage, PageLinks};
-use crate::store::{Journal, RecordFile, Spool, in_temp_dir};
+use crate::store::{Entry, Journal, RecordFile, Spool, in_temp_dir};
 use crate::{Error, Extras, Listing, Misfit, Options, Page, ReadError, Record, Site, State};
 
 /// A wait this long between two answers counts as a pause, just as the time between two runs does.
@@ -39,7 +39,7 @@ pub(crate) struct CrawlState {
     /// Whether the user has discarded an answer before. If so, discarding is not advised again.
     has_discarded: bool,
     /// The latest query that the site answered.
-    pub last_query: Option<Query>,
+    pub last_query: Option<Request>,
     pub first_answer_at: Option<Timestamp>,
     pub last_answer_at: Option<Timestamp>,
     /// The first answer that does not fit the site's description.
@@ -56,9 +56,9 @@ pub(crate) struct StoredAnswer {
     pub at: Timestamp,
     /// How many answers there were when its run began. `None` if skycrawl 0.1.0 stored it.
     pub run: Option<u64>,
-    pub search: Search,
+    pub search: Request<Search>,
     /// `None` if the search would now be sent differently, so that the answer covers nothing.
-    pub query: Option<Query>,
+    pub query: Option<Request>,
     pub page: Result<(Page, Extras), ReadError>,
 }
 
@@ -98,8 +98,7 @@ impl CrawlState {
                 self.has_discarded = true;
                 continue;
             };
-            let query = site.schema().query(&entry.search).ok();
-            let query = query.filter(|_| site.would_send(&entry.search, &entry.request));
+            let query = still_meant(&entry, site);
             let page = site.read_with_extras(&entry.body);
             self.learn(
                 StoredAnswer {
@@ -160,7 +159,7 @@ impl CrawlState {
                 return Ok(());
             }
         };
-        self.absent_values.note(&rows);
+        self.absent_values.note(&search, &rows, &extras.blank);
         for row in &rows {
             self.excluded_unseen.remove(&row.id);
         }
@@ -181,7 +180,7 @@ impl CrawlState {
         remarks.is_unaudited = run.is_none();
         let answer = Answer { rows, total: page.total, incomplete: page.incomplete };
         if next_page != Some(NextPage::Again)
-            && let Err(departure) = self.crawl.learn_with(number, &query, answer, remarks)
+            && let Err(departure) = self.crawl.learn_request(number, &query, answer, remarks)
         {
             match departure {
                 Departure::NoRows { .. } => self.silence = Some(departure.to_string()),
@@ -191,7 +190,7 @@ impl CrawlState {
         Ok(())
     }
 
-    fn note_misfit(&mut self, search: &Search, problem: String, is_confirmed: bool) {
+    fn note_misfit(&mut self, search: &Request<Search>, problem: String, is_confirmed: bool) {
         if self.misfit.is_none() {
             self.misfit = Some(Misfit { query: self.queries, search: search.to_string(), problem });
             self.may_discard = !is_confirmed && !self.has_discarded;
@@ -236,6 +235,21 @@ impl CrawlState {
             ..Listing::new(self.crawl.schema(), found.row.id, found.row.levels)
         })
     }
+}
+
+/// A stored request in levels, if the site would still send it as it did then.
+fn still_meant(
+    Entry { search, request: described, .. }: &Entry,
+    site: &impl Site,
+) -> Option<Request> {
+    let schema = site.schema();
+    let mut request = search.with(schema.query(&search.query).ok()?);
+    if search.order.is_some() {
+        // The orders may have changed places since.
+        request.order = schema.sorted((), schema.sorted_by(search)?).order;
+    }
+    let variant = if request.is_plain() { None } else { Some(site.variant(search)?) };
+    variant.as_ref().unwrap_or(site).would_send(&search.query, described).then_some(request)
 }
 
 /// Converts a record's values to levels, or says why they do not fit the schema.

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use skycrawl_core::Search;
+use skycrawl_core::{Request, Search};
 
 use crate::{Link, Page};
 
@@ -17,7 +17,7 @@ const MOST_EMPTY_PAGES: u32 = 5;
 #[derive(Default)]
 pub(crate) struct PageLinks {
     /// By the search for the first page.
-    by_search: HashMap<Search, Chain>,
+    by_search: HashMap<Request<Search>, Chain>,
     has_followed_a_link: bool,
 }
 
@@ -69,13 +69,13 @@ pub(crate) enum Remedy {
 
 impl PageLinks {
     /// Notes a page, with the link that it gives.
-    pub fn note(&mut self, search: &Search, page: &Page, next: Option<Link>) -> NextPage {
+    pub fn note(&mut self, search: &Request<Search>, page: &Page, next: Option<Link>) -> NextPage {
         let first = first_page(search);
         if next.is_none() && !self.by_search.contains_key(&first) {
             return NextPage::None;
         }
-        self.has_followed_a_link |= search.offset > 0;
-        self.by_search.entry(first).or_default().note(search.offset, page, next)
+        self.has_followed_a_link |= search.query.offset > 0;
+        self.by_search.entry(first).or_default().note(search.query.offset, page, next)
     }
 
     /// Marks what is known so far as the work of earlier runs.
@@ -89,41 +89,42 @@ impl PageLinks {
     }
 
     /// The link that a search must follow, if any, or why its page cannot be reached.
-    pub fn link(&self, search: &Search) -> Result<Option<Link>, String> {
+    pub fn link(&self, search: &Request<Search>) -> Result<Option<Link>, String> {
         let chain = self.by_search.get(&first_page(search));
-        match chain.and_then(|chain| Some((chain, chain.link_to(search.offset)?))) {
-            None if search.offset == 0 => Ok(None),
+        match chain.and_then(|chain| Some((chain, chain.link_to(search.query.offset)?))) {
+            None if search.query.offset == 0 => Ok(None),
             None => Err("no page has given a link to it".to_owned()),
             Some((_, Link { refusal: Some(why), .. })) => Err(why.clone()),
             Some((chain, link)) => {
-                let is_renewed = self.has_followed_a_link && chain.failed_at == Some(search.offset);
+                let is_renewed =
+                    self.has_followed_a_link && chain.failed_at == Some(search.query.offset);
                 Ok(Some(Link { is_renewed, ..link.clone() }))
             }
         }
     }
 
     /// Whether a search has only had empty pages with links, and so must be sent again.
-    pub fn is_at_empty_page(&self, search: &Search) -> bool {
+    pub fn is_at_empty_page(&self, search: &Request<Search>) -> bool {
         let empty_pages =
             self.by_search.get(&first_page(search)).and_then(|chain| chain.empty_pages.as_ref());
-        empty_pages.is_some_and(|empty_pages| empty_pages.offset == search.offset)
+        empty_pages.is_some_and(|empty_pages| empty_pages.offset == search.query.offset)
     }
 
     /// Notes that a page cannot be had, and says what to do about it.
-    pub fn on_failure(&mut self, search: &Search) -> Remedy {
+    pub fn on_failure(&mut self, search: &Request<Search>) -> Remedy {
         let chain = self.by_search.entry(first_page(search)).or_default();
-        let cannot_be_renewed = match chain.link_to(search.offset) {
+        let cannot_be_renewed = match chain.link_to(search.query.offset) {
             // The site's address or its stock may have changed since an earlier run.
             Some(link) => link.refusal.is_some() && !chain.is_from_earlier_run,
-            None => search.offset == 0,
+            None => search.query.offset == 0,
         };
-        if cannot_be_renewed || Some(search.offset) <= chain.failed_at {
+        if cannot_be_renewed || Some(search.query.offset) <= chain.failed_at {
             return Remedy::None;
         }
         if chain.is_too_long {
             return Remedy::LongerRun;
         }
-        (chain.failed_at, chain.empty_pages) = (Some(search.offset), None);
+        (chain.failed_at, chain.empty_pages) = (Some(search.query.offset), None);
         Remedy::Restart
     }
 }
@@ -181,6 +182,6 @@ fn too_many_empty_pages() -> String {
     )
 }
 
-fn first_page(search: &Search) -> Search {
-    Search { offset: 0, ..search.clone() }
+fn first_page(search: &Request<Search>) -> Request<Search> {
+    search.with(Search { offset: 0, ..search.query.clone() })
 }

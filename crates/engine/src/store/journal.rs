@@ -2,12 +2,13 @@
 //!
 //! The stored types are defined here, so that a change to a core type cannot change the format.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 use rusqlite::{Connection, OptionalExtension};
 use serde::{Deserialize, Serialize};
-use skycrawl_core::{Decimal, Part, Search, Term, Value};
+use skycrawl_core::{Decimal, Part, Request, Search, Term, Value};
 
 use super::ending::Ending;
 use super::sqlite::Format;
@@ -28,7 +29,7 @@ const FORMAT: Format = Format {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Entry {
     pub at: Timestamp,
-    pub search: Search,
+    pub search: Request<Search>,
     /// What [`Site::describe`](crate::Site::describe) said when it was sent.
     pub request: String,
     pub body: String,
@@ -140,6 +141,12 @@ struct StoredSearch {
     limit: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     run: Option<u64>,
+    /// A release that does not know these two finds the request described otherwise, and so takes
+    /// only the answer's rows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    order: Option<String>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    labels: BTreeMap<String, Vec<String>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -159,8 +166,8 @@ enum StoredValue {
     Text(String),
 }
 
-impl From<&Search> for StoredSearch {
-    fn from(search: &Search) -> Self {
+impl From<&Request<Search>> for StoredSearch {
+    fn from(Request { query: search, order, labels, .. }: &Request<Search>) -> Self {
         let value = |value: &Value| match value {
             Value::Number(number) => StoredValue::Number(number.to_string()),
             Value::Text(text) => StoredValue::Text(text.clone()),
@@ -171,11 +178,19 @@ impl From<&Search> for StoredSearch {
             at_most: term.at_most.as_ref().map(value),
         });
         let part = search.part.clone().map(|part| (part.parameter, part.value));
-        Self { terms: terms.collect(), part, offset: search.offset, limit: search.limit, run: None }
+        Self {
+            terms: terms.collect(),
+            part,
+            offset: search.offset,
+            limit: search.limit,
+            run: None,
+            order: order.clone(),
+            labels: labels.clone(),
+        }
     }
 }
 
-impl From<StoredSearch> for Search {
+impl From<StoredSearch> for Request<Search> {
     fn from(stored: StoredSearch) -> Self {
         let value = |value| match value {
             StoredValue::Number(digits) => {
@@ -189,6 +204,9 @@ impl From<StoredSearch> for Search {
             at_most: term.at_most.map(value),
         });
         let part = stored.part.map(|(parameter, value)| Part { parameter, value });
-        Self { terms: terms.collect(), part, offset: stored.offset, limit: stored.limit }
+        let (offset, limit) = (stored.offset, stored.limit);
+        let mut request = Self::from(Search { terms: terms.collect(), part, offset, limit });
+        (request.order, request.labels) = (stored.order, stored.labels);
+        request
     }
 }

@@ -71,6 +71,11 @@ impl Layers {
         &self.top
     }
 
+    /// Whether a span lies in the built-in connector that the file extends.
+    pub fn is_inherited(&self, span: Range<usize>) -> bool {
+        self.base.is_some() && span.start >= self.base_start()
+    }
+
     /// An error that shows the line of a span.
     pub fn error(&self, span: Range<usize>, message: impl Display) -> Error {
         let (source, span) = self.locate(span);

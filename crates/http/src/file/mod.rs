@@ -169,7 +169,7 @@ impl From<String> for Slot {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Order {
-    pub by: Key<String>,
+    pub by: Key<Texts>,
     pub consistent: bool,
 }
 

@@ -11,6 +11,7 @@ mod labels;
 mod links;
 mod network;
 mod oauth;
+mod orders;
 mod placing;
 mod properties;
 mod requests;

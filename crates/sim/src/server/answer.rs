@@ -1,7 +1,7 @@
 //! Builds the document that answers a search, changed by the faults that apply to its content.
 
 use serde_json::Value as Json;
-use skycrawl_core::{Bounds, Value};
+use skycrawl_core::{Bounds, Request, Value};
 
 use super::Fault;
 use crate::site::Page;
@@ -18,7 +18,9 @@ pub(super) fn document(
         Fault::Stock(site) => Some(site),
         _ => None,
     });
-    let site = stock.unwrap_or(site);
+    let mut request = Request::from(());
+    request.order.clone_from(&asked.order);
+    let site = &*stock.unwrap_or(site).variant(&request)?;
     let Page { rows, total } = page(site, asked, faults)?;
     let mut listings: Vec<_> = rows.iter().map(|&row| ShownRow::new(site.table(), row)).collect();
     for fault in faults {

@@ -89,7 +89,7 @@ pub(super) fn read(site: &Site, sent: &mut Parameters) -> Result<ParsedRequest, 
         Some(shape) if !SHAPES.contains(&shape.value.as_str()) => {
             Err(Refusal(format!("shape is one of {}", SHAPES.join(", "))))
         }
-        shape => Ok(ParsedRequest { search, parameters: Vec::from_iter(shape) }),
+        shape => Ok(ParsedRequest { search, parameters: Vec::from_iter(shape), order: None }),
     }
 }
 

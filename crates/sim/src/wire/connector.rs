@@ -14,6 +14,10 @@ use crate::{Caption, KEY_VARIABLE, Site};
 pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) -> String {
     let schema = site.schema();
     let mut query = Table::from_iter([(plain::LIMIT.into(), "{{ page_size }}".into())]);
+    let orders = Vec::from_iter(schema.orders().iter().map(|&at| &*schema.attributes()[at].name));
+    if orders.len() > 1 {
+        query.insert(plain::SORT.into(), "{{ order.column }}".into());
+    }
     let mut file = File::default();
     file.set("name", name);
     file.set("base_url", base_url);
@@ -51,7 +55,11 @@ pub(crate) fn connector(site: &Site, name: &str, base_url: &str, keyed: bool) ->
 
     if schema.order_by().is_some() || schema.is_consistent() {
         file.section("[order]");
-        file.set_some("by", schema.order_by().map(|by| schema.attributes()[by].name.as_str()));
+        match orders.as_slice() {
+            [] => {}
+            [only] => file.set("by", *only),
+            _ => file.set("by", orders),
+        }
         file.set_some("consistent", schema.is_consistent().then_some(true));
     }
     if let Some(paging) = schema.paging() {
@@ -96,6 +104,7 @@ fn labels(site: &Site) -> impl Iterator<Item = &str> {
 fn parameters(site: &Site) -> impl Iterator<Item = &str> {
     let filters = site.schema().attributes().iter().map(Filters::of);
     let mut taken = Vec::from([KEY, plain::LIMIT, plain::OFFSET, CHANGED_SINCE].map(String::from));
+    taken.extend((site.schema().orders().len() > 1).then(|| plain::SORT.to_owned()));
     taken.extend(filters.flat_map(|f| [f.at_least, f.at_most, f.equals]).flatten());
     site.table().detail_names().filter(move |name| is_word(name) && taken.iter().all(|t| t != name))
 }

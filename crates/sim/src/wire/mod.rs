@@ -24,8 +24,8 @@ pub enum Wire {
     /// The simulator's own, which [`Server::connector`](crate::Server::connector) describes.
     ///
     /// `GET /search` takes `NAME_min`, `NAME_max` or `NAME_is` for an attribute, a detail's name
-    /// for its value, `NAME_in` for any of its values in any case, as in `a|b`, and `limit` and
-    /// `offset`. It gives `{"count": N, "results": [{"id": …}]}`.
+    /// for its value, `NAME_in` for any of its values in any case, as in `a|b`, `limit`, `offset`,
+    /// and `sort` if there are several orders. It gives `{"count": N, "results": [{"id": …}]}`.
     #[default]
     Plain,
     /// Blue Nile's REST v2, for a site from [`Site::blue_nile`].
@@ -36,6 +36,8 @@ pub enum Wire {
 pub(crate) struct ParsedRequest {
     pub search: Search,
     pub parameters: Vec<Part>,
+    /// The attribute to sort by, if it names one.
+    pub order: Option<String>,
 }
 
 /// A row in the site's units, ready to be written.

@@ -10,6 +10,7 @@ use crate::{Refusal, Site, Table};
 pub(super) const PATH: &str = "/search";
 pub(super) const LIMIT: &str = "limit";
 pub(super) const OFFSET: &str = "offset";
+pub(super) const SORT: &str = "sort";
 
 /// The parameters that filter an attribute. Those that its kind does not offer have no name.
 pub(super) struct Filters {
@@ -52,12 +53,13 @@ pub(super) fn read(site: &Site, sent: &mut Parameters) -> Result<ParsedRequest, 
     }
     let offset = sent.take_count(OFFSET)?.unwrap_or(0);
     let limit = sent.take_count(LIMIT)?.unwrap_or(site.schema().page_size());
+    let order = (site.schema().orders().len() > 1).then(|| sent.take(SORT)).flatten();
     let details = site.table().details().iter();
     let names =
         details.flat_map(|detail| [detail.name.clone(), format!("{}{ONE_OF}", detail.name)]);
     let names = site.has_changes().then(|| CHANGED_SINCE.to_owned()).into_iter().chain(names);
     let parameters = names.filter_map(|name| sent.take_part(&name)).collect();
-    Ok(ParsedRequest { search: Search { terms, part: None, offset, limit }, parameters })
+    Ok(ParsedRequest { search: Search { terms, part: None, offset, limit }, parameters, order })
 }
 
 pub(super) fn write(table: &Table, rows: &[ShownRow], total: Option<u64>) -> Json {

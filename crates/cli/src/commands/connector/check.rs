@@ -56,11 +56,12 @@ impl Args {
 
 fn summary(connector: &Connector, schema: &Schema) -> Vec<String> {
     let mut lines: Vec<String> = schema.attributes().iter().map(describe).collect();
-    let by = schema.order_by().and_then(|by| schema.attributes().get(by));
-    let order = match (by, schema.is_consistent()) {
-        (Some(by), _) => format!("best {} first", by.name),
-        (None, true) => "each before those that it dominates".to_owned(),
-        (None, false) => "in no declared order".to_owned(),
+    let by =
+        Vec::from_iter(schema.orders().iter().map(|&by| schema.attributes()[by].name.as_str()));
+    let order = match (by.as_slice(), schema.is_consistent()) {
+        ([_, ..], _) => format!("best {} first", by.join(" or ")),
+        ([], true) => "each before those that it dominates".to_owned(),
+        ([], false) => "in no declared order".to_owned(),
     };
     lines.push(format!("  {} rows to a page, {order}", schema.page_size()));
     lines.extend(connector.quotas().iter().map(|quota| format!("  at most {quota}")));

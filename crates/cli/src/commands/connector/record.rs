@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Context, ensure};
-use skycrawl_core::{Schema, Search};
+use skycrawl_core::{Request, Schema, Search};
 use skycrawl_engine::{
     Extras, Link, Meter, Page, Prepared, ReadError, Reply, Site, SiteError, State,
 };
@@ -40,7 +40,7 @@ impl Args {
         let connection = Connection::new(&connector, &self.flags, assets)?;
         prepare_folder(&self.out, &connector).map_err(exit::usage)?;
         let (site, folder) = (Arc::clone(&connection.site), self.out.join(FIXTURES));
-        let recorder = Arc::new(Recorder { site, folder, saved: AtomicUsize::new(0) });
+        let recorder = Arc::new(Recorder { site, folder, saved: Arc::default() });
         let status = connection.crawl(Arc::clone(&recorder))?;
 
         let saved = recorder.saved.load(Ordering::Relaxed);
@@ -78,7 +78,7 @@ fn prepare_folder(out: &Path, connector: &Connector) -> anyhow::Result<()> {
 struct Recorder {
     site: Arc<HttpSite>,
     folder: PathBuf,
-    saved: AtomicUsize,
+    saved: Arc<AtomicUsize>,
 }
 
 impl Recorder {
@@ -125,6 +125,11 @@ impl Site for Recorder {
         meter: &impl Meter,
     ) -> Result<Reply, SiteError> {
         self.keep(search, Some(link), self.site.follow(search, link, meter).await?)
+    }
+
+    fn variant(&self, request: &Request<Search>) -> Option<Self> {
+        let (site, folder) = (Arc::new(self.site.variant(request)?), self.folder.clone());
+        Some(Self { site, folder, saved: Arc::clone(&self.saved) })
     }
 
     fn read(&self, body: &str) -> Result<Page, ReadError> {

@@ -1,6 +1,8 @@
 //! One query of each form that a crawl can send, and the requests that they become.
 
-use skycrawl_core::{Bounds, Filter, Level, Notation, Prefer, Query, Scale, Schema, Search, Value};
+use skycrawl_core::{
+    Bounds, Filter, Level, Notation, Prefer, Query, Request, Scale, Schema, Search, Value,
+};
 use skycrawl_engine::Site;
 use skycrawl_http::{HttpSite, SetupError};
 
@@ -21,9 +23,15 @@ pub fn only(schema: &Schema, position: usize, bounds: Bounds) -> Query {
 }
 
 /// Each sample with its request. An error shows that a crawl would stop on such a query.
-pub fn requests(site: &HttpSite) -> Result<Vec<(Search, String)>, SetupError> {
-    let searches = queries(site.schema()).into_iter().map(|query| site.schema().search(&query));
-    searches.map(|search| site.request_text(&search).map(|text| (search, text))).collect()
+pub fn requests(site: &HttpSite) -> Result<Vec<(Request<Search>, String)>, SetupError> {
+    let schema = site.schema();
+    let sorted = schema.orders().iter().skip(1).map(|&at| schema.sorted(everything(schema), at));
+    let samples = queries(schema).into_iter().map(Request::from).chain(sorted).map(|request| {
+        let search = request.with(schema.search(&request.query));
+        let text = site.variant(&search).as_ref().unwrap_or(site).request_text(&search.query)?;
+        Ok((search, text))
+    });
+    samples.collect()
 }
 
 fn queries(schema: &Schema) -> Vec<Query> {

@@ -7,7 +7,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use anyhow::{Context, anyhow, ensure};
+use anyhow::{Context, anyhow, bail, ensure};
 use jiff::Timestamp;
 use sha2::{Digest, Sha256};
 use skycrawl_core::{Paging, Schema};
@@ -39,6 +39,9 @@ pub struct Args {
     /// The order of the rows: an attribute, sum, random or listed [default: the first attribute]
     #[arg(long)]
     ranking: Option<Ranking>,
+    /// Further attributes that a query can sort by, such as mileage,year
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', conflicts_with = "hide_order")]
+    orders: Vec<String>,
     /// Do not declare the order in the connector
     #[arg(long)]
     hide_order: bool,
@@ -143,9 +146,11 @@ impl Args {
                 let declared =
                     declared.context("--ranking is sum, random, listed or an attribute")?;
                 if !self.hide_order {
-                    schema = declared;
+                    let orders = std::iter::once(name).chain(&self.orders);
+                    schema = declared.with_orders(orders).context("--orders names attributes")?;
                 }
             }
+            _ if !self.orders.is_empty() => bail!("with --orders, give --ranking an attribute"),
             Ranking::Sum if !self.hide_order => schema = schema.with_consistent_order(),
             _ => {}
         }
