@@ -180,3 +180,15 @@ fn titles_links_and_pictures_come_from_columns() {
     refusal(&user_with(table), "--title '{name'").says("close it");
     refusal(&user_with(table), "--unit cost=USD").says("price");
 }
+
+#[test]
+fn further_orders_pass_a_live_check() {
+    let user = user_with(CARS);
+    let (_serving, crawl) = serve(&user, &format!("{BY_PRICE_AND_YEAR} -k 3 --orders year"));
+    let check = user.run("connector check cars.toml --live --rate off").exits(0);
+    assert!(check.stdout.contains("ok        the order is by year"), "{}", check.stdout);
+    user.run(&crawl).exits(0);
+    assert_eq!(user.ids("cars-crawl"), BTreeSet::from(["a", "b", "d"].map(String::from)));
+    refusal(&user, &format!("{BY_PRICE_AND_YEAR} --orders yaer")).says("--orders");
+    refusal(&user, "--orders year --ranking sum").says("give --ranking an attribute");
+}

@@ -11,7 +11,7 @@ fn a_true_connector_passes_every_claim_in_a_few_queries() {
     let shop = shop::open(&desk, Flaw::None);
     let run = desk.run(CHECK).expect(0, &["Claims that failed: 0"]);
     let held = run.stdout.lines().filter(|line| line.starts_with("ok"));
-    assert_eq!(held.count(), 13, "{}", run.stdout);
+    assert_eq!(held.count(), 14, "{}", run.stdout);
     assert!(shop.requests() <= 12, "{} requests", shop.requests());
 }
 
@@ -86,9 +86,11 @@ const COUNTED: (&str, &str) = ("[response]", "[response]\ntotal = '$.count'");
 
 #[test]
 fn a_filter_on_another_value_gets_a_slack_that_works() {
-    for (flaw, slack) in
-        [(Flaw::RoundsPrices, r#"slack = "1""#), (Flaw::AddsTax, r#"slack = ["1", "25%"]"#)]
-    {
+    for flaw in [Flaw::RoundsPrices, Flaw::AddsTax] {
+        let desk = Desk::new();
+        let _shop = shop::open(&desk, flaw);
+        let said = desk.run(CHECK).stdout;
+        let slack = said.split('`').find(|it| it.starts_with("slack = ")).unwrap();
         let declared = format!("{slack}\nat_most");
         advice_leads_out(flaw, AS_IT_IS, ["price (shop.toml:17)", slack], ("at_most", &declared));
     }
@@ -108,7 +110,7 @@ fn a_short_page_with_more_behind_it_is_named() {
 fn a_count_that_is_the_pages_length_or_a_cap_is_named() {
     let (claim, uncounted) = ("the count fits the rows", (COUNTED.1, COUNTED.0));
     advice_leads_out(Flaw::CountsThePage, COUNTED, [claim, "length of the page"], uncounted);
-    let template = r#""{{ answer.count if answer.count < 12 }}""#;
+    let template = r#""{{ answer.count | below(12) }}""#;
     advice_leads_out(Flaw::CountsToTwelve, COUNTED, [claim, template], ("'$.count'", template));
 }
 
@@ -123,6 +125,35 @@ fn an_answer_that_lacks_an_attribute_is_named() {
 fn pages_that_shift_get_a_tie_break() {
     let tie_break = ("query = {", "query = { then = 'id',");
     advice_leads_out(Flaw::ShufflesTies, AS_IT_IS, ["pages do not shift", "tie-break"], tie_break);
+}
+
+#[test]
+fn paging_that_ends_early_gets_its_cap() {
+    let capped = ("paging.offset", "paging.max_rows = 130\npaging.offset");
+    for start in [COUNTED, AS_IT_IS] {
+        advice_leads_out(Flaw::EndsPaging, start, ["paging reaches", "max_rows = 130"], capped);
+    }
+}
+
+#[test]
+fn faults_that_no_single_answer_shows_are_found_by_the_predictions() {
+    let unordered = ("order.by = \"price\"", "");
+    advice_leads_out(Flaw::SortsThePage, AS_IT_IS, ["the order is by price", "`by`"], unordered);
+    let bounded = ("prefer = \"high\"", "prefer = 'high'\nmin = 0\nalways_bounded = true");
+    advice_leads_out(Flaw::HasADefault, AS_IT_IS, ["agree", "`always_bounded`"], bounded);
+}
+
+#[test]
+fn each_order_is_a_claim_of_its_own() {
+    let desk = Desk::new();
+    let _shop = shop::open(&desk, Flaw::None);
+    let listed = desk.read("shop.toml").replace("by = \"price\"", "by = ['price', 'size']");
+    let with = |sort: &str| listed.replace("query = {", &format!("query = {{ sort = '{sort}',"));
+    desk.write("shop.toml", with("{{ order.column }}"));
+    desk.run(CHECK).expect(0, &["ok        the order is by size"]);
+    desk.write("shop.toml", with("by_{{ order.column }}"));
+    desk.run(CHECK)
+        .expect(1, &["ok        the order is by price", "FAILED    the order is by size"]);
 }
 
 #[test]

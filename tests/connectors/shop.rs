@@ -57,6 +57,12 @@ pub enum Flaw {
     ForgetsSizes,
     /// Rows that tie on the price change places from page to page, unless `then=id` is sent.
     ShufflesTies,
+    /// It has 400 rows, and past row 130 every page is empty.
+    EndsPaging,
+    /// It cuts the page from rows in another order, and sorts only that page.
+    SortsThePage,
+    /// With no lowest size in the query, it takes 3.
+    HasADefault,
 }
 
 /// Starts the shop, and writes its connector to `shop.toml`.
@@ -70,13 +76,15 @@ pub fn open(desk: &Desk, flaw: Flaw) -> Server {
 fn answer(ask: &mut Ask, flaw: Flaw) -> Reply {
     ask.fixed(&[("key", KEY)])?;
     let prices = ask.bounds("price_min", "price_max")?;
-    let least_size = match (flaw, ask.number("size_min", 0)?) {
+    let least_size = match (flaw, ask.number("size_min", 3 * i64::from(flaw == Flaw::HasADefault))?)
+    {
         (Flaw::IgnoresSize, _) => 0,
         (_, size) => size + i64::from(flaw == Flaw::ExclusiveSize),
     };
     let sorts_ties = flaw != Flaw::ShufflesTies || ask.take("then").is_some();
     let price = |n: i64| 100 + 3 * if flaw == Flaw::ShufflesTies { n / 8 } else { n };
-    let mut stock = Vec::from_iter((0..40).map(|n| (n, price(n), 1 + n / 2 + n * 7 % 5)));
+    let rows = if flaw == Flaw::EndsPaging { 400 } else { 40 };
+    let mut stock = Vec::from_iter((0..rows).map(|n| (n, price(n), 1 + n / 2 + n * 7 % 5)));
     stock.retain(|&(n, price, size)| {
         let cents = match flaw {
             Flaw::RoundsPrices => price * 100 + n * 37 % 99 - 49,
@@ -89,11 +97,19 @@ fn answer(ask: &mut Ask, flaw: Flaw) -> Reply {
     if flaw == Flaw::DearestFirst {
         stock.reverse();
     }
+    if flaw == Flaw::SortsThePage {
+        stock.sort_by_key(|&(n, ..)| n * 7 % 40);
+        stock.chunks_mut(5).for_each(<[_]>::sort);
+    }
+    if ask.take("sort").is_some_and(|by| by == "size") {
+        stock.sort_by_key(|&(.., size)| -size);
+    }
     let start = ask.number("start", 0)? * usize::from(flaw != Flaw::IgnoresOffset);
     if !sorts_ties {
         stock.sort_by_key(|&(n, price, _)| (price, (n + start as i64) % 8));
     }
-    let page = stock.iter().skip(start).take(if flaw == Flaw::CapsAtThree { 3 } else { 5 });
+    let reached = stock.iter().take(if flaw == Flaw::EndsPaging { 130 } else { usize::MAX });
+    let page = reached.skip(start).take(if flaw == Flaw::CapsAtThree { 3 } else { 5 });
     let rows = page.filter(|(n, ..)| flaw != Flaw::DropsRowsLate || n % 20 != 2).map(
         |(n, price, size)| {
             let id =

@@ -33,6 +33,7 @@
 //! ```
 
 mod bounding;
+mod claims;
 mod contradiction;
 mod crawl;
 mod departure;
@@ -61,6 +62,8 @@ mod typed;
 mod value;
 mod worths;
 
+#[doc(hidden)]
+pub use claims::{Claim, ClaimCheck, Refuted};
 pub use contradiction::Contradiction;
 pub use crawl::Crawl;
 pub use departure::Departure;

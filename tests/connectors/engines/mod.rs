@@ -87,7 +87,11 @@ impl Engine {
         self.finds(&example, "--page-size 300", &skyline);
         let top = "--top 10 --worth price=1,mileage=0.0625,power=40";
         self.finds(&example, top, &cars::top(&cars, 10, [1.0, 0.0625, 40.0]));
-        self.run(&example, "connector check --live").1.expect(0, &["Claims that failed: 0"]);
+        let spelled = format!("{example}values = {:?}", cars::CONDITIONS);
+        self.run(&spelled, "connector check --live").1.expect(0, &["ok        the label"]);
+        self.run(&example, "connector check --live")
+            .1
+            .expect(0, &["ok        the order is by power"]);
 
         let grades = format!("name = 'condition'\nvalues = {:?}", cars::CONDITIONS);
         let timestamp =

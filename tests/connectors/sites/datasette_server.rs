@@ -117,10 +117,12 @@ fn a_real_datasette_gives_the_skyline_and_its_errors_are_understood() {
     let crawl = "crawl --out out --page-size 40";
 
     let by_area = file.replace(r#"order.by = "price""#, r#"order.by = "area""#);
+    let by_any = file.replace(r#"order.by = "price""#, "order.by = ['price', 'area', 'miles']");
     let odd_table = format!("{crawl} --param 'table=for sale/2.0?'");
     let one_town = format!("{crawl} --param town={}", quote(HOSTILE));
     for (file, command, stock) in [
         (&file, crawl, stock()),
+        (&by_any, crawl, stock()),
         (&by_area, &odd_table, stock()),
         (&file, &one_town, stock().only(|home| homes::town(home) == HOSTILE)),
     ] {
@@ -139,5 +141,8 @@ fn a_real_datasette_gives_the_skyline_and_its_errors_are_understood() {
     ] {
         run(&file, command).1.expect(1, &[advice]);
     }
-    run(&file, "connector check --live --page-size 40").1.expect(0, &["Claims that failed: 0"]);
+    let more = "[changes]\nsince = 'listed__gte'\n[[label]]\nname = 'state'\ncolumn = 'condition'";
+    let file = format!("{by_any}{more}\nvalues = {CONDITIONS:?}");
+    let held = ["ok        the order is by area", "ok        the label", "ok        [changes]"];
+    run(&file, "connector check --live --page-size 40").1.expect(0, &held);
 }

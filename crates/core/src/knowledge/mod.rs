@@ -105,6 +105,12 @@ impl Knowledge {
         let _ = self.settle(false);
     }
 
+    /// Plans the predictions with which a proof ends, though this one is not done.
+    pub fn plan_last_predictions(&mut self) {
+        let evidence = Evidence { record: &self.record, model: &self.model };
+        self.predictions.advance(evidence, true, |_| true);
+    }
+
     /// Lets a request whose later pages cannot be reached begin again.
     pub fn restart(&mut self, request: &Request) {
         self.record.abandon(request);

@@ -1,17 +1,20 @@
-//! Tests the filters, by putting bounds exactly on rows that have been seen.
+//! Puts bounds exactly on rows that have been seen, where they must shut out others and keep those.
 
-use skycrawl_core::{Bounds, Filter, Level, Prefer, Query, Row};
+use skycrawl_core::{Bounds, Claim, Filter, Level, Notation, Prefer, Request, Row};
 use skycrawl_engine::SearchError;
 
-use super::filters::Filters;
-use super::probe::{Asked, Probe, Verdict};
-use super::recovery;
-use crate::commands::connector::samples::{everything, only};
+use super::probe::{Asked, Probe};
+use super::table::{Table, Verdict};
+use crate::commands::connector::samples::only;
 
-/// How many rows get all their bounds at once. Rounding hides a row from a bound half of the time.
-const WITNESSES: usize = 3;
+/// How many rows get all their bounds at once, beside the one that the predictions pick. Rounding
+/// hides a row from a bound half of the time.
+const WITNESSES: usize = 2;
 /// How many of a row's keys a hint lists.
 const KEYS_LISTED: usize = 12;
+/// About a millionth of a double, in levels. No site is relied on to tell closer ones apart.
+const DOUBLE_GRAIN: Level = 1 << 32;
+const SECOND: Level = 1_000_000;
 
 /// One of the bounds that an attribute can send.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,81 +48,81 @@ impl Side {
     }
 }
 
-pub async fn test_attribute(probe: &mut Probe<'_>, position: usize) -> Result<(), SearchError> {
-    let (schema, name) = (probe.schema(), probe.name(position));
-    let attribute = &schema.attributes()[position];
-    let with_value = |asked: &[Asked]| {
-        let rows = asked.iter().flat_map(|asked| &asked.answer.rows);
+/// Whether any row has a value of an attribute. The checker goes on without one that none has.
+pub async fn is_read(probe: &mut Probe<'_>, position: usize) -> Result<Verdict, SearchError> {
+    let attribute = &probe.schema().attributes()[position];
+    let has_value = |probe: &Probe<'_>| probe.rows().any(|row| row.levels[position].is_some());
+    // Rows that lack a value may fill the first page. Any bound gets past them.
+    if !has_value(probe) && Side::of(attribute.filter).contains(&Side::Worst) {
+        let bounds = Side::Worst.at(attribute.scale.worst());
+        let asked = probe.send(&only(probe.schema(), position, bounds).into()).await?;
+        if asked.answer.rows.iter().any(|row| row.levels[position].is_some()) {
+            probe.learn(asked);
+        }
+    }
+    if has_value(probe) {
+        return Ok(Verdict::Holds);
+    }
+    let has_key = probe.asked.iter().any(|asked| asked.extras.blank.contains(&position));
+    probe.leave_out(position);
+    if has_key {
+        return Ok(Verdict::Untested("the rows that came have its key, and no value"));
+    }
+    let keys = Vec::from_iter(probe.keys.iter().take(KEYS_LISTED).map(String::as_str)).join(", ");
+    let more = if probe.keys.len() > KEYS_LISTED { " and more" } else { "" };
+    let hint = if keys.is_empty() { keys } else { format!(". A row has the keys {keys}{more}") };
+    Ok(Verdict::Fails(format!("no row has a value: check `field`{hint}")))
+}
+
+pub async fn test_attribute(
+    table: &mut Table,
+    probe: &mut Probe<'_>,
+    position: usize,
+) -> Result<(), SearchError> {
+    let attribute = &probe.schema().attributes()[position];
+    let valued = |asked: &Asked| {
+        let rows = asked.answer.rows.iter();
         Vec::from_iter(rows.filter_map(|row| Some((row.levels[position]?, row.clone()))))
     };
-    let mut rows = with_value(&probe.asked[..2]);
-    // Rows that lack a value may fill the first page. Other answers, or any bound, get past them.
-    if rows.is_empty() {
-        if Side::of(attribute.filter).contains(&Side::Worst) {
-            probe.ask(&only(schema, position, Side::Worst.at(attribute.scale.worst()))).await?;
-        }
-        rows = with_value(&probe.asked);
-    }
+    let mut rows = probe.asked.iter().map(valued).find(|it| !it.is_empty()).unwrap_or_default();
     rows.sort_by_key(|(level, _)| *level);
-    let (Some(best), Some(worst)) = (rows.first(), rows.last()) else {
-        probe.filters.give_up(position);
-        return probe.note(format!("{name} is read"), Ok(unread(probe)));
-    };
-    probe.note(format!("{name} is read"), Ok(Verdict::Holds))?;
+    let (Some(best), Some(worst)) = (rows.first(), rows.last()) else { return Ok(()) };
     for &side in Side::of(attribute.filter) {
-        // The row at the far end lets the bound shut out the most.
-        let ((level, witness), (_, other)) =
-            if side == Side::Best { (worst, best) } else { (best, worst) };
-        let verdict = Trial { position, side, level: *level, witness, other }.run(probe).await;
-        if verdict.is_err() {
-            probe.filters.give_up(position);
+        if probe.is_left_out(position) || probe.is_stopped() {
+            break;
         }
-        let key = side.name(attribute.scale.prefer());
-        probe.note(format!("{name} `{key}` bites, and is inclusive"), verdict)?;
+        // The row at the far end lets the bound shut out the most.
+        let ((level, witness), (other, _)) =
+            if side == Side::Best { (worst, best) } else { (best, worst) };
+        let verdict =
+            Trial { position, side, level: *level, witness, other: *other }.run(probe).await;
+        if verdict.is_err() {
+            probe.leave_out(position);
+        }
+        // The first bound after which the filter stands refuted takes the blame.
+        let claim = Claim::Filter(attribute.name.clone());
+        let is_refuted = probe.refuted().iter().any(|it| it.claim == claim);
+        let (name, key) = (probe.name(position), side.name(attribute.scale.prefer()));
+        let text = format!("{name} `{key}` bites, and is inclusive");
+        table.add(text, is_refuted.then_some(claim), verdict)?;
+        if is_refuted {
+            break;
+        }
     }
     Ok(())
 }
 
-fn unread(probe: &Probe<'_>) -> Verdict {
-    let keys = Vec::from_iter(probe.keys.iter().take(KEYS_LISTED).map(String::as_str)).join(", ");
-    let more = if probe.keys.len() > KEYS_LISTED { " and more" } else { "" };
-    let hint = if keys.is_empty() { keys } else { format!(". A row has the keys {keys}{more}") };
-    Verdict::Fails(format!("none of {} rows has a value: check `field`{hint}", probe.known().len()))
-}
-
 /// Puts every bound at once exactly on each of a few rows, which must then come back.
 pub async fn test_exactness(probe: &mut Probe<'_>) -> Result<Verdict, SearchError> {
-    let has_bounds = |row: &&Row| around(probe, row, 0) != everything(probe.schema());
-    let rows = Vec::from_iter(probe.known().into_iter().filter(has_bounds).cloned());
-    let mut verdict = Verdict::Untested("no row could be asked for by its values");
-    for witness in rows.iter().step_by(rows.len().div_ceil(WITNESSES).max(1)) {
-        let query = around(probe, witness, 0);
-        let asked = probe.ask(&query).await?;
-        if asked.shows(witness) {
-            verdict = Verdict::Holds;
-        } else if probe.seems_whole(&asked) {
-            return recovery::explain(probe, &query, witness, None).await;
+    let rows = probe.asked[0].answer.rows.clone();
+    let mut is_tested = false;
+    for witness in rows.iter().rev().step_by(rows.len().div_ceil(WITNESSES).max(1)) {
+        let request = probe.checker.exactly(&witness.id).filter(|_| !probe.is_stopped());
+        if let Some(request) = request.filter(|it| *it != probe.asked[0].request) {
+            is_tested |= probe.ask(&request).await?.shows(witness);
         }
     }
-    Ok(verdict)
-}
-
-/// The narrowest query that holds a row, with this many grains to spare at each bound.
-fn around(probe: &Probe<'_>, row: &Row, spare: Level) -> Query {
-    let attributes = probe.schema().attributes().iter().zip(&row.levels).enumerate();
-    let bounds = attributes.map(|(position, (attribute, level))| {
-        let (scale, Some(level)) = (&attribute.scale, *level) else { return Bounds::default() };
-        let spare = spare * probe.filters.grain(position);
-        let best = level.checked_sub(spare).filter(|best| *best >= scale.best());
-        let worst = level.checked_add(spare).filter(|worst| *worst <= scale.worst());
-        match probe.filters.kind(position) {
-            Filter::TwoEnded => Bounds { best, worst },
-            Filter::OneEnded => Bounds { best: None, worst },
-            Filter::Point => Side::Point.at(level),
-            Filter::None => Bounds::default(),
-        }
-    });
-    Query { bounds: bounds.collect(), ..everything(probe.schema()) }
+    Ok(Verdict::holds_if(is_tested, "no row could be asked for by its values"))
 }
 
 /// One bound, put exactly on the value of a row that has been seen.
@@ -128,102 +131,59 @@ struct Trial<'a> {
     side: Side,
     level: Level,
     witness: &'a Row,
-    /// The row that lies furthest outside the bound.
-    other: &'a Row,
+    /// The level of the row that lies furthest outside the bound.
+    other: Level,
 }
 
 impl Trial<'_> {
+    /// Gives whether the answers have put the bound to the test. The checker judges them.
     async fn run(&self, probe: &mut Probe<'_>) -> Result<Verdict, SearchError> {
-        let mut asked = probe.ask(&self.at(probe, self.level)).await?;
-        if let Some(failure) = self.stray_row(probe, &asked) {
-            return Ok(failure);
-        }
-        let has_bitten = probe.filters.must_shut_out(&asked.search, self.position, self.other);
-        if !self.is_kept(&asked) {
-            let query = self.narrowed(probe);
-            asked = probe.ask(&query).await?;
-            if !self.is_kept(&asked) && probe.seems_whole(&asked) {
-                return recovery::explain(probe, &query, self.witness, Some(self.position)).await;
-            }
+        let request = self.at(probe, self.level);
+        let has_bitten = probe.checker.shuts_out(&request, self.position, self.other);
+        let mut is_kept = self.is_kept(&probe.ask(&request).await?);
+        let goes_on = |probe: &Probe<'_>| !probe.is_left_out(self.position) && !probe.is_stopped();
+        if !is_kept
+            && goes_on(probe)
+            && let Some(request) = probe.checker.exactly(&self.witness.id)
+        {
+            is_kept = self.is_kept(&probe.ask(&request).await?);
         }
         // With every known row on the bound, only a bound past them shows that it bites.
-        if !has_bitten {
+        if !has_bitten && goes_on(probe) {
             let Some(past) = self.past_witness(probe) else {
                 return Ok(Verdict::Untested("no row was seen that it could shut out"));
             };
-            let beyond = probe.ask(&past).await?;
-            if let Some(failure) = self.stray_row(probe, &beyond) {
-                return Ok(failure);
-            }
+            probe.ask(&past).await?;
         }
-        let hidden = Verdict::Untested("it bites, but full pages hid the rows on the bound");
-        Ok(if self.is_kept(&asked) { Verdict::Holds } else { hidden })
+        Ok(Verdict::holds_if(is_kept, "it bites, but full pages hid the rows on the bound"))
     }
 
-    fn at(&self, probe: &Probe<'_>, level: Level) -> Query {
-        only(probe.schema(), self.position, self.side.at(level))
+    fn at(&self, probe: &Probe<'_>, level: Level) -> Request {
+        only(probe.schema(), self.position, self.side.at(level)).into()
     }
 
     fn is_kept(&self, asked: &Asked) -> bool {
-        let is_on_bound = |row: &Row| row.levels[self.position] == Some(self.level);
-        asked.shows(self.witness) || asked.answer.rows.iter().any(is_on_bound)
+        asked.answer.rows.iter().any(|row| row.levels[self.position] == Some(self.level))
     }
 
-    /// A query with room for the witness, whose other bounds are not close enough to be at fault.
-    fn narrowed(&self, probe: &Probe<'_>) -> Query {
-        let mut query = around(probe, self.witness, 1);
-        let (near, exact) = (query.bounds[self.position], self.side.at(self.level));
-        query.bounds[self.position] =
-            Bounds { best: exact.best.or(near.best), worst: exact.worst.or(near.worst) };
-        query
-    }
-
-    /// A query whose bound is just far enough to shut the witness out, if the scale has one.
-    fn past_witness(&self, probe: &Probe<'_>) -> Option<Query> {
+    /// A request whose bound is just far enough to shut the witness out, if the scale has one.
+    fn past_witness(&self, probe: &Probe<'_>) -> Option<Request> {
         let scale = &probe.schema().attributes()[self.position].scale;
         let directions: &[Level] = match self.side {
             Side::Worst => &[-1],
             Side::Best => &[1],
             Side::Point => &[-1, 1],
         };
-        let grain = Some(probe.filters.grain(self.position));
-        let distances = std::iter::successors(grain, |distance| distance.checked_mul(2));
+        let grain = match scale.notation() {
+            Notation::Double => DOUBLE_GRAIN,
+            Notation::Timestamp => SECOND,
+            _ => 1,
+        };
+        let distances = std::iter::successors(Some(grain), |distance| distance.checked_mul(2));
         let steps = distances.flat_map(|far| directions.iter().map(move |sign| sign * far));
         let levels = steps.filter_map(|step| self.level.checked_add(step));
         let levels = levels.filter(|level| (scale.best()..=scale.worst()).contains(level));
-        levels.map(|level| self.at(probe, level)).find(|query| {
-            probe.filters.must_shut_out(&probe.filters.search(query), self.position, self.witness)
-        })
-    }
-
-    fn stray_row(&self, probe: &mut Probe<'_>, asked: &Asked) -> Option<Verdict> {
-        let (position, Asked { search, answer, .. }) = (self.position, asked);
-        let stray = |filters: &Filters| {
-            answer.rows.iter().find(|row| filters.must_shut_out(search, position, row))
-        };
-        let row = stray(&probe.filters)?;
-        let value = probe.schema().attributes()[position].scale.value(row.levels[position]?);
-        let fault = format!("asked for {search}, the site gave row {:?} with {value}", row.id);
-        let unbounded = &probe.asked[0];
-        let is_ignored = answer.total == unbounded.answer.total
-            && unbounded.answer.rows.iter().all(|row| asked.shows(row));
-        let ladder = probe.filters.ladder(position).into_iter();
-        let mut wider = ladder.map(|slack| probe.filters.clone().widened(position, slack));
-        let wider = wider.find(|filters| stray(filters).is_none());
-        let slack = wider.as_ref().map(|filters| {
-            let slack = filters.slack(position);
-            format!(". If the filter sees another value than the one shown, set slack = {slack}")
-        });
-        let name = match wider.filter(|_| !is_ignored) {
-            Some(filters) => {
-                probe.filters = filters;
-                ""
-            }
-            None => {
-                probe.filters.give_up(position);
-                ". Check the parameter's name and direction, or remove it if the site has no such filter"
-            }
-        };
-        Some(Verdict::Fails(format!("{fault}{name}{}", slack.unwrap_or_default())))
+        let mut requests = levels.map(|level| self.at(probe, level));
+        requests.find(|request| probe.checker.shuts_out(request, self.position, self.level))
     }
 }

@@ -1,20 +1,20 @@
 //! `connector check --live`: a few queries that test each claim of a connector.
 //!
-//! It asks for everything twice. Then it puts bounds exactly on rows that it has seen, where they
-//! must shut out other rows and keep those. Last it holds all the answers against each other.
+//! This module picks queries that put each claim to the test. The crawl's own checker judges the
+//! answers, and adds its inquiries and predictions, so a check and a crawl cannot disagree.
 
 mod bounds;
 mod claims;
-mod filters;
+mod narrowing;
 mod pages;
 mod probe;
-mod recovery;
+mod table;
 
-use std::sync::Arc;
+use skycrawl_core::ClaimCheck;
+use skycrawl_engine::SearchError;
 
-use skycrawl_engine::{Client, SearchError};
-
-use self::probe::{Probe, Verdict};
+use self::probe::Probe;
+use self::table::{EXACT_FILTERS, Line, Table, Verdict};
 use super::samples::{self, everything};
 use crate::connection::Connection;
 use crate::output::{clock, terminal};
@@ -22,12 +22,13 @@ use crate::{Exit, exit};
 
 pub fn run(connection: &Connection) -> anyhow::Result<Exit> {
     samples::requests(&connection.site).map_err(exit::usage)?;
-    let mut probe =
-        Probe::new(&connection.site, Client::new(Arc::clone(&connection.site), &connection.gate));
-    let outcome = connection.block_on(test_all(&mut probe))?;
+    let mut probe = Probe::new(&connection.site, &connection.gate)?;
+    let mut table = Table::default();
+    let outcome = connection.block_on(test_all(&mut table, &mut probe))?;
+    table.enter_refuted(&probe);
 
     let mut failed = 0;
-    for (claim, verdict) in &probe.verdicts {
+    for Line { text: claim, verdict, .. } in &table.0 {
         failed += usize::from(matches!(verdict, Verdict::Fails(_)));
         terminal::print(match verdict {
             Verdict::Holds => format!("ok        {claim}"),
@@ -37,7 +38,7 @@ pub fn run(connection: &Connection) -> anyhow::Result<Exit> {
     }
     match outcome {
         Ok(()) => {
-            let answers = probe.asked.len();
+            let answers = probe.answers;
             terminal::print(format!("Claims that failed: {failed}. Answers read: {answers}."))?;
             Ok(if failed == 0 { Exit::Done } else { Exit::Failed })
         }
@@ -51,30 +52,38 @@ pub fn run(connection: &Connection) -> anyhow::Result<Exit> {
     }
 }
 
-async fn test_all(probe: &mut Probe<'_>) -> Result<(), SearchError> {
+async fn test_all(table: &mut Table, probe: &mut Probe<'_>) -> Result<(), SearchError> {
     let schema = probe.schema();
-    if probe.ask(&everything(schema)).await?.answer.rows.is_empty() {
-        let why = "a query with no bounds has none: check the parameters, and `rows`";
-        return probe.note("the site has rows", Ok(probe.rows_are_missing(why)));
+    let unbounded = everything(schema).into();
+    if probe.ask(&unbounded).await?.answer.rows.is_empty() {
+        let why = "a query with no bounds has none: check the parameters, `rows`, and any `first`";
+        return table.add("the site has rows", None, Ok(Verdict::Fails(why.into())));
     }
-    probe.ask(&everything(schema)).await?;
-    for position in 0..schema.attributes().len() {
-        bounds::test_attribute(probe, position).await?;
+    probe.ask(&unbounded).await?;
+    let positions = 0..schema.attributes().len();
+    for position in positions.clone() {
+        let verdict = bounds::is_read(probe, position).await;
+        table.add(format!("{} is read", probe.name(position)), None, verdict)?;
+    }
+    for position in positions {
+        bounds::test_attribute(table, probe, position).await?;
     }
     let verdict = bounds::test_exactness(probe).await;
-    probe.note("the filters see the values that rows show", verdict)?;
-    if schema.paging().is_some() {
-        let verdict = pages::second(probe).await;
-        let is_working = matches!(verdict, Ok(Verdict::Holds));
-        probe.note("paging gives further rows", verdict)?;
-        if is_working {
-            let verdict = pages::steady(probe).await;
-            probe.note("pages do not shift", verdict)?;
+    table.add(EXACT_FILTERS, None, verdict)?;
+    for &by in schema.orders().iter().skip(1) {
+        if let Err(error) = probe.ask(&schema.sorted(everything(schema), by)).await {
+            table.add(format!("the site can sort by {}", probe.name(by)), None, Err(error))?;
         }
-        probe.note("paging begins at the first row", Ok(pages::first(probe)))?;
     }
-    let verdict = pages::short_is_last(probe).await;
-    probe.note("a short answer is whole", verdict)?;
-    probe.verdicts.extend(claims::judge_all(probe));
-    Ok(())
+    if schema.paging().is_some() && !probe.is_stopped() {
+        pages::test(table, probe).await?;
+    }
+    probe.follow_up(ClaimCheck::prediction).await?;
+    probe.checker.close();
+    probe.follow_up(ClaimCheck::prediction).await?;
+    if schema.paging().is_some() {
+        table.add("paging begins at the first row", None, Ok(pages::first(probe)))?;
+    }
+    narrowing::test(table, probe).await?;
+    claims::add_all(table, probe)
 }
