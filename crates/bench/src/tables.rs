@@ -105,6 +105,9 @@ fn specs(sheet: &Sheet, workload: &Workload, size: RunSize) -> Result<Vec<Attrib
 
 fn cut(whole: &Table, workload: &Workload, size: RunSize) -> Result<Table, Error> {
     let scale = Scale::number(Decimal::ONE, Prefer::Low).map_err(|why| workload.fault(why))?;
+    let is_kept = |row: &Row| !workload.exclude.contains(&row.id);
+    let kept = (!workload.exclude.is_empty()).then(|| whole.filter(is_kept));
+    let whole = kept.as_ref().unwrap_or(whole);
     let narrowed = size.domain.map(|count| with_commonest_values(whole, count.get(), &scale));
     let rows = size.rows.map_or(usize::MAX, NonZeroUsize::get);
     Ok(narrowed.as_ref().unwrap_or(whole).sample(rows, SEED))

@@ -34,6 +34,8 @@ pub struct Workload {
     /// Other kinds for the attributes, in order. The last stands for all that follow.
     #[serde(deserialize_with = "words")]
     pub kinds: Vec<Kind>,
+    /// The ids of the file's rows to leave out.
+    pub exclude: Vec<String>,
     /// *n*: the size of a sample of the file, or of the random table.
     #[serde(deserialize_with = "numbers")]
     pub rows: Vec<NonZeroUsize>,
