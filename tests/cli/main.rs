@@ -38,3 +38,4 @@ mod top;
 mod user;
 #[cfg(unix)]
 mod watch;
+mod wishes;

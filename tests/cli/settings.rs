@@ -108,6 +108,10 @@ fn a_crawl_writes_over_no_file_of_the_users() {
 fn a_condition_on_a_parameter_points_to_param() {
     let user = User::new();
     let _server = serve(&user, table().with_detail("shop", |row| format!("no {}", row % 2)));
+    user.write(
+        "site.toml",
+        user.read("site.toml").replace("name = \"shop\"\nfield", "name = \"store\"\nfield"),
+    );
     let advice = "--param shop='no 1'";
     user.run("crawl site.toml --out out --where 'Shop = no 1'").exits(2).says(advice);
     user.run("crawl site.toml --out out --where 'shop>1'").exits(2).says("--param shop=VALUE");

@@ -106,3 +106,36 @@ fn wrong_usage_exits_2_and_says_why() {
         user.run(&format!("rank {args}")).exits(2).says(message);
     }
 }
+
+#[test]
+fn stores_in_two_currencies_rank_together_at_a_rate_and_each_is_advised_in_its_own() {
+    let (user, all) = (&User::new(), table(200));
+    let mut stores = Vec::new();
+    for (name, unit, half) in [("us", "USD", 0), ("uk", "GBP", 1)] {
+        let stock = all.filter(|row| row.id.parse::<u32>().unwrap() % 2 == half);
+        stores.push(crate::open_store(user, stock.with_unit("price", unit).unwrap()));
+        output(user, &format!("crawl store.toml --out {name}"));
+    }
+    user.run("rank us uk --worth price=1").exits(2).says("--exchange 'GBP=1.25 USD'");
+    user.run("rank us --worth price=1 --exchange 'GBP=2 USD'").exits(2).says("check the rate");
+    let costs = all.rows().iter().filter_map(|row| {
+        let [price, carat] = [0, 1].map(|at| row.levels[at].unwrap() as f64);
+        let price = price * [1.0, 0.75][row.id.parse::<usize>().unwrap() % 2];
+        (price <= 20.0).then_some(price + 3.0 * carat)
+    });
+    let mut costs = Vec::from_iter(costs);
+    costs.sort_by(f64::total_cmp);
+    for order in ["--worth price=1,carat=30", "--cost 'price - 30*carat + (price > 20)'"] {
+        let line =
+            format!("rank us uk --top 6 {order} --where 'price<=20' --exchange 'GBP=0.75 USD'");
+        for command in output(user, &line).lines().filter_map(|it| it.strip_prefix("  skycrawl ")) {
+            output(user, command);
+        }
+        let ranked = rows(user, &line);
+        assert!(ranked.iter().all(|row| row["guaranteed"] == true), "{order}");
+        assert_eq!(
+            Vec::from_iter(ranked.iter().map(|it| it["cost"].as_f64().unwrap())),
+            costs[..6]
+        );
+    }
+}

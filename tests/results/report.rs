@@ -319,3 +319,30 @@ fn a_budget_gets_a_row_that_spends_most_of_it_and_nothing_covers_the_proof() {
         ["first", "last"].map(|it| edge(&format!("#compared li:{it}-child"), "top"));
     assert_eq!(page.eval(&first), page.eval(&last));
 }
+
+#[test]
+#[ignore = "needs chromium on PATH; .ci/report installs it and runs this"]
+fn a_formulas_folder_is_listed_by_its_costs_and_filtered_by_its_texts() {
+    let user = &User::new();
+    let _store = open_store(
+        user,
+        cars(200).with_detail("model", |row| ["KA", "Kuga", "Focus"][row % 3].into()),
+    );
+    let cost = "price + mileage/7 + 900*abs(year - 2016) + 300*(model = \"ka\")";
+    output(
+        user,
+        &format!("crawl store.toml --out cars --top 6 --cost '{cost}' --where 'model!=focus'"),
+    );
+    output(user, "report cars");
+    let page = &mut Page::open(&user.path("cars/report.html"));
+    assert_eq!(order(page), json!(ids(&rows(user, "rank cars"))));
+    assert!(text(page, "guarantee").starts_with("The top"));
+    page.click("#filters");
+    page.type_text("text:model", "ka");
+    assert_quiet(page);
+    follow(user, page, "advice", "cars");
+    let ranked = ranked_as_shown(user, page);
+    assert_eq!(order(page), json!(ids(&ranked)));
+    assert!(ranked.len() >= 6);
+    assert!(ranked.iter().all(|row| row["row"]["model"] == "KA" && row["guaranteed"] == true));
+}

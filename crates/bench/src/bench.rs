@@ -187,8 +187,14 @@ fn goals<'a>(
 }
 
 fn tariff(workload: &Workload, top: &Top, site: &Site) -> Result<Tariff, Error> {
-    Tariff::new(site.schema(), &top.worths)
-        .map_err(|why| Error::Worths { workload: workload.name.clone(), fault: why.to_string() })
+    let fault = match top.tariff(site.schema()) {
+        Ok(tariff) if tariff.fields().is_empty() => return Ok(tariff),
+        Ok(_) => {
+            "here a formula can read only attributes: add the column to `attributes`".to_owned()
+        }
+        Err(why) => why.to_string(),
+    };
+    Err(Error::Worths { workload: workload.name.clone(), fault })
 }
 
 fn site(workload: &Workload, size: RunSize, table: Arc<Table>, seed: u64) -> Result<Site, Error> {

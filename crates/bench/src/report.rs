@@ -52,10 +52,7 @@ pub fn tops(measurements: &[Measurement]) -> Option<String> {
         let row = |worths, queries| {
             [first.case(), worths, count.to_string(), queries, band.clone(), first.full_crawl()]
         };
-        rows.extend(
-            tops.iter()
-                .filter_map(|it| Some(row(it.top.as_ref()?.worths.to_string(), it.queries()))),
-        );
+        rows.extend(tops.iter().filter_map(|it| Some(row(it.top.as_ref()?.order(), it.queries()))));
         if tops.len() > 1 && tops.iter().all(|it| it.run.end == End::Complete) {
             let sum: usize = tops.iter().map(|it| it.run.queries()).sum();
             rows.push(row("mean".to_owned(), format!("{:.1}", sum as f64 / tops.len() as f64)));
@@ -141,7 +138,7 @@ impl Measurement {
     pub(crate) fn planner(&self) -> String {
         let contender = self.contender;
         match &self.top {
-            Some(top) => format!("{contender}, top {} by {}", top.count, top.worths),
+            Some(top) => format!("{contender}, top {} by {}", top.count, top.order()),
             None if self.is_beside_top => format!("{contender}, band {}", self.size.band),
             None => contender.to_string(),
         }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
-use skycrawl_core::{Algorithm, Filter, GoalError, Ties, Top, Worths};
+use skycrawl_core::{Algorithm, Filter, Formula, GoalError, Ties, Top, Worths};
 use skycrawl_input::Source;
 use skycrawl_sim::{AttributeSpec, Distribution, Ranking, SpecError};
 
@@ -56,6 +56,9 @@ pub struct Workload {
     /// The worths of the top. The workload runs once for each.
     #[serde(deserialize_with = "word_or_words")]
     pub worth: Vec<Worths>,
+    /// Formulas for the top. The workload runs once for each of these too.
+    #[serde(deserialize_with = "word_or_words")]
+    pub cost: Vec<Formula>,
     /// Whether to find the *N*-band too, which holds the top for any worths.
     pub beside_band: bool,
     /// The site's order. By default the sum of the attributes.
@@ -174,18 +177,20 @@ impl Workload {
         Ok((0..varied.map_or(1, |(_, list)| list.len())).map(size_at).collect())
     }
 
-    /// The top for each of the worths. There is none if the workload asks for a band.
+    /// The top for each of the worths and formulas. There is none if the workload asks for a band.
     pub(crate) fn tops(&self) -> Result<Vec<Top>, Error> {
-        match (self.top, &self.worth[..]) {
-            (None, []) => Ok(Vec::new()),
+        match (self.top, self.worth.len() + self.cost.len()) {
+            (None, 0) => Ok(Vec::new()),
             (None, _) => Err(self.fault("worths rank a top: add `top`, such as --top 10")),
-            (Some(_), []) => {
+            (Some(_), 0) => {
                 Err(self
                     .fault("a top needs worths: add `worth`, such as --worth price=1,carat=4000"))
             }
             (Some(_), _) if !self.band.is_empty() => Err(self.fault(GoalError::TopWithBand)),
-            (Some(count), worths) => {
-                Ok(worths.iter().map(|it| Top::new(count, it.clone())).collect())
+            (Some(count), _) => {
+                let by_worths = self.worth.iter().map(|it| Top::new(count, it.clone()));
+                let by_formulas = self.cost.iter().map(|it| Top::by_formula(count, it.clone()));
+                Ok(by_worths.chain(by_formulas).collect())
             }
         }
     }

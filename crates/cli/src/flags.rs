@@ -89,20 +89,45 @@ pub struct LimitFlags {
 #[derive(Clone, Debug, Default, clap::Args, Serialize)]
 #[command(next_help_heading = "Goal")]
 pub struct GoalFlags {
-    /// Find only the N best rows by --worth, which takes far fewer queries. `off` is the skyline
+    /// Find only the N best rows by --worth or --cost, which takes far fewer queries. `off` is the skyline
     #[arg(long, value_name = "N")]
     pub top: Option<Setting>,
     /// What one unit of each attribute is worth to you, such as price=1,carat=4000
     #[arg(long, value_name = "NAME=WORTH,...")]
     pub worth: Option<Setting>,
+    /// In place of worths: a formula for a row's cost, such as 'price / area'. Lower is better
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub cost: Option<Setting>,
     /// Find every row that fewer than K rows beat, which holds the best K for any worths
     /// [default: 1]
     #[arg(long, value_name = "K")]
     pub band: Option<Setting>,
-    /// Search only the rows that meet a condition, such as 'price<=5000'. May repeat. `off` is none
+    /// Search only the rows that meet a condition, such as 'price<=5000' or 'title!~auction'. May
+    /// repeat. `off` is none
     #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
     #[serde(rename = "where", skip_serializing_if = "Vec::is_empty")]
     pub conditions: Vec<String>,
+}
+
+/// The conditions of the commands that read rows.
+#[derive(clap::Args)]
+pub struct RowConditions {
+    /// Only the rows that meet a condition, such as 'price<=5000' or 'title!~auction'. May repeat
+    #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
+    conditions: Vec<String>,
+}
+
+impl RowConditions {
+    /// These after some others. `off` clears all before it.
+    pub fn after(&self, mut conditions: Vec<Condition>) -> Vec<Condition> {
+        for text in &self.conditions {
+            match text.parse() {
+                Ok(condition) => conditions.push(condition),
+                Err(_) => conditions.clear(),
+            }
+        }
+        conditions
+    }
 }
 
 /// The flags of `crawl`, `resume` and `refresh`.

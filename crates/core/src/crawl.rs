@@ -12,8 +12,8 @@ use crate::proof::Objective;
 use crate::region::Region;
 use crate::space::Space;
 use crate::{
-    Algorithm, Answer, Changes, Contradiction, Departure, Found, Goal, GoalError, Query, Remarks,
-    Request, Row, Schema, Tally, Tariff, Term, Top, Unseen,
+    Algorithm, Answer, Changes, Contradiction, Departure, Field, Fields, Found, Goal, GoalError,
+    Query, Remarks, Request, Row, Schema, Tally, Tariff, Term, Top, Unseen,
 };
 
 /// How often in a row a request is sent while its answers cannot be taken at their word.
@@ -55,7 +55,7 @@ impl Crawl {
 
     /// A crawl for the rows that cost least, among those that meet the goal's conditions.
     ///
-    /// The worths say which attributes rank. The goal must not ask for a band.
+    /// The worths or the formula say which attributes rank. The goal must not ask for a band.
     pub fn for_top(schema: Schema, goal: &Goal, top: &Top) -> Result<Self, GoalError> {
         Self::with_objective(Objective::top(schema, goal, top)?, Algorithm::Auto)
     }
@@ -90,6 +90,34 @@ impl Crawl {
     pub fn excluding(mut self, ids: impl IntoIterator<Item = String>) -> Self {
         self.knowledge.exclude(ids);
         self
+    }
+
+    /// The same crawl, whose requests ask the site to filter by labels where it safely can.
+    ///
+    /// `spellings` is given a label and the texts that an `=` condition wants. It gives what to
+    /// send so that every row with one of those is shown, if anything is sure to. Call it first.
+    #[must_use]
+    pub fn sending_labels(
+        mut self,
+        spellings: impl Fn(&str, &[String]) -> Option<Vec<String>>,
+    ) -> Self {
+        let reader = self.knowledge.reader();
+        let wanted = reader.selection.wanted_labels();
+        let sent =
+            wanted.filter_map(|(name, texts)| Some((name.to_owned(), spellings(name, texts)?)));
+        reader.labels = sent.collect();
+        self
+    }
+
+    /// The fields that the conditions and the formula read.
+    pub fn fields(&self) -> impl Iterator<Item = &Field> {
+        self.knowledge.space().reader.fields()
+    }
+
+    /// Gives the [`fields`](Self::fields) of a row of the answer that is learnt next. A row that is
+    /// not noted has none.
+    pub fn note_fields(&mut self, row: &Row, fields: &dyn Fields) {
+        self.knowledge.note_fields(row, fields);
     }
 
     /// The site's interface.

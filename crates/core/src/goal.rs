@@ -2,11 +2,9 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
-use std::ops::{Bound, RangeInclusive};
 use std::str::FromStr;
 
-use crate::typed::as_meant;
-use crate::{Level, Scale, UnknownAttribute, Value, ValueError, WorthError};
+use crate::{Condition, FormulaError, UnknownAttribute, ValueError, WorthError};
 
 /// Which rows a crawl looks for. The default is the whole skyline, with every tie.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,13 +33,20 @@ pub enum GoalError {
     #[error("{given:?} is not a choice: use {choices}")]
     Choice { given: String, choices: String },
     #[error(
-        "{0:?} is not a condition: write a name, one of < <= = >= >, and a value, as in price<=5000"
+        "{0:?} is not a condition: write a name, one of < <= = != >= > ~ !~, and a value, as in \
+         price<=5000 or model=Focus|Kuga"
     )]
     Condition(String),
     #[error(transparent)]
     Unknown(#[from] UnknownAttribute),
     #[error("the bound on {attribute} cannot be read")]
     Value { attribute: String, source: ValueError },
+    #[error("the condition {condition} cannot be tested: {problem}")]
+    Misfit { condition: String, problem: &'static str },
+    #[error(transparent)]
+    Formula(#[from] FormulaError),
+    #[error("a crawl searches by attributes, and this formula names none: add + 0*`{0}` to it")]
+    NoAttribute(String),
     #[error("no value of {0} meets the conditions: loosen them")]
     Impossible(String),
     #[error(
@@ -128,77 +133,5 @@ choice! {
         Mq = "mq",
         /// Downloads every row by range splitting.
         Baseline = "baseline",
-    }
-}
-
-/// A condition on one attribute in the site's units, such as `price<=5000` or `color>=G`.
-///
-/// A better grade counts as larger.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Condition {
-    attribute: String,
-    sign: &'static str,
-    value: Value,
-}
-
-/// Longest first, so that `<=` is not read as `<`.
-const SIGNS: [&str; 6] = ["<=", ">=", "==", "<", ">", "="];
-
-impl Condition {
-    /// The attribute's name.
-    pub fn attribute(&self) -> &str {
-        &self.attribute
-    }
-
-    /// The same condition with its own value allowed: `price<=5` for `price<5`.
-    pub(crate) fn inclusive(&self) -> Self {
-        let sign = match self.sign {
-            "<" => "<=",
-            ">" => ">=",
-            sign => sign,
-        };
-        Self { sign, ..self.clone() }
-    }
-
-    /// The levels that meet the condition. May be empty.
-    ///
-    /// A number may be typed as in `$5,000`, and a grade in any case.
-    pub fn levels(&self, scale: &Scale) -> Result<RangeInclusive<Level>, GoalError> {
-        let value = &as_meant(&self.value, scale);
-        let (min, max) = match self.sign {
-            "<=" => (Bound::Unbounded, Bound::Included(value)),
-            "<" => (Bound::Unbounded, Bound::Excluded(value)),
-            ">=" => (Bound::Included(value), Bound::Unbounded),
-            ">" => (Bound::Excluded(value), Bound::Unbounded),
-            _ => (Bound::Included(value), Bound::Included(value)),
-        };
-        let unreadable = |source| GoalError::Value { attribute: self.attribute.clone(), source };
-        scale.between(min, max).map_err(unreadable)
-    }
-}
-
-impl FromStr for Condition {
-    type Err = GoalError;
-
-    fn from_str(text: &str) -> Result<Self, GoalError> {
-        let parse = || {
-            let (attribute, rest) = text.split_at(text.find(['<', '>', '=', '!'])?);
-            let (sign, value) = SIGNS.iter().find_map(|&s| Some((s, rest.strip_prefix(s)?)))?;
-            let (attribute, value) = (attribute.trim(), value.trim());
-            (!attribute.is_empty() && !value.is_empty()).then(|| Self {
-                attribute: attribute.to_owned(),
-                sign,
-                value: value.into(),
-            })
-        };
-        parse().ok_or_else(|| GoalError::Condition(text.to_owned()))
-    }
-}
-
-impl fmt::Display for Condition {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Without the space, `<` and a grade that starts with `=` would read back as `<=`.
-        let space = if self.value.to_string().starts_with('=') { " " } else { "" };
-        write!(f, "{}{}{space}{}", self.attribute, self.sign, self.value)
     }
 }

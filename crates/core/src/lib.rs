@@ -34,11 +34,13 @@
 
 mod bounding;
 mod claims;
+mod condition;
 mod contradiction;
 mod crawl;
 mod departure;
 mod diagnosis;
 mod division;
+mod formula;
 mod goal;
 mod index;
 mod inexact;
@@ -47,6 +49,7 @@ mod model;
 mod plan;
 mod proof;
 mod query;
+mod reading;
 mod record;
 mod region;
 mod request;
@@ -64,10 +67,12 @@ mod worths;
 
 #[doc(hidden)]
 pub use claims::{Claim, ClaimCheck, Refuted};
+pub use condition::{Condition, Field, Fields, Selection};
 pub use contradiction::Contradiction;
 pub use crawl::Crawl;
 pub use departure::Departure;
-pub use goal::{Algorithm, Condition, Goal, GoalError, Ties};
+pub use formula::{Formula, FormulaError};
+pub use goal::{Algorithm, Goal, GoalError, Ties};
 #[doc(hidden)]
 pub use index::Index;
 pub use inexact::{Slack, Stops};

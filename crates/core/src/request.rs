@@ -58,7 +58,9 @@ impl Request {
     /// Whether every row that matches another request matches this one.
     pub(crate) fn encloses(&self, other: &Self) -> bool {
         let mut bounds = self.query.bounds.iter().zip(&other.query.bounds);
-        self.query.part == other.query.part && bounds.all(|(own, it)| own.within(*it) == *it)
+        self.query.part == other.query.part
+            && self.labels == other.labels
+            && bounds.all(|(own, it)| own.within(*it) == *it)
     }
 }
 

@@ -94,6 +94,7 @@ pub struct Schema {
     paging: Option<Paging>,
     linked_pages: bool,
     split: Option<Split>,
+    labels: Vec<String>,
 }
 
 /// Why a schema cannot be built.
@@ -162,6 +163,7 @@ impl Schema {
             paging: None,
             linked_pages: false,
             split: None,
+            labels: Vec::new(),
         })
     }
 
@@ -209,6 +211,17 @@ impl Schema {
     #[must_use]
     pub fn with_split(self, split: Split) -> Self {
         Self { split: Some(split).filter(|split| !split.values.is_empty()), ..self }
+    }
+
+    /// Declares the names of the rows' texts that have no better direction, such as a car's model.
+    #[must_use]
+    pub fn with_labels(self, labels: Vec<String>) -> Self {
+        Self { labels, ..self }
+    }
+
+    /// The names of the labels, which a [`Condition`](crate::Condition) can test.
+    pub fn labels(&self) -> &[String] {
+        &self.labels
     }
 
     /// The attributes, in the order that queries and rows follow.

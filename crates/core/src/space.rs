@@ -8,8 +8,11 @@ use std::ops::{Range, RangeInclusive};
 use rustc_hash::FxHashSet;
 
 use crate::bounding::{Bounding, needed};
+use crate::reading::Reader;
 use crate::region::{Point, Region};
-use crate::{Attribute, Bounds, Filter, Goal, GoalError, Level, Query, Row, Schema, Term};
+use crate::{
+    Attribute, Bounds, Filter, Goal, GoalError, Level, Query, Request, Row, Schema, Selection, Term,
+};
 
 /// Stands for a missing value. Only an attribute that a query leaves free reaches it.
 pub(crate) const MISSING: Level = Level::MAX - 1;
@@ -30,6 +33,7 @@ pub(crate) struct Space {
     pub excluded: FxHashSet<String>,
     /// For each attribute of the schema, how its bounds are sent. Answers teach more about that.
     pub bounding: Vec<Bounding>,
+    pub reader: Reader,
 }
 
 impl Space {
@@ -40,10 +44,17 @@ impl Space {
         let ranked: Vec<usize> =
             (0..attributes.len()).filter(|at| only.is_empty() || only.contains(at)).collect();
 
+        let reader = Reader::new(Selection::new(&schema, &goal.conditions)?);
         let mut allowed = vec![None; attributes.len()];
         let mut bounding = Vec::from_iter(attributes.iter().map(Bounding::new));
         for condition in &goal.conditions {
-            let position = schema.position(condition.attribute())?;
+            let Ok(position) = schema.position(condition.attribute()) else { continue };
+            // `!=` may leave both ends as they are, and then there is no bound to send.
+            let scale = &attributes[position].scale;
+            if condition.is_negated() && condition.levels(scale)? == (scale.best()..=scale.worst())
+            {
+                continue;
+            }
             let given = condition.inclusive().levels(&attributes[position].scale)?;
             bounding[position].note_given(&given);
             let (best, worst) = condition.levels(&attributes[position].scale)?.into_inner();
@@ -68,6 +79,7 @@ impl Space {
             ranked,
             allowed,
             bounding,
+            reader,
             excluded: FxHashSet::default(),
         })
     }
@@ -100,19 +112,9 @@ impl Space {
         self.ranked.iter().map(|&at| row.levels[at].unwrap_or(MISSING)).collect()
     }
 
-    pub fn lacks_a_value(&self, row: &Row) -> bool {
-        self.ranked.iter().any(|&at| row.levels[at].is_none())
-    }
-
-    /// Whether a row takes part: it has the values that are needed, meets every condition, and is not
-    /// excluded.
-    pub fn admits(&self, row: &Row) -> bool {
-        let meets = |(allowed, level): (&Option<RangeInclusive<Level>>, &Option<Level>)| {
-            allowed.as_ref().is_none_or(|allowed| level.is_some_and(|at| allowed.contains(&at)))
-        };
-        (!self.needs_values || !self.lacks_a_value(row))
-            && !self.excluded.contains(&row.id)
-            && self.allowed.iter().zip(&row.levels).all(meets)
+    /// A query, with the labels that the site is to filter by.
+    pub fn request(&self, query: Query) -> Request {
+        Request { labels: self.reader.labels.clone(), ..query.into() }
     }
 
     /// The narrowest query that the site offers for a region.

@@ -30,3 +30,14 @@ fn plain_number(text: &str) -> Option<String> {
     let plain = number.replace(',', "");
     (is_plain && Value::from(plain.as_str()).as_double().is_some()).then_some(plain)
 }
+
+/// What to write in place of an unknown name: the nearest known one, or else any of them.
+pub(crate) fn suggestion(name: &str, known: &[impl AsRef<str>]) -> String {
+    let known = Vec::from_iter(known.iter().map(AsRef::as_ref));
+    let edits = |other: &&&str| strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase());
+    match known.iter().min_by_key(edits).filter(|it| 3 * edits(it) <= name.len().max(it.len()) + 1)
+    {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => format!("choose from {}", known.join(", ")),
+    }
+}

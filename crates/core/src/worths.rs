@@ -54,6 +54,11 @@ impl Worths {
         if ranks { Ok(Self(checked)) } else { Err(WorthError::AllZero) }
     }
 
+    /// Stands in for the worths of a top that has a formula.
+    pub(crate) fn none() -> Self {
+        Self(Vec::new())
+    }
+
     /// Each name as it was written, with its worth.
     pub fn iter(&self) -> impl Iterator<Item = (&str, Decimal)> {
         self.0.iter().map(|(name, worth)| (name.as_str(), *worth))

@@ -35,6 +35,7 @@
 
 mod budget;
 mod error;
+mod fields;
 mod listing;
 mod options;
 mod request;

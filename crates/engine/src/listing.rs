@@ -1,11 +1,13 @@
 //! A row as users get it: in events, in snapshots and in `skyline.jsonl`.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::{io, mem};
 
 use serde::{Serialize, Serializer};
-use skycrawl_core::{Cost, Level, Schema, Value};
+use skycrawl_core::{Cost, Field, Fields, Level, Schema, Value};
 
+use crate::fields::RowFields;
 use crate::store::{Spool, Spooled};
 
 /// A confirmed row or a candidate. Its JSON is a line of `skyline.jsonl`.
@@ -34,6 +36,9 @@ pub struct Listing {
     pub image: Option<String>,
     /// The site's whole record.
     pub row: serde_json::Value,
+    /// Its texts that have no better direction, by the names of the schema's labels.
+    #[serde(skip)]
+    pub labels: BTreeMap<String, String>,
     /// One entry for each attribute of the schema.
     #[serde(skip)]
     pub levels: Vec<Option<Level>>,
@@ -61,6 +66,7 @@ impl Listing {
             title: None,
             image: None,
             row: serde_json::Value::Null,
+            labels: BTreeMap::new(),
             levels,
             confirmed_at: None,
             spooled: None,
@@ -74,9 +80,24 @@ impl Listing {
         Ok(Cow::Owned(Self { values, row, spooled: None, ..self.clone() }))
     }
 
+    pub(crate) fn fields(&self) -> RowFields<'_> {
+        RowFields {
+            id: &self.id,
+            title: self.title.as_deref(),
+            labels: &self.labels,
+            row: &self.row,
+        }
+    }
+
     pub(crate) fn move_to(&mut self, spool: &Spool) -> io::Result<()> {
         self.spooled = Some(spool.put(&(mem::take(&mut self.values), self.row.take()))?);
         Ok(())
+    }
+}
+
+impl Fields for Listing {
+    fn get(&self, field: &Field) -> Vec<Value> {
+        self.fields().get(field)
     }
 }
 

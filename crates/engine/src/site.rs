@@ -76,11 +76,6 @@ pub trait Site: Send + Sync + 'static {
         None
     }
 
-    /// The names of the [labels](Caption::labels) that its rows have.
-    fn labels(&self) -> Vec<String> {
-        Vec::new()
-    }
-
     /// What to send so that the site shows every row whose label is one of `wanted`, whatever
     /// their case. `None` if it has no filter that is sure to.
     fn label_filter(&self, _label: &str, _wanted: &[String]) -> Option<Vec<String>> {

@@ -208,6 +208,7 @@ fn schema(
     });
     let attributes = attributes.collect::<Result<_, SetupError>>()?;
     let mut schema = Schema::new(attributes, page_size).map_err(SetupError::new)?;
+    schema = schema.with_labels(compiled.labels.iter().map(|it| it.name.clone()).collect());
     if let Some(names) = file::get(&compiled.orders) {
         schema = schema.with_orders(&names.0).map_err(SetupError::new)?;
     }

@@ -313,10 +313,6 @@ impl Site for HttpSite {
         found.map(|attribute| attribute.place.clone())
     }
 
-    fn labels(&self) -> Vec<String> {
-        self.connector.0.labels.iter().map(|label| label.name.clone()).collect()
-    }
-
     fn label_filter(&self, name: &str, wanted: &[String]) -> Option<Vec<String>> {
         let compiled = &self.connector.0;
         let spellings = compiled.labels.iter().find(|it| it.name == name)?.spellings(wanted)?;

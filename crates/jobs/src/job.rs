@@ -4,7 +4,7 @@ use std::error::Error as _;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use skycrawl_core::{Condition, Schema, Search};
+use skycrawl_core::{Attribute, Condition, Schema, Search, Selection};
 use skycrawl_engine::{Gate, Options, Site, Snapshot, Spool, Status};
 use skycrawl_http::{Connector, HttpSite};
 
@@ -39,6 +39,30 @@ impl Job {
 
     pub(crate) fn options(&self) -> Options {
         self.settings.options(&self.connector)
+    }
+
+    /// Warns if the formula lets no row go unseen.
+    pub(crate) fn warn_of_download(&self) {
+        let (Options { top, goal, .. }, schema) = (self.options(), self.offline.schema());
+        let Some((top, Ok(tariff))) = top.as_ref().map(|top| (top, top.tariff(schema))) else {
+            return;
+        };
+        if let Some(term) = tariff.unbounded_term().and_then(|at| top.formula()?.terms().nth(at)) {
+            tracing::warn!(
+                "every row must be seen, as nothing limits how low `{term}` can be. To spare \
+                 queries, give the field a limit that it cannot pass, as in max(row.shipping, 0)"
+            );
+        }
+        let selection = Selection::new(schema, &goal.conditions).unwrap_or_default();
+        for at in tariff.cheap_below_zero() {
+            let Attribute { name, scale, .. } = &schema.attributes()[at];
+            if selection.levels(at).is_none_or(|levels| *levels.end() == scale.worst()) {
+                tracing::warn!(
+                    "every row may have to be seen, as a negative {name} would be cheap by this \
+                     formula. To spare queries, add --where '{name}>=0'"
+                );
+            }
+        }
     }
 
     pub(crate) fn label(&self) -> String {
@@ -121,14 +145,15 @@ fn check_options(
         advice.map_or(error, |advice| layers.blame("where", advice))
     })?;
     so_far.top = wanted.top.clone();
-    check("worth", &so_far)?;
+    check(if settings.cost.is_some() { "cost" } else { "worth" }, &so_far)?;
     check("algorithm", &wanted)
 }
 
 /// The advice for a condition that names a parameter in place of an attribute.
 fn as_param(condition: &Condition, schema: &Schema, connector: &Connector) -> Option<String> {
     let is_named = |name: &str| name.eq_ignore_ascii_case(condition.attribute());
-    if schema.attributes().iter().any(|attribute| is_named(&attribute.name)) {
+    let names = schema.attributes().iter().map(|it| &it.name).chain(schema.labels());
+    if names.into_iter().any(|name| is_named(name)) {
         return None;
     }
     let name = &connector.params().iter().find(|param| is_named(&param.name))?.name;

@@ -1,6 +1,5 @@
 // The commands that the page prints. Each runs as it stands, in any folder.
 
-import { Tariff } from "./exact.js";
 import { isChosen, limitsOf, sharedConditions } from "./ranking.js";
 import { writeAmount } from "./values.js";
 
@@ -35,7 +34,7 @@ export function resumeCommand(view, crawl, places) {
   const { top, band, state, tiesOne } = crawl;
   const folder = (choices.source === null && crawl.listFolder) || crawl.folder;
   const conditions = conditionsOf(view);
-  const isOwn = top?.worths && ranking.tariff?.isLike(new Tariff(report.attributes, top.worths));
+  const isOwn = top && ranking.tariff?.isLike(top);
   const hasOwnConditions = String(conditions) === String(ownConditions(report, crawl));
   if (state === "paused" && isOwn && hasOwnConditions && places <= top.count)
     return command("resume", folder);
@@ -61,7 +60,8 @@ export function excludeCommands({ crawls }, rows) {
 }
 
 /** @param {View} view */
-function orderFlags({ report, choices: { byWeights, worths, weights }, ranking }) {
+function orderFlags({ report, choices: { byFormula, byWeights, worths, weights }, ranking }) {
+  if (byFormula && report.formula) return ["--cost", report.formula.text];
   const named = report.attributes.flatMap(({ name }, column) =>
     ranking.counts[column] ? `${name}=${(byWeights ? weights : worths)[column]}` : [],
   );
@@ -74,7 +74,10 @@ function orderFlags({ report, choices: { byWeights, worths, weights }, ranking }
  */
 function conditionsOf({ report, choices }) {
   const fixed = sharedConditions(report, choices.source).filter(({ range }) => !range);
-  return [...boundsOf(report, choices.limits), ...fixed.map(({ text }) => text)];
+  const texts = choices.texts.map(
+    ({ name, sign, value }) => name + sign + value.replace(/^=/, " ="),
+  );
+  return [...boundsOf(report, choices.limits), ...fixed.map(({ text }) => text), ...texts];
 }
 
 /**

@@ -3,6 +3,7 @@
 import { element, fill, find } from "./dom.js";
 import { readWorth } from "./exact.js";
 import { limitsOf, sharedConditions } from "./ranking.js";
+import { alternatives } from "./texts.js";
 import { readAmount, writeAmount } from "./values.js";
 
 /** @typedef {import("./address.js").Address} Address */
@@ -10,6 +11,9 @@ import { readAmount, writeAmount } from "./values.js";
 
 const MOST_WEIGHT = 10;
 const USUAL_WEIGHT = 5;
+const TEXT_SIGNS = { "=": "is", "!=": "is not", "~": "has", "!~": "lacks" };
+/** The most values that a label's field suggests. */
+const SUGGESTED = 200;
 const FIELD_TYPES = { number: "number", date: "date", time: "time", timestamp: "datetime-local" };
 
 /**
@@ -42,7 +46,15 @@ export function buildControls(report) {
     "From",
     source,
   );
-  fill("fields", sources, ...controls.map(({ node }) => node));
+  const texts = report.labels.map((name) => textControl(report, name, true));
+  const names = [...report.labels, ...report.attributes.map(({ name }) => name)];
+  if (report.rows.some((row) => row.title) && !names.some((name) => /^title$/i.test(name)))
+    texts.unshift(textControl(report, "title", false));
+  fill("fields", sources, ...[...controls, ...texts].map(({ node }) => node));
+  const byFormula = find("by-formula", HTMLInputElement);
+  find(report.formula ? "by-formula" : "by-worths", HTMLInputElement).defaultChecked = true;
+  find("formula-tab", HTMLElement).hidden = !report.formula;
+  fill("formula", report.formula?.text ?? "");
   const [form, byWeights] = [
     find("controls", HTMLFormElement),
     find("by-weights", HTMLInputElement),
@@ -58,20 +70,23 @@ export function buildControls(report) {
       if (!isTyped) worth.value = worth.defaultValue;
     });
     const guess = `These are a guess${fitted ? " that fits your budget" : ""}: put in your own.`;
-    fill("origin", report.top ? "These are the crawl's own." : guess);
+    fill("origin", report.top && !report.formula ? "These are the crawl's own." : guess);
     const worths = controls.map(({ worth }) => worth.value);
     const money = report.attributes.find(
       (it, column) => it.isMoney && Number(worths[column]) === 1,
     );
     const choices = {
+      byFormula: byFormula.checked,
       byWeights: byWeights.checked,
       worths,
-      currency: money?.unit ?? null,
+      currency: (byFormula.checked ? report.formula?.currency : money?.unit) ?? null,
       weights: controls.map(({ slider }) => slider.valueAsNumber),
       limits: controls.map(({ limit }) => limit()),
+      texts: texts.flatMap(({ filter }) => filter() ?? []),
       source: source.value ? report.crawls.findIndex(({ label }) => label === source.value) : null,
     };
     form.classList.toggle("by-weights", choices.byWeights);
+    form.classList.toggle("by-formula", choices.byFormula);
     for (const { show } of controls) show(choices.currency);
     return choices;
   };
@@ -151,6 +166,39 @@ function control(attribute, initialWeight, { best, worst }) {
     worth.setCustomValidity(readWorth(worth.value) ? "" : "Give a number from 0 up.");
   };
   return { node, worth, slider, high, limit, show };
+}
+
+/**
+ * A filter on a label or on the title.
+ * @param {Report} report
+ * @param {string} name
+ * @param {boolean} isLabel
+ */
+function textControl({ rows }, name, isLabel) {
+  const signs = Object.entries(TEXT_SIGNS).map(
+    ([sign, word]) => new Option(word, sign, sign === (isLabel ? "=" : "~")),
+  );
+  const sign = element("select", { name: `sign:${name}`, ariaLabel: `How ${name} is` }, ...signs);
+  const field = element("input", {
+    name: `text:${name}`,
+    ariaLabel: name,
+    placeholder: "this|that",
+  });
+  const values = new Set(isLabel ? rows.flatMap((row) => row.labels?.[name] ?? []) : []);
+  const options = [...values]
+    .sort()
+    .slice(0, SUGGESTED)
+    .map((it) => new Option(it));
+  const list = element("datalist", { id: `values:${name}` }, ...options);
+  field.setAttribute("list", list.id);
+  const fields = element("div", { className: "bounds text" }, sign, field, list);
+  const node = element("fieldset", {}, element("legend", {}, name), fields);
+  const filter = () => {
+    const value = alternatives(field.value).join("|");
+    node.hidden = !find("filters", HTMLInputElement).checked && !field.value;
+    return value ? { name, isLabel, sign: sign.value, value } : null;
+  };
+  return { node, filter };
 }
 
 /**

@@ -31,10 +31,10 @@ export function readWorth(text) {
  * that they count in. A double counts as its shortest decimal.
  * @param {Report} report
  */
-export function makeWhole({ attributes, rows, crawls }) {
-  const positions = [...rows, ...crawls.flatMap((crawl) => crawl.floors ?? [])];
+export function makeWhole(report) {
+  const positions = positionsOf(report);
   for (const position of positions) position.whole = [];
-  attributes.forEach((attribute, column) => {
+  report.attributes.forEach((attribute, column) => {
     const decimals = positions.map(({ point, exact }) =>
       readDecimal(exact?.find(([at]) => at === column)?.[1] ?? String(point[column])),
     );
@@ -50,7 +50,7 @@ export function makeWhole({ attributes, rows, crawls }) {
 export class Tariff {
   #power;
   #divisor;
-  #names;
+  #attributes;
 
   /**
    * @param {Attribute[]} attributes
@@ -59,7 +59,7 @@ export class Tariff {
   constructor(attributes, worths) {
     const read = worths.map((text) => readWorth(text) ?? /** @type {const} */ ([0n, 0]));
     const powers = attributes.map(({ power }, column) => power + read[column][1]);
-    this.#names = attributes.map(({ name }) => name);
+    this.#attributes = attributes;
     this.#power = Math.min(...powers);
     this.#divisor = Math.max(...attributes.map(({ divisor }) => divisor));
     /** What one of each attribute's whole numbers costs. */
@@ -101,18 +101,71 @@ export class Tariff {
   differences(row, other) {
     return this.rates.flatMap((rate, at) => {
       const steps = (row.whole[at] ?? 0n) - (other.whole[at] ?? 0n);
-      return rate > 0n ? [[this.#names[at], this.amount(rate * steps)]] : [];
+      return rate > 0n ? [[this.#attributes[at].name, this.amount(rate * steps)]] : [];
     });
   }
 
   /**
-   * Whether other worths are a multiple of these, and so order all rows alike.
-   * @param {Tariff} other
+   * Whether a top's worths are a multiple of these, and so order all rows alike.
+   * @param {Top} top
    */
-  isLike(other) {
+  isLike({ worths }) {
+    if (!worths) return false;
+    const other = new Tariff(this.#attributes, worths);
     const first = this.rates.findIndex((rate) => rate > 0n);
     return this.rates.every(
       (rate, at) => rate * other.rates[first] === other.rates[at] * this.rates[first],
     );
   }
+}
+
+/** The same for the crawls' own formula. The page does not work it out, but is given the costs. */
+export class FormulaTariff {
+  #terms;
+  #power;
+
+  /**
+   * @param {Formula} formula
+   * @param {Position[]} positions
+   */
+  constructor({ terms }, positions) {
+    this.#terms = terms;
+    const powers = positions.map(({ cost }) => readDecimal(cost ?? "")?.[1] ?? 0);
+    this.#power = powers.reduce((least, power) => Math.min(least, power), 0);
+  }
+
+  /** @param {Position} position */
+  cost({ cost }) {
+    const decimal = readDecimal(cost ?? "");
+    return decimal && decimal[0] * 10n ** BigInt(decimal[1] - this.#power);
+  }
+
+  /** @param {bigint} cost */
+  amount(cost) {
+    return Number(`${cost}e${this.#power}`);
+  }
+
+  /**
+   * @param {Row} row
+   * @param {Row} other
+   * @returns {[string, number][]}
+   */
+  differences(row, other) {
+    /** @param {number} at */
+    const more = (at) => (row.shares?.[at] ?? 0) - (other.shares?.[at] ?? 0);
+    return this.#terms.map((term, at) => [term.replace(/^-\s*/, ""), more(at)]);
+  }
+
+  /** The page has a formula only if every top has it. */
+  isLike() {
+    return true;
+  }
+}
+
+/**
+ * Every row and every floor.
+ * @param {Report} report
+ */
+export function positionsOf({ rows, crawls }) {
+  return [...rows, ...crawls.flatMap((crawl) => crawl.floors ?? [])];
 }

@@ -1,7 +1,6 @@
 // How many places of a ranking no unseen row can take. `src/proof.rs` has the argument.
 
-import { Tariff } from "./exact.js";
-import { isChosen, meets, sharedConditions } from "./ranking.js";
+import { isChosen, meetsFilters, sharedConditions } from "./ranking.js";
 
 /** @typedef {{ places: number, reason: string }} Doubt */
 /** @typedef {{ report: Report, choices: Choices, ranking: Ranking }} Question */
@@ -80,13 +79,15 @@ function* ofGoal(question, part) {
   const { report, choices, ranking } = question;
   const { band, top, ranks, rankedNames, missingValues } = part.crawl;
   if (top) return yield ofTop(question, part, top);
+  if (choices.byFormula)
+    return yield { places: 0, reason: "the crawl did not search by the formula" };
 
   const ignored = report.attributes.find((_, column) => ranking.counts[column] && !ranks[column]);
   if (ignored) yield { places: 0, reason: `the crawl did not rank by ${ignored.name}` };
   /** @param {Row} row */
   const tooBad = ({ point }) =>
     point.some((at, column) => ranks[column] && at !== null && at > choices.limits[column].worst);
-  if (!part.rows.every((row) => meets(row.point, choices.limits) || tooBad(row)))
+  if (!part.rows.every((row) => meetsFilters(row, choices) || tooBad(row)))
     yield { places: 0, reason: "a filter can bring back a dominated row, which was not crawled" };
   if (
     ranking.tariff &&
@@ -105,11 +106,11 @@ function* ofGoal(question, part) {
  * @param {Top} top
  * @returns {Doubt}
  */
-function ofTop({ report, ranking }, { rows }, { count, worths, text }) {
-  const { tariff } = ranking;
+function ofTop({ ranking }, { rows }, top) {
+  const [{ tariff }, { count, text }] = [ranking, top];
   const reason = `the crawl looked only for the top ${count}`;
-  if (!tariff || !worths || !tariff.isLike(new Tariff(report.attributes, worths)))
-    return { places: 0, reason: `${reason} by ${text.replaceAll(",", ", ")}` };
+  if (!tariff?.isLike(top))
+    return { places: 0, reason: `${reason} by ${text.replace(/, ?/g, ", ")}` };
   if (rows.length < count) return { places: Infinity, reason };
   const last = rows.map((row) => tariff.cost(row) ?? 0n).reduce((a, b) => (a > b ? a : b));
   return { places: ranking.rows.filter(({ cost }) => cost <= last).length, reason };

@@ -101,7 +101,7 @@ function proven({ site, band, top, confirmed, state, tiesOne, tiesCutShort, rank
   if (top) {
     const rows = counted(confirmed, "confirmed row is", "confirmed rows are");
     return [
-      `The ${rows} among the ${top.count} of ${site} that cost least by ${top.text.replaceAll(",", ", ")}.`,
+      `The ${rows} among the ${top.count} of ${site} that cost least by ${top.text.replace(/, ?/g, ", ")}.`,
     ];
   }
   const nobody =

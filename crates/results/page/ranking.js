@@ -1,6 +1,7 @@
 // The rankings of `skycrawl rank`: by cost, and by score.
 
-import { Tariff } from "./exact.js";
+import { FormulaTariff, Tariff, positionsOf } from "./exact.js";
+import { meetsText } from "./texts.js";
 
 const PRECISION = 1e9;
 
@@ -12,6 +13,10 @@ const PRECISION = 1e9;
  */
 export function rank(report, choices) {
   const rows = report.rows.filter((row) => passes(row, choices));
+  if (choices.byFormula && report.formula) {
+    const tariff = new FormulaTariff(report.formula, positionsOf(report));
+    return { tariff, counts: report.attributes.map(() => true), rows: byCost(rows, tariff) };
+  }
   if (choices.byWeights) {
     const counts = choices.weights.map((weight) => weight > 0);
     const confirmed = rows.filter((row) => row.confirmed && counts.includes(true));
@@ -24,7 +29,7 @@ export function rank(report, choices) {
 
 /**
  * @param {Row[]} rows
- * @param {Tariff} tariff
+ * @param {Tariff | FormulaTariff} tariff
  */
 function byCost(rows, tariff) {
   const costed = [];
@@ -64,9 +69,15 @@ function byScore({ attributes }, rows, weights) {
  * @param {Choices} choices
  */
 export function passes(row, choices) {
-  return (
-    row.sources.some((source) => isChosen(source, choices)) && meets(row.point, choices.limits)
-  );
+  return row.sources.some((source) => isChosen(source, choices)) && meetsFilters(row, choices);
+}
+
+/**
+ * @param {Row} row
+ * @param {Choices} choices
+ */
+export function meetsFilters(row, { limits, texts }) {
+  return meets(row.point, limits) && texts.every((filter) => meetsText(row, filter));
 }
 
 /**

@@ -52,7 +52,13 @@ export class Tradeoff {
    */
   update(choices, ranked) {
     const axes = this.#axes.map(({ value }) => value);
-    const wanted = JSON.stringify([choices.limits, choices.source, axes, this.#log.checked]);
+    const wanted = JSON.stringify([
+      choices.limits,
+      choices.texts,
+      choices.source,
+      axes,
+      this.#log.checked,
+    ]);
     this.#best = ranked.slice(0, PINS);
     if (wanted === this.#built) return this.#pin();
     this.#built = wanted;

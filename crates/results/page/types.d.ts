@@ -7,7 +7,11 @@ interface Report {
   attributes: Attribute[];
   /** The worths to start from, one for each attribute. */
   worths: string[] | null;
-  /** The size of the top that those worths come from, unless they are a guess. */
+  /** The crawls' own formula, which the page starts from in place of the worths. */
+  formula: Formula | null;
+  /** The labels that every crawl has. */
+  labels: string[];
+  /** The size of the top that the crawls looked for. */
   top: number | null;
   /** The attribute that a budget applies to. */
   budget: number | null;
@@ -18,6 +22,12 @@ interface Report {
   /** The confirmed rows and the candidates, in the order that breaks ties. */
   rows: Row[];
   crawls: Crawl[];
+}
+
+interface Formula {
+  text: string;
+  terms: string[];
+  currency: string | null;
 }
 
 interface Attribute {
@@ -44,6 +54,8 @@ interface Position {
   point: Coordinate[];
   /** The columns whose value a double does not keep, each with its digits. */
   exact?: [number, string][];
+  /** By the formula: a row's cost, or the least that one beyond a floor can cost. */
+  cost?: string;
   /** Set by `makeWhole`. */
   whole: (bigint | null)[];
 }
@@ -53,6 +65,9 @@ interface Row extends Position {
   /** Its name in the address. Set by `nameRows`. */
   key: string;
   title?: string;
+  labels?: Record<string, string>;
+  /** What each term of the formula adds to its cost. */
+  shares?: number[];
   /** Both are always http or https. */
   link: string | null;
   image?: string;
@@ -71,7 +86,7 @@ interface Row extends Position {
 
 interface Top {
   count: number;
-  /** One for each attribute of the report, unless the report lacks one that has a worth. */
+  /** One for each attribute of the report, unless it has a formula or the report lacks one. */
   worths: string[] | null;
   text: string;
 }
@@ -135,7 +150,16 @@ interface Limit {
   worst: number;
 }
 
+interface TextFilter {
+  name: string;
+  /** Otherwise it is on the title. */
+  isLabel: boolean;
+  sign: string;
+  value: string;
+}
+
 interface Choices {
+  byFormula: boolean;
   byWeights: boolean;
   /** As they were typed. */
   worths: string[];
@@ -143,6 +167,7 @@ interface Choices {
   currency: string | null;
   weights: number[];
   limits: Limit[];
+  texts: TextFilter[];
   /** The one crawl to keep to, if any. */
   source: number | null;
 }
@@ -156,7 +181,7 @@ interface Ranked {
 
 interface Ranking {
   /** Null for a ranking by weights. */
-  tariff: import("./exact.js").Tariff | null;
+  tariff: import("./exact.js").Tariff | import("./exact.js").FormulaTariff | null;
   /** For each attribute, whether it has worth or weight. */
   counts: boolean[];
   /** Best first, the dismissed ones too. */

@@ -25,7 +25,7 @@ export function drawVerdict(view, shown) {
 /** @param {View} view */
 function faultOf({ report, choices, ranking }) {
   const wrong = report.attributes.find((_, column) => !readWorth(choices.worths[column]));
-  if (wrong && !choices.byWeights)
+  if (wrong && !choices.byWeights && !choices.byFormula)
     return `The worth of ${wrong.name} must be a number from 0 up, and counts as 0.`;
   if (ranking.counts.includes(true)) return null;
   return `Give an attribute some ${choices.byWeights ? "weight" : "worth"}.`;

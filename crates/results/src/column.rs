@@ -1,9 +1,9 @@
 //! Attributes of several crawls, matched by name and put on one scale.
 
-use skycrawl_core::{Attribute, Level, Notation, Prefer, Scale};
+use skycrawl_core::{Attribute, Decimal, Level, Notation, Prefer, Scale};
 use skycrawl_engine::Snapshot;
 
-use crate::Error;
+use crate::{Error, Exchange, is_currency};
 
 /// A value in the attribute's units (days, seconds, grades), with the sign that makes lower better.
 ///
@@ -20,6 +20,8 @@ pub struct Column<'a> {
     pub attribute: &'a Attribute,
     /// Its position in each crawl's schema.
     pub positions: Vec<Option<usize>>,
+    /// For each crawl that has it in another unit, what one of that is worth in this column's.
+    pub rates: Vec<Option<Decimal>>,
 }
 
 impl Column<'_> {
@@ -41,7 +43,9 @@ impl Column<'_> {
         levels: &[Option<Level>],
     ) -> Option<Coordinate> {
         let position = self.positions[source]?;
-        coordinate(&crawl.schema.attributes()[position].scale, (*levels.get(position)?)?)
+        let own =
+            coordinate(&crawl.schema.attributes()[position].scale, (*levels.get(position)?)?)?;
+        self.rates[source].map_or(Some(own), |rate| Some(own * f64::try_from(rate).ok()?))
     }
 
     /// What a difference between two coordinates is measured in, if that has a name.
@@ -94,27 +98,44 @@ pub fn digits(scale: &Scale, level: Level) -> (i128, u32) {
 }
 
 /// Every attribute name, in order of first appearance.
-pub fn columns(crawls: &[Snapshot]) -> Result<Vec<Column<'_>>, Error> {
-    let mut chosen: Vec<(&Snapshot, &Attribute)> = Vec::new();
-    for crawl in crawls {
-        for attribute in crawl.schema.attributes() {
-            let Some(known) = chosen.iter_mut().find(|known| known.1.name == attribute.name) else {
-                chosen.push((crawl, attribute));
-                continue;
-            };
-            check_agreement(*known, (crawl, attribute))?;
-            // An attribute with no unit agrees with any unit. So keep one that has a unit, to
-            // check later crawls against.
-            if known.1.unit.is_none() && attribute.unit.is_some() {
-                *known = (crawl, attribute);
-            }
+pub fn columns<'a>(
+    crawls: &'a [Snapshot],
+    exchanges: &[Exchange],
+) -> Result<Vec<Column<'a>>, Error> {
+    let mut columns: Vec<Column> = Vec::new();
+    for attribute in crawls.iter().flat_map(|crawl| crawl.schema.attributes()) {
+        if columns.iter().all(|column| column.attribute.name != attribute.name) {
+            columns.push(column(crawls, attribute, exchanges)?);
         }
     }
-    let columns = chosen.into_iter().map(|(_, attribute)| Column {
-        attribute,
-        positions: crawls.iter().map(|crawl| position(crawl, &attribute.name)).collect(),
+    for Exchange { from, rate, to } in exchanges {
+        let uses = |it: &Column| it.unit() == Some(to) && it.rates.contains(&Some(*rate));
+        if !columns.iter().any(uses) {
+            return Err(Error::UnusedExchange { from: from.clone(), to: to.clone() });
+        }
+    }
+    Ok(columns)
+}
+
+fn column<'a>(
+    crawls: &'a [Snapshot],
+    first: &'a Attribute,
+    exchanges: &[Exchange],
+) -> Result<Column<'a>, Error> {
+    let positions = Vec::from_iter(crawls.iter().map(|crawl| position(crawl, &first.name)));
+    let declared = crawls.iter().zip(&positions);
+    let declared = declared.map(|(crawl, at)| Some((crawl, &crawl.schema.attributes()[(*at)?])));
+    // An attribute with no unit agrees with any unit. So the others are held against one that has
+    // a unit, and best one that a rate converts to.
+    let model = declared.clone().flatten().min_by_key(|(_, it)| {
+        (it.unit.is_none(), exchanges.iter().all(|rate| Some(&rate.to) != it.unit.as_ref()))
     });
-    Ok(columns.collect())
+    let rates = declared.map(|other| match model.zip(other) {
+        Some((model, other)) => rate_between(model, other, exchanges),
+        None => Ok(None),
+    });
+    let rates = rates.collect::<Result<_, _>>()?;
+    Ok(Column { attribute: model.map_or(first, |(_, it)| it), positions, rates })
 }
 
 /// Where a crawl has the attribute of exactly this name.
@@ -122,22 +143,33 @@ pub fn position(crawl: &Snapshot, name: &str) -> Option<usize> {
     crawl.schema.attributes().iter().position(|attribute| attribute.name == name)
 }
 
-fn check_agreement(
+/// Checks that two declarations agree, and gives the rate from the second's unit if that differs.
+fn rate_between(
     first: (&Snapshot, &Attribute),
     second: (&Snapshot, &Attribute),
-) -> Result<(), Error> {
-    for pair in traits(first.1).into_iter().zip(traits(second.1)) {
-        if let (Some(one), Some(other)) = pair
-            && one != other
-        {
-            return Err(Error::Disagreement {
-                attribute: first.1.name.clone(),
-                first: format!("{one} in {}", first.0.label),
-                second: format!("{other} in {}", second.0.label),
-            });
+    exchanges: &[Exchange],
+) -> Result<Option<Decimal>, Error> {
+    let (attribute, units) = (first.1.name.clone(), unit_of(first.1).zip(unit_of(second.1)));
+    let exchange = exchanges.iter().find(|it| units == Some((&it.to, &it.from)));
+    let [kind, direction, unit] = traits(second.1);
+    let others = [kind, direction, unit.filter(|_| exchange.is_none())];
+    let mut pairs =
+        traits(first.1).into_iter().zip(others).filter_map(|(one, other)| one.zip(other));
+    let Some((one, other)) = pairs.find(|(one, other)| one != other) else {
+        return Ok(exchange.map(|it| it.rate));
+    };
+    let [first_crawl, second_crawl] = [first, second].map(|(crawl, _)| crawl.label.clone());
+    Err(match units.filter(|(a, b)| a != b && is_currency(a) && is_currency(b)) {
+        Some((first, second)) => {
+            let (first, second) = (first.to_owned(), second.to_owned());
+            Error::Currencies { attribute, first, first_crawl, second, second_crawl }
         }
-    }
-    Ok(())
+        None => Error::Disagreement {
+            attribute,
+            first: format!("{one} in {first_crawl}"),
+            second: format!("{other} in {second_crawl}"),
+        },
+    })
 }
 
 /// What must be the same wherever a name is used. The step and the ends may differ.

@@ -45,7 +45,7 @@ impl Difference<'_> {
     pub fn describe(&self, readable: &Readable) -> Description {
         let Self { listing, crawl, .. } = self;
         let values = crawl.schema.attributes().iter().zip(&self.levels);
-        let currency = crawl.top.as_ref().and_then(|top| cost_currency(&crawl.schema, &top.worths));
+        let currency = crawl.top.as_ref().and_then(|top| cost_currency(&crawl.schema, top));
         Description {
             change: self.change,
             id: listing.id.clone(),

@@ -88,7 +88,7 @@ pub fn diff<'a>(old: &'a [Snapshot], new: &'a [Snapshot]) -> Result<Vec<Differen
     for new in new {
         let old =
             unpaired.remove(&key(new)).ok_or_else(|| Error::OtherSearch(new.label.clone()))?;
-        columns(&[old, new].map(|crawl| Snapshot::new(&crawl.label, crawl.schema.clone())))?;
+        columns(&[old, new].map(|crawl| Snapshot::new(&crawl.label, crawl.schema.clone())), &[])?;
         let (old_goal, new_goal) = (goal(old), goal(new));
         if old_goal != new_goal {
             let (old, new) = (old.label.clone(), new.label.clone());
@@ -110,6 +110,9 @@ fn goal(crawl: &Snapshot) -> String {
     let by =
         Vec::from_iter(BTreeSet::from_iter(crawl.ranked.iter().map(|&at| name(at)))).join(", ");
     let mut words = match &crawl.top {
+        Some(top) if top.formula().is_some() => {
+            format!("the top {} by {}", top.count, top.order().to_lowercase().replace(' ', ""))
+        }
         Some(top) => {
             let worths = top.worths.iter().filter(|(_, worth)| !worth.is_zero());
             let worths = worths.map(|(name, worth)| format!("{}={worth}", name.to_lowercase()));
@@ -176,20 +179,23 @@ impl<'a> Pair<'a> {
         }
         let (moved_up, is_bargain) = match (change, &before, &after) {
             (Change::New, _, Some(after)) => {
-                let moved_up = self.old.keeps_out(&self.old.translate(crawl, after));
+                let moved_up = self.old.keeps_out(listing, &self.old.translate(crawl, after));
                 (moved_up, !moved_up)
             }
-            (Change::Changed, Some(before), Some(after)) => (false, self.new.gains(before, after)),
+            (Change::Changed, Some(before), Some(after)) => {
+                (false, self.new.gains(listing, before, after))
+            }
             _ => (false, false),
         };
         let (seen_again, levels) = (after.is_some(), after.or(before).unwrap_or_default());
         let mut beaten_by = Vec::new();
         if change == Change::Dropped {
-            beaten_by = self.new.beaten_by(&levels, MAX_BEATEN_BY);
+            beaten_by = self.new.beaten_by(listing, &levels, MAX_BEATEN_BY);
             // A newcomer says more about what happened than a row that was there all along.
             beaten_by.sort_by_key(|row| self.old.seen_row(&row.id).is_some_and(|it| it.is_listed));
         }
-        let (takes_part, cost) = (self.new.takes_part(&levels), self.new.cost(&levels));
+        let (takes_part, cost) =
+            (self.new.takes_part(listing, &levels), self.new.cost(listing, &levels));
         Difference {
             change,
             listing,

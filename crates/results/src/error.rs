@@ -35,6 +35,25 @@ pub enum Error {
          {new_goal}: compare a folder with one that `skycrawl refresh` made of it"
     )]
     OtherGoal { old: String, old_goal: String, new: String, new_goal: String },
+    #[error("{0}")]
+    Field(String),
+    #[error(
+        "{attribute} is in {first} in {first_crawl}, but in {second} in {second_crawl}: say what \
+         one is worth in the other, as in `rank --exchange '{second}=1.25 {first}'` with today's rate"
+    )]
+    Currencies {
+        attribute: String,
+        first: String,
+        first_crawl: String,
+        second: String,
+        second_crawl: String,
+    },
+    #[error("{0:?} is not a rate of exchange: write what one unit is worth, as in 'GBP=1.25 USD'")]
+    Exchange(String),
+    #[error(
+        "no attribute is in {from} in one crawl and in {to} in another: check the rate's units"
+    )]
+    UnusedExchange { from: String, to: String },
     #[error(transparent)]
     Unknown(#[from] UnknownAttribute),
     #[error(transparent)]

@@ -8,7 +8,7 @@ use serde::Serialize;
 use skycrawl_core::Condition;
 use skycrawl_engine::{Listing, Snapshot};
 
-use crate::filter::RowFilter;
+use crate::filter::{RowFilter, check_fields};
 use crate::sheet::{Line, Sheet};
 use crate::{Error, Format};
 
@@ -46,9 +46,9 @@ impl<'a> Export<'a> {
 
     /// Keeps to the rows that meet these conditions, which must fit every crawl.
     pub fn with_conditions(self, conditions: &'a [Condition]) -> Result<Self, Error> {
-        for crawl in self.crawls {
-            RowFilter::new(&crawl.schema, conditions)?;
-        }
+        let filters = self.crawls.iter().map(|crawl| RowFilter::new(&crawl.schema, conditions));
+        let filters = filters.collect::<Result<Vec<_>, _>>()?;
+        check_fields(self.crawls, filters.iter().flat_map(RowFilter::fields))?;
         Ok(Self { conditions, ..self })
     }
 
@@ -77,7 +77,7 @@ impl<'a> Export<'a> {
             let confirmed = crawl.confirmed.iter().map(|row| (row, true));
             let candidates = crawl.candidates.iter().filter(|_| self.candidates);
             for (row, confirmed) in confirmed.chain(candidates.map(|row| (row, false))) {
-                if self.conditions.is_empty() || filter.accepts(&row.whole()?.levels) {
+                if self.conditions.is_empty() || filter.accepts(&row.levels, &*row.whole()?) {
                     rows.push((crawl, row, confirmed));
                 }
             }

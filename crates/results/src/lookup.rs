@@ -12,6 +12,8 @@ use crate::filter::RowFilter;
 pub type Levels = Vec<Option<Level>>;
 
 /// One crawl, indexed by id and by value.
+///
+/// A row that is looked up comes as its listing, for its texts, and its levels on this crawl's scales.
 pub struct RowLookup<'a> {
     pub crawl: &'a Snapshot,
     /// The confirmed rows, and then the candidates.
@@ -45,11 +47,10 @@ impl<'a> RowLookup<'a> {
             .chain(crawl.left_out.iter().map(|row| (&row.id, &row.levels, false)))
             .chain(listed.iter().map(|row| (&row.id, &row.levels, true)))
             .map(|(id, levels, is_listed)| (id.as_str(), SeenRow { levels, is_listed }));
-        let tariff =
-            crawl.top.as_ref().and_then(|top| Tariff::new(&crawl.schema, &top.worths).ok());
+        let tariff = crawl.top.as_ref().and_then(|top| top.tariff(&crawl.schema).ok());
         let comparison = match tariff {
             Some(tariff) => {
-                let costs = listed.iter().map(|row| tariff.cost(&row.levels)).collect();
+                let costs = listed.iter().map(|row| tariff.cost_of(&row.levels, *row)).collect();
                 Comparison::Cost(tariff, costs)
             }
             None => {
@@ -93,14 +94,19 @@ impl<'a> RowLookup<'a> {
 
     /// Some of the listed rows that beat these levels: `at_least` of them, if so many do. It is
     /// empty if too few do to keep such a row out of the result.
-    pub fn beaten_by(&self, levels: &[Option<Level>], at_least: usize) -> Vec<&'a Listing> {
+    pub fn beaten_by(
+        &self,
+        row: &Listing,
+        levels: &[Option<Level>],
+        at_least: usize,
+    ) -> Vec<&'a Listing> {
         let needed = self.crawl.top.as_ref().map_or(self.crawl.goal.band, |top| top.count).get();
         let most = needed.max(at_least);
         let numbers = match &self.comparison {
-            _ if !self.takes_part(levels) => Vec::new(),
+            _ if !self.takes_part(row, levels) => Vec::new(),
             Comparison::Dominance(index) => index.dominators(&point(self.crawl, levels), most),
             Comparison::Cost(tariff, costs) => {
-                let cost = tariff.cost(levels);
+                let cost = tariff.cost_of(levels, row);
                 (0..costs.len()).filter(|&number| costs[number] < cost).take(most).collect()
             }
         };
@@ -109,15 +115,15 @@ impl<'a> RowLookup<'a> {
     }
 
     /// Whether a further row with these levels would not have been listed.
-    pub fn keeps_out(&self, levels: &[Option<Level>]) -> bool {
-        !self.beaten_by(levels, 0).is_empty()
+    pub fn keeps_out(&self, row: &Listing, levels: &[Option<Level>]) -> bool {
+        !self.beaten_by(row, levels, 0).is_empty()
             || (self.crawl.goal.ties == Ties::One && self.has_equal(levels))
     }
 
     /// What such a row costs, in a crawl for a top.
-    pub fn cost(&self, levels: &[Option<Level>]) -> Option<Cost> {
+    pub fn cost(&self, row: &Listing, levels: &[Option<Level>]) -> Option<Cost> {
         let Comparison::Cost(tariff, _) = &self.comparison else { return None };
-        tariff.cost(levels)
+        tariff.cost_of(levels, row)
     }
 
     /// The place of each listed row of a top, from 1. It is empty for any other goal.
@@ -130,9 +136,9 @@ impl<'a> RowLookup<'a> {
     }
 
     /// Whether a row has become cheaper or, where rows have no cost, better in anything that ranks.
-    pub fn gains(&self, before: &[Option<Level>], after: &[Option<Level>]) -> bool {
+    pub fn gains(&self, row: &Listing, before: &[Option<Level>], after: &[Option<Level>]) -> bool {
         match &self.comparison {
-            Comparison::Cost(..) => self.cost(after) < self.cost(before),
+            Comparison::Cost(..) => self.cost(row, after) < self.cost(row, before),
             Comparison::Dominance(_) => self.crawl.ranked.iter().any(|&at| after[at] < before[at]),
         }
     }
@@ -145,16 +151,16 @@ impl<'a> RowLookup<'a> {
             return !self.differences(other, &levels, seen_row.levels).is_empty();
         }
         let lists_every_tie = self.crawl.goal.ties == Ties::All && self.crawl.ties_cut_short == 0;
-        self.takes_part(&levels)
+        self.takes_part(row, &levels)
             && !self.is_open(&levels)
-            && self.beaten_by(&levels, 0).is_empty()
-            && (lists_every_tie || !self.is_tied(&levels))
+            && self.beaten_by(row, &levels, 0).is_empty()
+            && (lists_every_tie || !self.is_tied(row, &levels))
     }
 
     /// Whether such a row has every ranking value, and meets the crawl's conditions.
-    pub fn takes_part(&self, levels: &[Option<Level>]) -> bool {
+    pub fn takes_part(&self, row: &Listing, levels: &[Option<Level>]) -> bool {
         self.crawl.ranked.iter().all(|&at| levels[at].is_some())
-            && self.filter.as_ref().is_some_and(|filter| filter.accepts(levels))
+            && self.filter.as_ref().is_some_and(|filter| filter.accepts(levels, row))
     }
 
     fn is_open(&self, levels: &[Option<Level>]) -> bool {
@@ -165,9 +171,9 @@ impl<'a> RowLookup<'a> {
         self.open.as_ref().is_none_or(|regions| regions.iter().any(holds))
     }
 
-    fn is_tied(&self, levels: &[Option<Level>]) -> bool {
+    fn is_tied(&self, row: &Listing, levels: &[Option<Level>]) -> bool {
         match &self.comparison {
-            Comparison::Cost(tariff, costs) => costs.contains(&tariff.cost(levels)),
+            Comparison::Cost(tariff, costs) => costs.contains(&tariff.cost_of(levels, row)),
             Comparison::Dominance(_) => self.has_equal(levels),
         }
     }

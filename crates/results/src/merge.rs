@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use skycrawl_core::{Index, UnknownAttribute};
+use skycrawl_core::{Decimal, Index, UnknownAttribute};
 use skycrawl_engine::{Listing, Snapshot};
 
-use crate::Error;
 use crate::column::{Column, Coordinate, columns, sort_key};
 use crate::history::{Freshness, History};
+use crate::{Error, Exchange};
 
 /// The rows of one crawl or several, matched by attribute name.
 #[derive(Debug)]
@@ -52,7 +52,13 @@ impl<'a> Merged<'a> {
     ///
     /// A row is left out if a later crawl of the same search shows that it is gone or has changed.
     pub fn new(crawls: &'a [Snapshot]) -> Result<Self, Error> {
-        let columns = columns(crawls)?;
+        Self::with_exchanges(crawls, &[])
+    }
+
+    /// Merges crawls for a ranking, where some have an attribute in another currency. Worths,
+    /// formulas and conditions are then in the currency that the rates convert to.
+    pub fn with_exchanges(crawls: &'a [Snapshot], exchanges: &[Exchange]) -> Result<Self, Error> {
+        let columns = columns(crawls, exchanges)?;
         if !columns.iter().any(Column::is_shared) {
             return Err(Error::NothingShared);
         }
@@ -106,6 +112,11 @@ impl<'a> Merged<'a> {
             }
             None => Ok(index),
         }
+    }
+
+    /// The attributes that a crawl has in another unit, each with its rate.
+    pub(crate) fn rates(&self, source: usize) -> impl Iterator<Item = (&str, Decimal)> {
+        self.columns.iter().filter_map(move |it| Some((&*it.attribute.name, it.rates[source]?)))
     }
 
     pub(crate) fn ranks_everywhere(&self, column: usize) -> bool {

@@ -1,6 +1,6 @@
 //! Which attribute holds money, and so which currency a cost is in.
 
-use skycrawl_core::{Attribute, Decimal, Prefer, Schema, Worths};
+use skycrawl_core::{Attribute, Decimal, Formula, Prefer, Schema, Top};
 
 use crate::column::unit_of;
 use crate::readable::is_currency;
@@ -8,9 +8,9 @@ use crate::readable::is_currency;
 /// What an attribute that holds money is likely to have in its name.
 const MONEY_WORDS: [&str; 5] = ["price", "cost", "fare", "rent", "fee"];
 
-/// What a site's costs are measured in: the unit of its price, if one of that is worth 1.
-pub fn cost_currency<'a>(schema: &'a Schema, worths: &Worths) -> Option<&'a str> {
-    currency(worths, |name| {
+/// What the costs of a top are measured in: the unit of a price that counts as it stands.
+pub fn cost_currency<'a>(schema: &'a Schema, top: &Top) -> Option<&'a str> {
+    currency(top, |name| {
         let position = schema.position(name).ok()?;
         Some((position, &schema.attributes()[position]))
     })
@@ -18,11 +18,12 @@ pub fn cost_currency<'a>(schema: &'a Schema, worths: &Worths) -> Option<&'a str>
 
 /// The same for any list of attributes. `find` gives the one with a name, and its position.
 pub fn currency<'a>(
-    worths: &Worths,
+    top: &Top,
     find: impl Fn(&str) -> Option<(usize, &'a Attribute)>,
 ) -> Option<&'a str> {
-    let worth_one = worths.iter().filter(|(_, worth)| *worth == Decimal::ONE);
-    let prices = worth_one.filter_map(|(name, _)| find(name)).filter(|(_, it)| is_money(it));
+    let worth_one = top.worths.iter().filter(|(_, worth)| *worth == Decimal::ONE).map(|it| it.0);
+    let terms = top.formula().into_iter().flat_map(Formula::terms).map(|it| it.trim_matches('`'));
+    let prices = worth_one.chain(terms).filter_map(find).filter(|(_, it)| is_money(it));
     unit_of(prices.min_by_key(|(position, _)| *position)?.1)
 }
 

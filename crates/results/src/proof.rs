@@ -2,22 +2,23 @@
 //!
 //! A row that a crawl does not list lies in one of its open regions, or is beaten by *K* rows that
 //! it does list. In the first case it costs at least as much as the region's best corner. In the
-//! second it comes after those *K*, if they still meet the conditions and still come first. Each
+//! second it comes after those *K*, if they still meet the conditions and still come first. By a
+//! formula, it costs at least the least that a row behind any of them can. Each
 //! doubt is a way for that to fail. `page/guarantee.js` reasons alike, and `page/test/vectors.jsonl`
 //! holds both to the same answers.
 
-use skycrawl_core::{Condition, Cost, Level, Tariff, Ties, Top};
+use skycrawl_core::{Cost, Level, Tariff, Ties, Top};
 use skycrawl_engine::{Snapshot, State};
 
 use crate::filter::RowFilter;
 use crate::guarantee::{Guarantee, Remedy};
 use crate::lookup::open_regions;
 use crate::merge::Entry;
-use crate::worth::{ByColumn, are_proportional};
 use crate::{Error, Merged};
 
 const TIES_ONE: &str = "with --ties one, a row that equals a listed one may be missing";
 const TIES_CUT: &str = "ties were cut short, so a row that equals a listed one may be missing";
+const LEFT_OUT: &str = "rows were left out that may lack only a value with no worth";
 
 /// A ranking, and what was asked of it.
 pub struct Proof<'p> {
@@ -27,7 +28,6 @@ pub struct Proof<'p> {
     pub order: Order<'p>,
     /// The columns that have weight or worth.
     pub weighed: Vec<usize>,
-    pub conditions: &'p [Condition],
     /// One for each crawl.
     pub filters: Vec<RowFilter>,
     pub top: usize,
@@ -35,9 +35,9 @@ pub struct Proof<'p> {
 
 pub enum Order<'p> {
     Score,
-    /// With a tariff for each crawl, and a cost for each row.
+    /// With a top and its tariff for each crawl, and a cost for each row.
     Cost {
-        worths: &'p ByColumn,
+        tops: &'p [Top],
         tariffs: &'p [Tariff],
         costs: &'p [Cost],
     },
@@ -89,7 +89,7 @@ impl Proof<'_> {
             limits.push((self.before_open_regions(source, crawl), reason));
         }
         if crawl.ties_cut_short > 0 && crawl.goal.ties == Ties::All {
-            limits.push((self.before_ties(places), TIES_CUT.to_owned()));
+            limits.push((self.before_ties(source, places), TIES_CUT.to_owned()));
         }
         limits
     }
@@ -99,6 +99,9 @@ impl Proof<'_> {
         if let Some(top) = &crawl.top {
             return Vec::from_iter(self.top_limit(source, crawl, top));
         }
+        if self.has_formula() {
+            return self.formula_limits(source, crawl);
+        }
         let by_score = matches!(self.order, Order::Score);
         let has = if by_score { "has weight" } else { "has a worth" };
         let left_out = self.left_out(source, crawl).into_iter();
@@ -107,10 +110,10 @@ impl Proof<'_> {
         let reasons = left_out.chain(self.filters[source].reviving_conditions(crawl));
         let mut limits = Vec::from_iter(reasons.map(|reason| (0, reason)));
         if crawl.goal.ties == Ties::One {
-            limits.push((self.before_ties(places), TIES_ONE.to_owned()));
+            limits.push((self.before_ties(source, places), TIES_ONE.to_owned()));
         }
         if !by_score && crawl.missing_values > 0 && crawl.ranked.len() > self.weighed.len() {
-            limits.push((0, "rows were left out that may lack only a value with no worth".into()));
+            limits.push((0, LEFT_OUT.to_owned()));
         }
         // If fewer than K rows match, there are not K of them to dominate another.
         let band = crawl.goal.band.get();
@@ -125,19 +128,55 @@ impl Proof<'_> {
         limits
     }
 
+    fn has_formula(&self) -> bool {
+        matches!(self.order, Order::Cost { tops: [top, ..], .. } if top.formula().is_some())
+    }
+
+    /// A formula may prefer a dominated row, so each one's cost must be bounded.
+    fn formula_limits(&self, source: usize, crawl: &Snapshot) -> Vec<Limit> {
+        let band = crawl.goal.band.get();
+        let reason =
+            format!("the band is {band}, and a row that is left out may cost less by this formula");
+        let mut limits = vec![(self.before_dominated(source, band), reason)];
+        if crawl.goal.ties == Ties::One {
+            limits.push((self.before_dominated(source, 1), TIES_ONE.to_owned()));
+        }
+        let is_weighed = |&at: &usize| {
+            self.weighed.iter().any(|&it| self.merged.columns[it].positions[source] == Some(at))
+        };
+        if crawl.missing_values > 0 && !crawl.ranked.iter().all(is_weighed) {
+            limits.push((0, LEFT_OUT.to_owned()));
+        }
+        limits
+    }
+
+    /// How many rows cost no more than any row can that is no better than `count` listed ones.
+    fn before_dominated(&self, source: usize, count: usize) -> usize {
+        let Order::Cost { tariffs, costs, .. } = self.order else { return 0 };
+        let crawl = &self.merged.crawls[source];
+        let least = self.filters[source].dominators(crawl).into_iter().map(|row| {
+            let ranked = |at: usize| row.levels[at].filter(|_| crawl.ranked.contains(&at));
+            tariffs[source].least(&or_best(crawl, (0..row.levels.len()).map(ranked)))
+        });
+        let mut least = Vec::from_iter(least);
+        least.sort_unstable();
+        least.get(count - 1).map_or(usize::MAX, |least| costs.partition_point(|cost| cost <= least))
+    }
+
     /// A crawl for a top lists every row that costs less than its last, by its own worths.
     fn top_limit(&self, source: usize, crawl: &Snapshot, top: &Top) -> Option<Limit> {
-        let Top { count, worths: own, .. } = top;
-        let is_alike =
-            |worths| self.merged.by_column(own).is_ok_and(|own| are_proportional(&own, worths));
+        let reason = format!("the crawl looked only for the top {}", top.count);
         let (tariff, costs) = match self.order {
-            Order::Cost { worths, tariffs, costs } if is_alike(worths) => (&tariffs[source], costs),
-            _ => return Some((0, format!("the crawl looked only for the top {count} by {own}"))),
+            Order::Cost { tops, tariffs, costs }
+                if self.merged.orders_alike(source, top, &tops[source]) =>
+            {
+                (&tariffs[source], costs)
+            }
+            _ => return Some((0, format!("{reason} by {}", top.order()))),
         };
         let listed = crawl.confirmed.iter().chain(&crawl.candidates);
-        let listed = Vec::from_iter(listed.filter_map(|row| tariff.cost(&row.levels)));
-        let last = listed.iter().max().filter(|_| listed.len() >= count.get())?;
-        let reason = format!("the crawl looked only for the top {count}");
+        let listed = Vec::from_iter(listed.filter_map(|row| tariff.cost_of(&row.levels, row)));
+        let last = listed.iter().max().filter(|_| listed.len() >= top.count.get())?;
         Some((costs.partition_point(|cost| cost <= last), reason))
     }
 
@@ -145,21 +184,22 @@ impl Proof<'_> {
     /// because a new row can change every score.
     fn before_open_regions(&self, source: usize, crawl: &Snapshot) -> usize {
         let Order::Cost { tariffs, costs, .. } = self.order else { return 0 };
-        let cost = |levels: &[Option<Level>]| tariffs[source].cost(levels);
-        let Some(floor) = floors(crawl).and_then(|all| all.iter().filter_map(|it| cost(it)).min())
+        let tariff = &tariffs[source];
+        let Some(floor) = floors(crawl).and_then(|all| all.iter().map(|it| tariff.least(it)).min())
         else {
             return 0;
         };
         // A row that is proven to be in a top may cost just as much as the floor.
-        let proven = crawl.confirmed.iter().filter(|_| crawl.top.is_some());
-        let at_floor = proven.filter_map(|row| cost(&row.levels)).any(|cost| cost == floor);
+        let mut proven = crawl.confirmed.iter().filter(|_| crawl.top.is_some());
+        let at_floor = proven.any(|row| tariff.cost_of(&row.levels, row).as_ref() == Some(&floor));
         costs.partition_point(|cost| *cost < floor || at_floor && *cost == floor)
     }
 
-    /// A missing row that equals a listed one costs no less than the crawl's first.
-    fn before_ties(&self, places: &[usize]) -> usize {
+    /// By worths, a missing row that equals a listed one costs no less than the crawl's first.
+    fn before_ties(&self, source: usize, places: &[usize]) -> usize {
         match self.order {
             Order::Score => 0,
+            Order::Cost { .. } if self.has_formula() => self.before_dominated(source, 1),
             Order::Cost { .. } => places.first().copied().unwrap_or(usize::MAX),
         }
     }
@@ -187,9 +227,9 @@ impl Proof<'_> {
     fn goal_flags(&self, source: usize, crawl: &Snapshot) -> Vec<String> {
         let mut flags = Vec::new();
         let mut add = |flag: &str, value: String| flags.extend([format!("--{flag}"), value]);
-        if let Order::Cost { worths, .. } = self.order {
+        if let Order::Cost { tops, .. } = self.order {
             add("top", self.top.to_string());
-            add("worth", self.merged.by_name(worths).map(|it| it.to_string()).unwrap_or_default());
+            add(if self.has_formula() { "cost" } else { "worth" }, tops[source].order());
         } else {
             add("band", self.top.max(crawl.goal.band.get()).to_string());
             if crawl.goal.ties == Ties::One {
@@ -202,18 +242,23 @@ impl Proof<'_> {
         if !only.is_empty() && names.len() > only.len() {
             add("only", names.join(","));
         }
-        if self.conditions != crawl.goal.conditions {
-            self.conditions.iter().for_each(|condition| add("where", condition.to_string()));
+        match &self.filters[source].conditions {
+            same if *same == crawl.goal.conditions => {}
+            none if none.is_empty() => add("where", "off".to_owned()),
+            some => some.iter().for_each(|condition| add("where", condition.to_string())),
         }
         flags
     }
 }
 
 /// The best corner of each open region. `None` if nothing of the crawl's proof can be relied on.
-pub fn floors(crawl: &Snapshot) -> Option<Vec<Vec<Option<Level>>>> {
-    let corners = open_regions(crawl)?.into_iter().map(|region| {
-        let axes = region.into_iter().zip(crawl.schema.attributes());
-        axes.map(|(bounds, attribute)| bounds.best.or(Some(attribute.scale.best()))).collect()
-    });
-    Some(corners.collect())
+pub fn floors(crawl: &Snapshot) -> Option<Vec<Vec<Level>>> {
+    let regions = open_regions(crawl)?.into_iter();
+    Some(regions.map(|region| or_best(crawl, region.iter().map(|bounds| bounds.best))).collect())
+}
+
+/// With the best level that there is in place of each that is not known.
+fn or_best(crawl: &Snapshot, levels: impl Iterator<Item = Option<Level>>) -> Vec<Level> {
+    let levels = levels.zip(crawl.schema.attributes());
+    levels.map(|(level, attribute)| level.unwrap_or(attribute.scale.best())).collect()
 }

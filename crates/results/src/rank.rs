@@ -1,15 +1,16 @@
 //! Puts rows in order, by their cost or by their score.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
 use serde::{Serialize, Serializer};
 use serde_json::Value;
-use skycrawl_core::{Condition, Cost, Tariff, Worths};
+use skycrawl_core::{Condition, Cost, Field, Formula, Tariff, Top, Worths};
 use skycrawl_engine::{Listing, Snapshot};
 
-use crate::filter::RowFilter;
+use crate::filter::{RowFilter, check_fields};
 use crate::guarantee::Guarantee;
 use crate::merge::Entry;
 use crate::proof::{Order, Proof};
@@ -30,10 +31,14 @@ pub struct Ranking<'a> {
     pub yardsticks: Vec<Yardstick>,
     /// The worths that it ranks by, or those that its weights come to.
     pub worths: Option<Worths>,
+    /// The formula that it ranks by, in place of worths.
+    pub formula: Option<Formula>,
     /// The unit of those worths and of the costs, if it is known.
     pub currency: Option<String>,
     /// Whether the sites can hold a row that belongs among these.
     pub guarantee: Guarantee,
+    /// The fields that its conditions and its formula read.
+    pub fields: Vec<Field>,
     crawls: &'a [Snapshot],
 }
 
@@ -141,8 +146,9 @@ impl<'a> Merged<'a> {
 
         let weighed = yardsticks.iter().map(|yardstick| yardstick.column).collect();
         let (order, top) = (Order::Score, top.map_or(rows.len().max(1), NonZeroUsize::get));
-        let proof = Proof { merged: self, rows: &rows, order, weighed, conditions, filters, top };
-        let mut ranking = self.ranking(&rows, proof.guarantee()?, self.worths_of(&yardsticks));
+        let proof = Proof { merged: self, rows: &rows, order, weighed, filters, top };
+        let by = self.worths_of(&yardsticks).map(|worths| Top::new(NonZeroUsize::MIN, worths));
+        let mut ranking = self.ranking(&rows, &proof, by.as_ref())?;
         ranking.rows.iter_mut().zip(scores).for_each(|(row, score)| row.score = score);
         Ok(Ranking { yardsticks, ..ranking })
     }
@@ -156,22 +162,39 @@ impl<'a> Merged<'a> {
         conditions: &[Condition],
         top: Option<NonZeroUsize>,
     ) -> Result<Ranking<'a>, Error> {
-        let (worths, filters) = (self.by_column(worths)?, self.filters(conditions)?);
-        let named = self.by_name(&worths)?;
-        let tariffs = self.crawls.iter().map(|crawl| Tariff::new(&crawl.schema, &named));
+        let named = self.by_name(&self.by_column(worths)?)?;
+        self.rank_by_cost(&Top::new(NonZeroUsize::MIN, named), conditions, top)
+    }
+
+    /// The same by the worths or the formula of a top, whose own count plays no part.
+    pub fn rank_by_cost(
+        &self,
+        by: &Top,
+        conditions: &[Condition],
+        top: Option<NonZeroUsize>,
+    ) -> Result<Ranking<'a>, Error> {
+        let tops = (0..self.crawls.len()).map(|source| self.in_units_of(source, by));
+        let tops = tops.collect::<Result<Vec<_>, _>>()?;
+        let tariffs = tops.iter().zip(self.crawls).map(|(top, crawl)| top.tariff(&crawl.schema));
         let tariffs = tariffs.collect::<Result<Vec<_>, _>>()?;
-        let cost = |entry: &Entry| tariffs[entry.source].cost(&entry.listing.levels);
+        let filters = self.filters(conditions)?;
+        let cost =
+            |entry: &Entry| tariffs[entry.source].cost_of(&entry.listing.levels, entry.listing);
         let mut costed =
             Vec::from_iter(self.accepted(&filters).filter_map(|e| Some((cost(e)?, e))));
         // Stable, so that equal costs keep the entries' order.
         costed.sort_by(|a, b| a.0.cmp(&b.0));
         let (costs, rows): (Vec<_>, Vec<_>) = costed.into_iter().unzip();
 
-        let weighed = (0..worths.len()).filter(|&column| !worths[column].is_zero()).collect();
-        let order = Order::Cost { worths: &worths, tariffs: &tariffs, costs: &costs };
+        let counts = |&column: &usize| {
+            let mut crawls = tariffs.iter().zip(&self.columns[column].positions);
+            crawls.any(|(tariff, at)| tariff.positions().any(|it| Some(it) == *at))
+        };
+        let weighed = (0..self.columns.len()).filter(counts).collect();
+        let order = Order::Cost { tops: &tops, tariffs: &tariffs, costs: &costs };
         let top = top.map_or(rows.len().max(1), NonZeroUsize::get);
-        let proof = Proof { merged: self, rows: &rows, order, weighed, conditions, filters, top };
-        let mut ranking = self.ranking(&rows, proof.guarantee()?, Some(named));
+        let proof = Proof { merged: self, rows: &rows, order, weighed, filters, top };
+        let mut ranking = self.ranking(&rows, &proof, Some(by))?;
         ranking.rows.iter_mut().zip(costs).for_each(|(row, cost)| row.cost = Some(cost));
         Ok(ranking)
     }
@@ -179,22 +202,39 @@ impl<'a> Merged<'a> {
     /// One for each crawl.
     fn filters(&self, conditions: &[Condition]) -> Result<Vec<RowFilter>, Error> {
         for condition in conditions {
-            self.column(condition.attribute())?;
+            if let Err(error @ Error::NotShared { .. }) = self.column(condition.attribute()) {
+                return Err(error);
+            }
         }
-        self.crawls.iter().map(|crawl| RowFilter::new(&crawl.schema, conditions)).collect()
+        let filters = self.crawls.iter().enumerate().map(|(source, crawl)| {
+            let converted = conditions.iter().map(|condition| {
+                self.rates(source)
+                    .fold(condition.clone(), |it, (name, rate)| it.converted(name, rate))
+            });
+            RowFilter::new(&crawl.schema, &Vec::from_iter(converted))
+        });
+        filters.collect()
     }
 
     fn accepted<'m>(&'m self, filters: &[RowFilter]) -> impl Iterator<Item = &'m Entry<'a>> {
-        self.entries.iter().filter(|entry| filters[entry.source].accepts(&entry.listing.levels))
+        self.entries.iter().filter(|it| filters[it.source].accepts(&it.listing.levels, it.listing))
     }
 
     fn ranking(
         &self,
         sorted: &[&Entry<'a>],
-        guarantee: Guarantee,
-        worths: Option<Worths>,
-    ) -> Ranking<'a> {
-        let crawls = self.crawls;
+        proof: &Proof,
+        by: Option<&Top>,
+    ) -> Result<Ranking<'a>, Error> {
+        let tariffs = match proof.order {
+            Order::Cost { tariffs, .. } => tariffs,
+            Order::Score => &[],
+        };
+        let fields = proof.filters.iter().flat_map(RowFilter::fields);
+        let fields = BTreeSet::from_iter(fields.chain(tariffs.iter().flat_map(Tariff::fields)));
+        check_fields(self.crawls, fields.iter().copied())?;
+        let (crawls, guarantee) = (self.crawls, proof.guarantee()?);
+        let fields = fields.into_iter().cloned().collect();
         let rows = (1..=guarantee.top).zip(sorted).map(|(rank, entry)| Ranked {
             rank,
             score: 0.0,
@@ -205,8 +245,20 @@ impl<'a> Merged<'a> {
             crawl: &crawls[entry.source],
             listing: entry.listing,
         });
-        let currency = worths.as_ref().and_then(|worths| self.currency(worths)).map(str::to_owned);
+        let currency = by.and_then(|top| self.currency(top)).map(str::to_owned);
+        let formula = by.and_then(Top::formula).cloned();
+        let worths = by.filter(|_| formula.is_none()).map(|top| top.worths.clone());
         let (rows, matches) = (rows.collect(), sorted.len());
-        Ranking { rows, matches, yardsticks: Vec::new(), worths, currency, guarantee, crawls }
+        Ok(Ranking {
+            rows,
+            matches,
+            yardsticks: Vec::new(),
+            worths,
+            formula,
+            currency,
+            guarantee,
+            fields,
+            crawls,
+        })
     }
 }

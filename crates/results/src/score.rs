@@ -6,6 +6,7 @@
 use std::fmt;
 
 use serde_json::Value;
+use skycrawl_core::Prefer;
 use skycrawl_engine::Listing;
 
 use crate::column::Coordinate;
@@ -66,6 +67,10 @@ impl<'a> Merged<'a> {
         let Span { best, range, best_row } = self.span(column);
         let best_value = match best_row.and_then(|row| row.values.get(attribute)) {
             Some(Value::String(text)) => text.clone(),
+            Some(_) if self.columns[column].rates.iter().any(Option::is_some) => {
+                let is_low = self.columns[column].attribute.scale.prefer() == Prefer::Low;
+                Readable::amount(if is_low { best } else { -best }, unit)
+            }
             Some(number) => Readable::amount(number.as_f64().unwrap_or(f64::NAN), unit),
             None => "unknown".to_owned(),
         };

@@ -1,6 +1,6 @@
 //! Worths for merged crawls: the user's, the crawls' own, and what weights come to.
 
-use skycrawl_core::{Condition, Decimal, GoalError, Top, Value, WorthError, Worths};
+use skycrawl_core::{Condition, Decimal, Formula, GoalError, Top, Value, WorthError, Worths};
 
 use crate::{Error, Merged, Yardstick, money};
 
@@ -8,15 +8,45 @@ use crate::{Error, Merged, Yardstick, money};
 pub type ByColumn = Vec<Decimal>;
 
 impl<'a> Merged<'a> {
-    /// The top that the crawls looked for, if any did and they agree on its worths.
+    /// The top that the crawls looked for, if any did and they agree on its worths or its formula.
     ///
     /// Where they asked for different numbers of rows, it has the smallest.
     pub fn own_top(&self) -> Option<&'a Top> {
-        let tops = self.latest().filter_map(|(_, crawl)| crawl.top.as_ref());
-        let smallest = tops.clone().min_by_key(|top| top.count)?;
-        let worths = self.by_column(&smallest.worths).ok()?;
-        let agrees = |top: &Top| self.by_column(&top.worths).is_ok_and(|other| other == worths);
+        let tops = self.latest().filter_map(|(source, crawl)| Some((source, crawl.top.as_ref()?)));
+        let (_, smallest) = tops.clone().min_by_key(|(_, top)| top.count)?;
+        let agrees = |(source, top): (usize, &Top)| match self.in_units_of(source, smallest) {
+            Ok(wanted) if wanted.formula().is_some() => self.orders_alike(source, top, &wanted),
+            Ok(wanted) => {
+                self.by_column(&top.worths).is_ok_and(|it| Ok(it) == self.by_column(&wanted.worths))
+            }
+            Err(_) => false,
+        };
         tops.clone().all(agrees).then_some(smallest)
+    }
+
+    /// A top as one crawl must be asked for it: by its names, and in its units.
+    pub(crate) fn in_units_of(&self, source: usize, top: &Top) -> Result<Top, Error> {
+        if let Some(formula) = top.formula() {
+            let convert = |formula: Formula, (name, rate)| formula.converted(name, rate);
+            let formula = self.rates(source).try_fold(formula.clone(), convert);
+            return Ok(Top::by_formula(top.count, formula.map_err(GoalError::from)?));
+        }
+        let worths = self.by_column(&top.worths)?.into_iter().zip(&self.columns);
+        let worths = worths
+            .map(|(worth, it)| worth.saturating_mul(it.rates[source].unwrap_or(Decimal::ONE)));
+        Ok(Top::new(top.count, self.by_name(&worths.collect())?))
+    }
+
+    /// Whether two tops put the rows of one crawl in the same order.
+    pub(crate) fn orders_alike(&self, source: usize, one: &Top, other: &Top) -> bool {
+        let schema = &self.crawls[source].schema;
+        match [one, other].map(|top| (top.tariff(schema), self.by_column(&top.worths))) {
+            [(Ok(a), Ok(own)), (Ok(b), Ok(others))] => {
+                a.has_same_formula(&b)
+                    || other.formula().is_none() && are_proportional(&own, &others)
+            }
+            _ => false,
+        }
     }
 
     /// The conditions that every crawl kept to.
@@ -52,9 +82,9 @@ impl<'a> Merged<'a> {
         Ok(Worths::new(named).map_err(GoalError::from)?)
     }
 
-    /// What costs by these worths are measured in, if that is known.
-    pub(crate) fn currency(&self, worths: &Worths) -> Option<&'a str> {
-        money::currency(worths, |name| {
+    /// What the costs of a top are measured in, if that is known.
+    pub(crate) fn currency(&self, top: &Top) -> Option<&'a str> {
+        money::currency(top, |name| {
             let column = self.column(name).ok()?;
             Some((column, self.columns[column].attribute))
         })
@@ -84,7 +114,7 @@ impl<'a> Merged<'a> {
 }
 
 /// Whether two sets of worths order all rows alike, because one is a multiple of the other.
-pub fn are_proportional(one: &ByColumn, other: &ByColumn) -> bool {
+fn are_proportional(one: &ByColumn, other: &ByColumn) -> bool {
     // A `Decimal` would round a long product.
     let product = |a: Decimal, b: Decimal| {
         let mut digits = a.mantissa().checked_mul(b.mantissa())?;

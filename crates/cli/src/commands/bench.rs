@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, bail};
 use skycrawl_bench::{Bench, Error, Kind, Measurement, Tables, Workload};
-use skycrawl_core::{Algorithm, Ties, Worths};
+use skycrawl_core::{Algorithm, Formula, Ties, Worths};
 use skycrawl_input::Source;
 use skycrawl_sim::{AttributeSpec, Distribution, Ranking};
 
@@ -85,6 +85,9 @@ struct Changes {
     /// What one unit of each attribute is worth, for --top. May repeat, for a run with each
     #[arg(long, value_name = "NAME=WORTH,...")]
     worth: Option<Vec<Worths>>,
+    /// In place of worths: a formula for a row's cost. May repeat
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    cost: Option<Vec<Formula>>,
     /// With --top N, find the N-band too
     #[arg(long)]
     beside_band: bool,
@@ -183,7 +186,7 @@ impl Args {
             self.changes.apply(&mut workload);
             let is_named = self.workload.is_empty() || self.workload.contains(&workload.name);
             // Worths name attributes, so those of a flag cannot suit every table.
-            let may_skip = self.changes.worth.is_some() && self.workload.is_empty();
+            let may_skip = self.changes.has_order() && self.workload.is_empty();
             match is_named.then(|| bench.check(&workload)) {
                 Some(Err(error @ Error::Worths { .. })) if may_skip => unfit.push(error),
                 Some(Err(error)) => return Err(error.into()),
@@ -220,6 +223,10 @@ impl Args {
 }
 
 impl Changes {
+    fn has_order(&self) -> bool {
+        self.worth.is_some() || self.cost.is_some()
+    }
+
     fn apply(&self, workload: &mut Workload) {
         fn replace<T: Clone>(old: &mut T, new: &Option<T>) {
             new.iter().for_each(|new| old.clone_from(new));
@@ -237,7 +244,10 @@ impl Changes {
         }
         replace(&mut workload.orders, &self.orders);
         workload.declare_order |= self.declare_order;
-        replace(&mut workload.worth, &self.worth);
+        if self.has_order() {
+            workload.worth = self.worth.clone().unwrap_or_default();
+            workload.cost = self.cost.clone().unwrap_or_default();
+        }
         workload.top = self.top.or(workload.top);
         workload.beside_band |= self.beside_band;
         workload.count |= self.count;

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
-use skycrawl_core::Condition;
 use skycrawl_engine::Spool;
 use skycrawl_results::{Export, Format};
 
+use crate::flags::RowConditions;
 use crate::output::{destination, notes, terminal};
 use crate::snapshots::Snapshots;
 use crate::{Assets, Exit, exit};
@@ -25,9 +25,8 @@ pub struct Args {
     /// Write to this file, in place of standard output
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Write only the rows that meet a condition, such as 'price<=5000'. May repeat
-    #[arg(long = "where", value_name = "CONDITION")]
-    conditions: Vec<Condition>,
+    #[command(flatten)]
+    conditions: RowConditions,
     /// Add the rows that are not proven yet, with "confirmed" false
     #[arg(long)]
     candidates: bool,
@@ -53,7 +52,8 @@ pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
     let spool = Spool::new().context("cannot make a temporary file: set TMPDIR to a folder")?;
     let crawls = Snapshots::read(&args.dirs, assets, Some(&spool))?.crawls;
     let export = Export::new(&crawls).with_candidates(args.candidates);
-    let export = export.with_conditions(&args.conditions).map_err(exit::usage)?;
+    let conditions = args.conditions.after(Vec::new());
+    let export = export.with_conditions(&conditions).map_err(exit::usage)?;
     destination::write_rows(path, format, |data| export.write(format, data))?;
     path.iter().for_each(|path| terminal::say(format!("Wrote {}", path.display())));
     notes::age(crawls.iter()).iter().for_each(|age| terminal::say(format!("Answers {age}")));

@@ -4,10 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::anyhow;
-use skycrawl_core::{Condition, Worths};
-use skycrawl_results::{Format, Merged, Ranking, Weights};
+use skycrawl_core::{Formula, Top, Worths};
+use skycrawl_results::{Exchange, Format, Merged, Ranking, Weights};
 
-use crate::flags::above_zero;
+use crate::flags::{RowConditions, above_zero};
 use crate::output::{destination, ranking, terminal};
 use crate::snapshots::Snapshots;
 use crate::{Assets, Exit, exit};
@@ -27,15 +27,21 @@ pub struct Args {
     /// [default: the worths of a crawl with --top]
     #[arg(long, value_name = "NAME=WORTH,...", conflicts_with = "weights")]
     worth: Option<Worths>,
+    /// In place of worths: a formula for a row's cost, such as 'price / area'. Lower is better
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["worth", "weights"])]
+    cost: Option<Formula>,
     /// In place of worths: how much each attribute matters, with no unit
     #[arg(long, value_name = "NAME=WEIGHT,...")]
     weights: Option<Weights>,
     /// How many rows to show [default: 10 or the crawl's own top in a table, else all]
     #[arg(long, value_name = "N", value_parser = above_zero)]
     top: Option<NonZeroUsize>,
-    /// Rank only the rows that meet a condition, such as 'price<=5000'. May repeat
-    #[arg(long = "where", value_name = "CONDITION")]
-    conditions: Vec<Condition>,
+    #[command(flatten)]
+    conditions: RowConditions,
+    /// Rank stores in two currencies together, at a rate such as 'GBP=1.25 USD'. May repeat
+    #[arg(long, value_name = "UNIT=RATE UNIT")]
+    exchange: Vec<Exchange>,
     /// The format [default: the extension of --output, else table]
     #[arg(long)]
     format: Option<FormatFlag>,
@@ -55,7 +61,7 @@ enum FormatFlag {
 
 pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
     let snapshots = Snapshots::open(&args.dirs, assets)?.not_empty()?;
-    let merged = Merged::new(&snapshots.crawls).map_err(exit::usage)?;
+    let merged = Merged::with_exchanges(&snapshots.crawls, &args.exchange).map_err(exit::usage)?;
     let path = args.output.as_deref();
     let format = match args.format {
         None => destination::format_of(path)?,
@@ -90,17 +96,21 @@ pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
 fn rank<'a>(args: &Args, merged: &Merged<'a>, is_table: bool) -> anyhow::Result<Ranking<'a>> {
     let usual = merged.own_top().map(|top| top.count).or(NonZeroUsize::new(TABLE_ROWS));
     let top = args.top.or(usual.filter(|_| is_table));
+    let conditions = args.conditions.after(Vec::new());
+    if let Some(formula) = &args.cost {
+        let by = Top::by_formula(NonZeroUsize::MIN, formula.clone());
+        return Ok(merged.rank_by_cost(&by, &conditions, top)?);
+    }
     Ok(match (&args.weights, &args.worth, merged.own_top()) {
-        (Some(weights), ..) => merged.rank(weights, &args.conditions, top)?,
-        (_, Some(worths), _) => merged.rank_by_worth(worths, &args.conditions, top)?,
+        (Some(weights), ..) => merged.rank(weights, &conditions, top)?,
+        (_, Some(worths), _) => merged.rank_by_worth(worths, &conditions, top)?,
         (_, _, Some(own)) => {
-            let conditions = [merged.own_conditions(), args.conditions.clone()].concat();
-            merged.rank_by_worth(&own.worths, &conditions, top)?
+            merged.rank_by_cost(own, &args.conditions.after(merged.own_conditions()), top)?
         }
         (None, None, None) => {
             let guess = merged.guess_worths().map_or("NAME=1".to_owned(), |it| it.to_string());
             return Err(anyhow!(
-                "say what matters to you, with --worth or --weights. To start from a guess, \
+                "say what matters to you, with --cost, --worth or --weights. To start from a guess, \
                  add --worth {}",
                 ranking::quoted(&guess)
             ));

@@ -30,6 +30,7 @@ pub fn table(merged: &Merged, ranking: &Ranking) -> String {
         "title",
         rows().map(|row| table::short_title(row.listing.title.as_deref())),
     ));
+    columns.extend(table::fields(ranking.fields.iter(), rows().map(|row| row.listing)));
     for name in merged.attributes() {
         let find = |row: &Ranked| row.crawl.schema.position(name).unwrap_or_default();
         let value = |row: &Ranked| {
@@ -40,6 +41,11 @@ pub fn table(merged: &Merged, ranking: &Ranking) -> String {
         };
         let column = Column::new(name, rows().map(value));
         columns.push(if rows().any(is_grade) { column } else { column.right() });
+    }
+    let costs = || rows().filter_map(|row| row.cost.as_ref());
+    if ranking.formula.is_some() && costs().all(|cost| *cost >= Cost::default()) {
+        let show = |cost: &Cost| Readable::cost(cost.to_f64(), ranking.currency.as_deref());
+        columns.push(Column::new("cost", costs().map(show)).right());
     }
     let state = |row: &Ranked| if row.confirmed { "" } else { "candidate" };
     columns.push(Column::new("state", rows().map(state)));
@@ -64,7 +70,10 @@ pub fn notes(merged: &Merged, ranking: &Ranking) -> Vec<String> {
     }
     let worths = ranking.worths.as_ref().map(|worths| quoted(&worths.to_string()));
     if by_cost {
-        lines.extend(worths.map(|worths| format!("Cost: by --worth {worths}. Lower is better")));
+        let formula =
+            ranking.formula.iter().map(|it| format!("--cost {}", quoted(&it.to_string())));
+        let orders = formula.chain(worths.map(|worths| format!("--worth {worths}")));
+        lines.extend(orders.map(|order| format!("Cost: by {order}. Lower is better")));
     } else if matches > 0 {
         let score =
             "Score: 100 less, for each attribute, 100 * share * (distance from best) / range";

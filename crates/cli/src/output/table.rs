@@ -1,6 +1,10 @@
 //! Tables for people, built column by column.
 
+use std::collections::BTreeSet;
+
 use comfy_table::{CellAlignment, Table, presets};
+use skycrawl_core::{Field, Fields, Value};
+use skycrawl_engine::Listing;
 use skycrawl_results::Readable;
 
 use super::terminal;
@@ -35,6 +39,23 @@ pub fn render(mut columns: Vec<Column>) -> String {
         drawn.set_padding((0, 2)).set_cell_alignment(column.alignment);
     }
     table.trim_fmt()
+}
+
+/// A column for each label and each field of the record, however often it is named.
+pub fn fields<'a>(
+    fields: impl Iterator<Item = &'a Field>,
+    rows: impl Iterator<Item = &'a Listing> + Clone,
+) -> Vec<Column> {
+    let fields = BTreeSet::from_iter(fields.filter(|it| !matches!(it, Field::Id | Field::Title)));
+    let columns = fields.into_iter().map(|field| {
+        let cell = |row: &Listing| {
+            short_title(Some(
+                &Vec::from_iter(row.get(field).iter().map(Value::to_string)).join(", "),
+            ))
+        };
+        Column::new(&field.to_string(), rows.clone().map(cell))
+    });
+    columns.collect()
 }
 
 /// A title that is short enough for a table.

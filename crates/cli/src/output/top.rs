@@ -1,7 +1,7 @@
 //! The best rows of a crawl for a top: as a table, and as JSON.
 
 use serde_json::{Map, Value, json};
-use skycrawl_core::{Cost, Schema, Tariff, Top};
+use skycrawl_core::{Cost, Formula, Schema, Selection, Tariff, Top};
 use skycrawl_engine::{Listing, Status};
 use skycrawl_jobs::{Search, shell_word};
 use skycrawl_results::{Readable, cost_currency, unseen_note};
@@ -26,20 +26,25 @@ impl<'a> TopRows<'a> {
     pub fn of(search: &'a Search) -> Option<Self> {
         let Status { top, best, .. } = &search.status;
         let (top, schema) = (top.as_ref()?, &*search.schema);
-        let tariff = Tariff::new(schema, &top.worths).ok()?;
+        let tariff = top.tariff(schema).ok()?;
         let rows = best.iter().filter_map(|row| Some((row, row.cost.clone()?)));
         Some(Self { search, top, schema, rows: rows.collect(), tariff })
     }
 
     /// The table, and what an unseen row could change. `None` until a row is found.
     pub fn text(&self) -> Option<String> {
-        let (Top { count, worths, .. }, (_, first)) = (self.top, self.rows.first()?);
+        let (count, (_, first)) = (self.top.count, self.rows.first()?);
+        let order = match self.top.formula() {
+            Some(formula) => format!("the cost {formula}"),
+            None => format!("the worths {}", self.top.worths),
+        };
         let is_final = self.rows.iter().all(|(row, _)| row.confirmed_at.is_some())
             && self.search.status.open_regions.is_empty();
         let mut lines = vec![
             format!(
-                "The best {count}{} by the worths {worths}.\nBrackets hold how much worse (+) or better (-) a value makes a row than the first.\n",
-                if is_final { "" } else { " so far" }
+                "The best {count}{} by {order}.\nBrackets hold how much worse (+) or better (-) a {} makes a row than the first.\n",
+                if is_final { "" } else { " so far" },
+                if self.top.formula().is_some() { "term" } else { "value" },
             ),
             self.table(first, is_final),
         ];
@@ -55,7 +60,7 @@ impl<'a> TopRows<'a> {
 
     /// A cost with its currency, if that is known.
     fn amount(&self, cost: &Cost) -> String {
-        Readable::cost(cost.to_f64(), cost_currency(self.schema, &self.top.worths))
+        Readable::cost(cost.to_f64(), cost_currency(self.schema, self.top))
     }
 
     fn table(&self, first: &Cost, is_final: bool) -> String {
@@ -69,15 +74,33 @@ impl<'a> TopRows<'a> {
             Column::new("id", rows().map(|row| &row.id)),
             Column::new("title", rows().map(|row| table::short_title(row.title.as_deref()))),
         ];
+        let selection = Selection::new(self.schema, &self.search.options.goal.conditions);
+        let selection = selection.unwrap_or_default();
+        columns
+            .extend(table::fields(selection.fields().chain(self.tariff.fields()), rows().copied()));
+        let shares = Vec::from_iter(rows().map(|row| self.shares(row)));
+        let differences = |heading: &str, term: usize| {
+            let shares = shares.iter().map(|it| it.get(term).cloned().unwrap_or_default());
+            Column::new(heading, differences(shares))
+        };
+        // A term that is an attribute alone follows that attribute, as each worth does.
+        let terms = self.terms();
         for at in self.tariff.positions() {
             let values = rows().map(|row| readable.value(&attributes[at], row.levels[at]));
             columns.push(Column::new(&attributes[at].name, values).right());
-            let shares = rows().map(|row| row.levels[at].map(|level| self.tariff.share(at, level)));
-            let differences = differences(shares.map(Option::unwrap_or_default));
-            columns.push(Column::new(
-                "",
-                differences.map(|it| it.map_or(String::new(), |it| format!("({it})"))),
-            ));
+            let term = terms.iter().position(|term| *term == attributes[at].name);
+            columns.extend(term.map(|term| differences("", term)));
+        }
+        let others = terms
+            .iter()
+            .enumerate()
+            .filter(|(_, term)| attributes.iter().all(|it| it.name != **term));
+        let others = others.filter(|_| terms.len() > 1);
+        columns.extend(
+            others.map(|(term, text)| differences(&table::short_title(Some(text)), term).right()),
+        );
+        if self.top.formula().is_some() && *first >= Cost::default() {
+            columns.push(Column::new("cost", costs().map(amount)).right());
         }
         if !is_final {
             let proven = rows().map(|row| if row.confirmed_at.is_some() { "yes" } else { "no" });
@@ -89,18 +112,24 @@ impl<'a> TopRows<'a> {
 
     fn unseen_note(&self) -> String {
         let costs = Vec::from_iter(self.rows.iter().map(|(_, cost)| cost.clone()));
-        unseen_note(
-            &self.search.status.unseen,
-            &costs,
-            cost_currency(self.schema, &self.top.worths),
-        )
+        unseen_note(&self.search.status.unseen, &costs, cost_currency(self.schema, self.top))
+    }
+
+    /// What the parts of a cost are called: the formula's terms, or the attributes with a worth.
+    fn terms(&self) -> Vec<&str> {
+        match self.top.formula() {
+            Some(formula) => formula.terms().collect(),
+            None => self.tariff.positions().map(|at| &*self.schema.attributes()[at].name).collect(),
+        }
+    }
+
+    fn shares(&self, row: &Listing) -> Vec<Cost> {
+        self.tariff.shares(&row.levels, row).unwrap_or_default()
     }
 
     fn row_json(&self, row: &Listing, cost: &Cost, first: &Cost) -> Value {
-        let shares = self.tariff.positions().filter_map(|at| {
-            let share = self.tariff.share(at, row.levels[at]?);
-            Some((self.schema.attributes()[at].name.clone(), number(share)))
-        });
+        let terms = self.terms().into_iter().map(str::to_owned);
+        let shares = terms.zip(self.shares(row).into_iter().map(number));
         json!({
             "id": row.id,
             "title": row.title,
@@ -125,6 +154,7 @@ impl<'a> TopRows<'a> {
         let fields = [
             ("top", self.top.count.get().into()),
             ("worth", Map::from_iter(worths).into()),
+            ("formula", self.top.formula().map(Formula::to_string).into()),
             ("best", rows.collect()),
             ("unseen_cost", unseen.bound().map(number).into()),
             ("possible_saving", saving.map(number).into()),
@@ -133,13 +163,16 @@ impl<'a> TopRows<'a> {
     }
 }
 
-/// Each amount less the first, with its sign. `None` where they are equal.
-fn differences(amounts: impl Iterator<Item = Cost>) -> impl Iterator<Item = Option<String>> {
+/// Each amount less the first, with its sign and in brackets. It is empty where they are equal.
+fn differences(amounts: impl Iterator<Item = Cost>) -> impl Iterator<Item = String> {
     let mut first = None;
     amounts.map(move |amount| {
-        let more = (&amount - first.get_or_insert_with(|| amount.clone())).to_f64();
-        let sign = if more > 0.0 { "+" } else { "" };
-        (more != 0.0).then(|| format!("{sign}{}", Readable::cost(more, None)))
+        match (&amount - first.get_or_insert_with(|| amount.clone())).to_f64() {
+            0.0 => String::new(),
+            more => {
+                format!("({}{})", if more > 0.0 { "+" } else { "" }, Readable::cost(more, None))
+            }
+        }
     })
 }
 

@@ -15,6 +15,10 @@ impl Knowledge {
         answer: Answer,
         remarks: Remarks,
     ) -> Result<bool, Departure> {
+        if !self.space().reader.is_let_in_by(request) {
+            self.learn_rows(number, answer.rows);
+            return Ok(false);
+        }
         departure::check(&self.space().schema, number, &request.query, &answer)?;
         self.inquiries += usize::from(self.inquiry() == Some(request));
         match screen(self.evidence(), number, request, &answer, remarks) {
@@ -51,6 +55,7 @@ impl Knowledge {
 
     fn add(&mut self, number: u64, request: &Request, answer: Answer, remarks: Remarks) -> PageId {
         let page = self.record.add(&self.model.space, number, request, answer, remarks);
+        self.reader().forget_fields();
         self.apply(&Finding::Page(page), None);
         if !self.record.pages[page].is_partial {
             self.list(page).iter().for_each(|finding| self.apply(finding, None));

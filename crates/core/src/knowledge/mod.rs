@@ -23,9 +23,10 @@ use crate::diagnosis::Predictions;
 use crate::model::{Cover, Evidence, Finding, Model, Stale};
 use crate::proof::check::Verdict;
 use crate::proof::{Objective, Proof};
+use crate::reading::Reader;
 use crate::record::{Record, Version};
 use crate::space::Space;
-use crate::{Contradiction, Departure, Request};
+use crate::{Contradiction, Departure, Fields, Request, Row};
 
 pub(crate) struct Knowledge {
     record: Record,
@@ -94,6 +95,14 @@ impl Knowledge {
 
     pub fn exclude(&mut self, ids: impl IntoIterator<Item = String>) {
         self.model.space.excluded.extend(ids);
+    }
+
+    pub fn reader(&mut self) -> &mut Reader {
+        &mut self.model.space.reader
+    }
+
+    pub fn note_fields(&mut self, row: &Row, fields: &dyn Fields) {
+        self.model.space.note_fields(row, fields);
     }
 
     /// Notes that a request gets no answer, in case a prediction or an inquiry waits for it.
@@ -180,8 +189,7 @@ impl Knowledge {
             if std::mem::replace(&mut self.standing[row], is_live) == is_live {
                 continue;
             }
-            if evidence.space().lacks_a_value(self.record.row(row)) && evidence.space().needs_values
-            {
+            if self.record.versions[row].lacks_a_value {
                 self.missing_values =
                     self.missing_values + usize::from(is_live) - usize::from(!is_live);
             }

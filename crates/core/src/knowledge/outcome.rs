@@ -80,7 +80,7 @@ impl Knowledge {
             let (at, mut query) = (space.ranked[axis], space.query(&space.whole, &[]));
             let is_wanted = query.bounds[at].is_free();
             query.bounds[at] = space.bounding[at].beyond().filter(|_| is_wanted)?;
-            Some(query.into())
+            Some(space.request(query))
         });
         beyond.filter(|request| !self.is_closed() && !self.is_answered(request))
     }

@@ -4,6 +4,7 @@ use super::Knowledge;
 use crate::proof::Frontier;
 use crate::region::{Point, Region, with};
 use crate::space::MISSING;
+use crate::top::KnownRow;
 use crate::{Level, Request, Tariff};
 
 /// An answer as the paper's planners see it. The default stands for a query that failed.
@@ -51,7 +52,8 @@ impl Knowledge {
     /// Each form that the request for a region has had, as more missing values were kept out.
     fn forms(&self, region: &Region) -> impl Iterator<Item = Request> {
         let valued = &self.model.excludes_missing;
-        (0..=valued.len()).map(move |axes| self.space().query(region, &valued[..axes]).into())
+        (0..=valued.len())
+            .map(move |axes| self.space().request(self.space().query(region, &valued[..axes])))
     }
 
     /// The answer that a region has had, in this run or an earlier one.
@@ -108,9 +110,9 @@ impl Knowledge {
         self.proof.beaten_from(self.evidence(), point)
     }
 
-    /// The point of a top's last row, once *N* rows are known.
-    pub fn limit(&self) -> Option<&[Level]> {
-        self.proof.last().map(|row| self.record.point(row))
+    /// A top's last row, once *N* rows are known.
+    pub fn limit(&self) -> Option<KnownRow<'_>> {
+        self.proof.last().map(|row| self.record.known(row))
     }
 
     /// The point of each row that takes part, with the number of the answer that first showed it.
@@ -197,6 +199,6 @@ impl Knowledge {
     pub fn rows_within(&self, region: &Region) -> impl Iterator<Item = &[Level]> {
         let evidence = self.evidence();
         let rows = evidence.versions_within(region).into_iter();
-        rows.filter(move |&row| evidence.is_live(row)).map(|row| self.record.point(row))
+        rows.filter(move |&row| evidence.takes_room(row)).map(|row| self.record.point(row))
     }
 }

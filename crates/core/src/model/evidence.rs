@@ -68,6 +68,11 @@ impl<'a> Evidence<'a> {
         self.is_live(row) && self.record.versions[row].takes_part
     }
 
+    /// Whether a row is in stock, and is not kept out of answers by the labels that are asked for.
+    pub fn takes_room(self, row: Version) -> bool {
+        self.is_live(row) && self.record.versions[row].has_labels
+    }
+
     pub fn taking_part(self) -> impl Iterator<Item = Version> + use<'a> {
         (0..self.record.versions.len()).filter(move |&row| self.takes_part(row))
     }
@@ -90,7 +95,9 @@ impl<'a> Evidence<'a> {
 
     /// How many rows in stock lie in a box, counted no further than `enough`.
     pub fn count(self, region: &Region, enough: usize) -> usize {
-        self.record.points.weigh(&region.best, &region.worst, enough, |it| self.is_live(it).into())
+        self.record
+            .points
+            .weigh(&region.best, &region.worst, enough, |it| self.takes_room(it).into())
     }
 
     /// Whether the site must count a row as a match: it has each bounded value, well within slack.
@@ -98,6 +105,7 @@ impl<'a> Evidence<'a> {
         let bounds = self.space().bounding.iter().zip(&request.query.bounds);
         let mut levels = bounds.zip(&self.record.row(row).levels);
         request.query.part.is_none()
+            && (request.labels.is_empty() || self.record.versions[row].takes_part)
             && !self.is_excluded(row)
             && levels.all(|((bounding, &bounds), level)| {
                 bounds.is_free() || level.is_some_and(|it| bounding.sure(bounds).contains(it))
@@ -141,7 +149,7 @@ impl<'a> Evidence<'a> {
 
     /// The request for a region, in the site's first order.
     pub fn request(self, region: &Region) -> Request {
-        self.space().query(region, &self.model.excludes_missing).into()
+        self.space().request(self.space().query(region, &self.model.excludes_missing))
     }
 
     /// The most rows that an answer can be expected to hold.

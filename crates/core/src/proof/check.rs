@@ -310,7 +310,8 @@ pub(crate) fn gaps(evidence: Evidence<'_>, covers: &Covers) -> Vec<usize> {
 
 /// Rule 8: how many rows the latest count of the whole search leaves unseen, if there is one.
 pub(crate) fn rows_left(evidence: Evidence<'_>) -> Option<u64> {
-    unseen_matches(evidence, &evidence.space().query(&evidence.space().whole, &[]).into())
+    let space = evidence.space();
+    unseen_matches(evidence, &space.request(space.query(&space.whole, &[])))
 }
 
 /// How many more rows a request's latest count has than are known to match it, if there is a count.
@@ -318,6 +319,9 @@ pub(crate) fn unseen_matches(evidence: Evidence<'_>, request: &Request) -> Optio
     let ends = &evidence.model.ends;
     let total = evidence.page(evidence.answers(request).next_back()?).shape.total;
     let total = total.filter(|_| ends.has_tested_counts() && !ends.overcounts)?;
-    let may_match = |row| evidence.out_of_bounds(request, row).is_none();
+    let may_match = |row| {
+        (request.labels.is_empty() || evidence.takes_room(row))
+            && evidence.out_of_bounds(request, row).is_none()
+    };
     Some(total.saturating_sub(known_matches(evidence, request, may_match)))
 }

@@ -103,10 +103,11 @@ impl Proof {
                     false => continue,
                 },
                 Candidates::Top(top, ties, tariff) => {
-                    let last = top.last_rows().first().map(|&last| evidence.record.point(last));
-                    let order = last.map(|last| tariff.compare(point, last));
+                    let last = top.last_rows().first().map(|&last| evidence.record.known(last));
+                    let known = evidence.record.known(row);
+                    let order = last.map(|last| tariff.compare(known, last));
                     if order.is_none_or(|it| it.is_lt() || (it.is_eq() && *ties == Ties::All)) {
-                        top.insert(row, point, tariff.cost_at(point), progress);
+                        top.insert(row, point, tariff.cost_at(known), progress);
                         // A cheap row beats floors wherever they lie.
                         entered = vec![&evidence.space().whole.best[..]];
                     }
@@ -173,6 +174,16 @@ impl Proof {
         let point = evidence.record.point(row);
         match &self.candidates {
             Candidates::Band(band, _) => band.at(point).map_or(0, |group| group.dominators),
+            // A row that dominates it may cost more, and then need never be seen.
+            Candidates::Top(_, _, tariff) if tariff.has_formula() => {
+                let (record, best) = (evidence.record, &evidence.space().whole.best);
+                let counts = |other: Version| {
+                    let is_cheaper = record.versions[other].cost < record.versions[row].cost;
+                    (is_cheaper && evidence.takes_part(other) && record.point(other) != point)
+                        .into()
+                };
+                record.points.weigh(best, point, usize::MAX, counts)
+            }
             Candidates::Top(top, ..) => {
                 let ties = evidence.versions_within(&Region::at(point));
                 let ties = ties.iter().filter(|tie| top.members.contains(tie));

@@ -1,6 +1,5 @@
 //! Which rows are wanted, and so which points the known rows beat.
 
-use std::cmp::Ordering;
 use std::num::NonZeroUsize;
 
 use crate::model::Evidence;
@@ -30,19 +29,24 @@ impl Objective {
         Ok((Self::Band { size: goal.band.get(), ties: goal.ties }, Space::new(schema, goal)?))
     }
 
-    /// The attributes with a worth rank.
+    /// The attributes with a worth rank, or those that the formula names.
     pub fn top(schema: Schema, goal: &Goal, top: &Top) -> Result<(Self, Space), GoalError> {
         if goal.band != NonZeroUsize::MIN {
             return Err(GoalError::TopWithBand);
         }
-        let tariff = Tariff::new(&schema, &top.worths)?;
+        let tariff = top.tariff(&schema)?;
         let name = |at: usize| schema.attributes()[at].name.clone();
         let only: Vec<String> = tariff.positions().map(name).collect();
         goal.only.iter().try_for_each(|name| schema.position(name).map(drop))?;
         if let Some(name) = only.iter().find(|n| !goal.only.is_empty() && !goal.only.contains(n)) {
             return Err(GoalError::WorthLeftOut(name.clone()));
         }
-        let space = Space::new(schema, &Goal { only, ..goal.clone() })?;
+        if only.is_empty() {
+            return Err(GoalError::NoAttribute(name(schema.order_by().unwrap_or(0))));
+        }
+        let mut space = Space::new(schema, &Goal { only, ..goal.clone() })?;
+        let tariff = tariff.within(&space);
+        space.reader.formula = Some(tariff.clone()).filter(Tariff::has_formula);
         Ok((Self::Top { count: top.count.get(), ties: goal.ties, tariff }, space))
     }
 
@@ -74,8 +78,8 @@ impl Objective {
     pub(super) fn standard<'a>(&'a self, evidence: Evidence<'a>) -> Standard<'a> {
         let mut last = None;
         if let Self::Top { count, tariff, .. } = self {
-            let cost = |row| Some((tariff.cost(&evidence.record.row(row).levels)?, row));
-            let mut costs: Vec<(Cost, Version)> = evidence.taking_part().filter_map(cost).collect();
+            let cost = |row| (tariff.cost_at(evidence.record.known(row)), row);
+            let mut costs: Vec<(Cost, Version)> = evidence.taking_part().map(cost).collect();
             last = (costs.len() >= *count).then(|| costs.select_nth_unstable(count - 1).1.1);
         }
         Standard { objective: self, evidence, last }
@@ -109,8 +113,7 @@ impl Standard<'_> {
                 self.rows_below(point, *size, |other| dominates(other, point)) < *size
             }
             Objective::Top { ties: Ties::All, tariff, .. } => {
-                let last = self.last.map(|last| self.evidence.record.point(last));
-                last.is_some_and(|last| tariff.compare(point, last).is_eq())
+                self.last.is_some_and(|last| is_last_tie(self.evidence, tariff, last, point))
             }
             _ => false,
         }
@@ -132,12 +135,18 @@ pub(super) fn is_priced_out(
     last: Option<Version>,
     point: &[Level],
 ) -> bool {
-    let has_row = || {
-        evidence.versions_within(&Region::at(point)).into_iter().any(|it| evidence.takes_part(it))
-    };
-    last.is_some_and(|last| match tariff.compare(point, evidence.record.point(last)) {
-        Ordering::Less => false,
-        Ordering::Equal => ties == Ties::One || has_row(),
-        Ordering::Greater => true,
+    last.is_some_and(|last| match (tariff.compare(point, evidence.record.known(last)), ties) {
+        (order, Ties::One) => order.is_ge(),
+        (order, Ties::All) if order.is_lt() && !tariff.has_formula() => false,
+        (order, Ties::All) => order.is_gt() || is_last_tie(evidence, tariff, last, point),
     })
+}
+
+/// Whether a known row at a point ties with a top's last row, and no row beyond the point can.
+fn is_last_tie(evidence: Evidence<'_>, tariff: &Tariff, last: Version, point: &[Level]) -> bool {
+    let last = evidence.record.known(last);
+    let ties =
+        |row| evidence.takes_part(row) && tariff.compare(evidence.record.known(row), last).is_eq();
+    tariff.is_edge(point, last)
+        && evidence.versions_within(&Region::at(point)).into_iter().any(ties)
 }

@@ -9,13 +9,16 @@ use smallvec::SmallVec;
 
 pub(crate) use self::listing::{Fit, Listing, Shape, Stock};
 use crate::index::Index;
+use crate::reading::Reading;
 use crate::space::Space;
+use crate::top::KnownRow;
 use crate::{Answer, Level, Remarks, Request, Row};
 
 /// A page's place in the order of arrival. It also serves as the time.
 pub(crate) type PageId = usize;
 pub(crate) type ListingId = usize;
 /// The number of one version of a row. A row has one for each set of values that it was shown with.
+/// Its texts and fields count only as far as they change its cost, or whether it takes part.
 pub(crate) type Version = usize;
 
 /// One answer.
@@ -37,6 +40,11 @@ pub(crate) struct RowVersion {
     pub row: Row,
     /// Whether it can be in the result: it has the values that are needed, and meets the conditions.
     pub takes_part: bool,
+    pub lacks_a_value: bool,
+    /// Whether it has the labels that the site is asked for, or the site has shown it under them.
+    pub has_labels: bool,
+    /// By the formula, if the goal has one.
+    pub cost: Option<f64>,
     /// Oldest first.
     pub shown_by: SmallVec<[PageId; 2]>,
     /// The version of the same row that was recorded before this one.
@@ -94,6 +102,11 @@ impl Record {
         self.points.point(version)
     }
 
+    /// A version, as a tariff needs it.
+    pub fn known(&self, version: Version) -> KnownRow<'_> {
+        KnownRow { point: self.point(version), cost: self.versions[version].cost }
+    }
+
     /// Every version of the row with an id, the latest first.
     pub fn versions_of(&self, id: &str) -> impl Iterator<Item = Version> + use<'_> {
         std::iter::successors(self.latest.get(id).copied(), |&it| self.versions[it].previous)
@@ -130,7 +143,7 @@ impl Record {
     ) -> PageId {
         let id = self.pages.len();
         let shape = Shape::of(request, &answer, remarks);
-        let rows = answer.rows.into_iter().map(|row| self.show(space, row, id)).collect();
+        let rows = answer.rows.into_iter().map(|row| self.show(space, request, row, id)).collect();
         if !answer.incomplete {
             self.answers.entry(request.clone()).or_default().push(id);
         }
@@ -146,15 +159,26 @@ impl Record {
         id
     }
 
-    fn show(&mut self, space: &Space, row: Row, page: PageId) -> Version {
-        let known = self.versions_of(&row.id).find(|&version| *self.row(version) == row);
+    fn show(&mut self, space: &Space, request: &Request, row: Row, page: PageId) -> Version {
+        let Reading { takes_part, lacks_a_value, has_labels, cost } = space.reading(&row);
+        let is_same =
+            |it: &RowVersion| it.row == row && it.takes_part == takes_part && it.cost == cost;
+        let known = self.versions_of(&row.id).find(|&version| is_same(&self.versions[version]));
         let version = known.unwrap_or_else(|| {
             let version = self.points.push(&space.point(&row));
             let previous = self.latest.insert(row.id.clone(), version);
-            let takes_part = space.admits(&row);
-            self.versions.push(RowVersion { row, takes_part, shown_by: SmallVec::new(), previous });
+            self.versions.push(RowVersion {
+                row,
+                takes_part,
+                lacks_a_value,
+                has_labels,
+                cost,
+                shown_by: SmallVec::new(),
+                previous,
+            });
             version
         });
+        self.versions[version].has_labels |= request.labels == space.reader.labels;
         self.versions[version].shown_by.push(page);
         version
     }

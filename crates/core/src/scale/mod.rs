@@ -165,6 +165,13 @@ impl Scale {
         }
     }
 
+    /// Whether a level only stands for values that go on without limit, as far as a cost goes.
+    pub(crate) fn is_open_end(&self, level: Level) -> bool {
+        self.is_unknown_end(level)
+            || self.notation == Notation::Date
+                && [DAYS.start(), DAYS.end()].contains(&&self.signed(level))
+    }
+
     /// The level of a value. A number that is off the step only by a double's noise is on it.
     pub fn level(&self, value: &Value) -> Result<Level, ValueError> {
         let (steps, exact) = match (self.steps(value), &self.notation) {

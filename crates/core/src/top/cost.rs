@@ -30,6 +30,11 @@ impl Cost {
         Self { parts: 3125.into(), decimals: 13 }
     }
 
+    /// The cost that a formula's result stands for. An infinite one gives the largest double.
+    pub(crate) fn from_double(double: f64) -> Self {
+        Self::from(Decimal::ONE).times_double(double.clamp(f64::MIN, f64::MAX))
+    }
+
     /// A finite double counts as the shortest digits that read back as it, which a site shows.
     pub(super) fn times_double(&self, factor: f64) -> Self {
         let text = factor.to_string();

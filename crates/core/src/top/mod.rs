@@ -1,15 +1,17 @@
 //! The best *N* rows for one user: what each attribute is worth, and what a row then costs.
 
 mod cost;
+mod points;
 mod rate;
 mod tariff;
 
 use std::num::NonZeroUsize;
 
 pub use self::cost::Cost;
+pub(crate) use self::points::KnownRow;
 pub(crate) use self::rate::Rate;
 pub use self::tariff::Tariff;
-use crate::Worths;
+use crate::{Formula, GoalError, Schema, Worths};
 
 /// Asks for every row whose [`Cost`] is at most the *N*-th lowest.
 ///
@@ -19,14 +21,38 @@ use crate::Worths;
 pub struct Top {
     /// *N*.
     pub count: NonZeroUsize,
-    /// What one unit of each attribute is worth.
+    /// What one unit of each attribute is worth. There are none if the top has a formula.
     pub worths: Worths,
+    formula: Option<Formula>,
 }
 
 impl Top {
     /// The `count` rows that cost least by these worths.
     pub fn new(count: NonZeroUsize, worths: Worths) -> Self {
-        Self { count, worths }
+        Self { count, worths, formula: None }
+    }
+
+    /// The `count` rows for which a formula gives the lowest values.
+    pub fn by_formula(count: NonZeroUsize, formula: Formula) -> Self {
+        Self { count, worths: Worths::none(), formula: Some(formula) }
+    }
+
+    /// The formula that takes the place of the worths, if there is one.
+    pub fn formula(&self) -> Option<&Formula> {
+        self.formula.as_ref()
+    }
+
+    /// The worths or the formula, as text.
+    pub fn order(&self) -> String {
+        self.formula.as_ref().map_or_else(|| self.worths.to_string(), Formula::to_string)
+    }
+
+    /// What the rows of a site cost.
+    pub fn tariff(&self, schema: &Schema) -> Result<Tariff, GoalError> {
+        match &self.formula {
+            Some(formula) => Tariff::of_formula(schema, formula),
+            None => Tariff::new(schema, &self.worths),
+        }
     }
 }
 

@@ -27,11 +27,9 @@ impl Rate {
             _ => scale.step().into(),
         };
         let each = step.times(worth);
-        let is_open = scale.is_unknown_end(scale.best())
-            || (*notation == Notation::Date && scale.best() == Scale::date(scale.prefer()).best());
         Self {
             position,
-            open_end: is_open.then_some(scale.best()),
+            open_end: Some(scale.best()).filter(|&best| scale.is_open_end(best)),
             each_estimate: each.to_f64(),
             each,
             is_double: *notation == Notation::Double,

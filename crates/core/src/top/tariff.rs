@@ -1,24 +1,31 @@
-//! A user's worths, applied to one site's attributes.
+//! A user's worths or formula, applied to one site's attributes.
 
-use std::cmp::Ordering;
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
 
 use super::Cost;
 use super::rate::Rate;
-use crate::{GoalError, Level, Schema, WorthError, Worths};
-
-/// Far more than the share of its terms by which a sum of doubles can be off.
-const ROUNDING: f64 = 1e-12;
+use crate::formula::Program;
+use crate::region::Point;
+use crate::{Field, Fields, Formula, GoalError, Level, Schema, WorthError, Worths};
 
 /// Works out what the rows of one site cost.
 ///
-/// A row's cost is the sum of worth × value where low is better, less that sum where high is
+/// By worths, a row's cost is the sum of worth × value where low is better, less that sum where high is
 /// better. A grade counts its places below the best, a date or a timestamp its days since 1970,
 /// a time of day its seconds, and a double its shortest digits.
 /// So a cost depends on no other row, and on no step.
+///
+/// A [`Formula`] counts in the same units, and its result is rounded to 15 digits.
 #[derive(Clone, Debug)]
 pub struct Tariff {
     /// In the schema's order, so that there is one for each axis of the crawl's space.
-    rates: Vec<Rate>,
+    /// Under a formula each has the worth 1, and only tells the planner how far levels lie apart.
+    pub(super) rates: Vec<Rate>,
+    pub(super) formula: Option<Arc<Program>>,
+    /// The worst point of the space that a crawl searches, once there is one.
+    pub(super) worst: Point,
 }
 
 impl Tariff {
@@ -36,70 +43,91 @@ impl Tariff {
             let worth = worth.filter(|worth| !worth.is_zero())?;
             Some(Rate::new(position, &schema.attributes()[position].scale, worth))
         });
-        Ok(Self { rates: rates.collect() })
+        Ok(Self { rates: rates.collect(), formula: None, worst: Point::new() })
     }
 
-    /// The positions in the schema of the attributes that rank: those with a worth above zero.
+    /// Matches a formula's names to a site.
+    pub fn of_formula(schema: &Schema, formula: &Formula) -> Result<Self, GoalError> {
+        let program = Program::new(schema, formula)?;
+        let rate = |&at: &usize| Rate::new(at, &schema.attributes()[at].scale, Decimal::ONE);
+        Ok(Self {
+            rates: program.positions.iter().map(rate).collect(),
+            formula: Some(program.into()),
+            worst: Point::new(),
+        })
+    }
+
+    /// The positions in the schema of the attributes that rank: those with a worth above zero,
+    /// or that the formula names.
     pub fn positions(&self) -> impl Iterator<Item = usize> {
-        self.rates.iter().map(|rate| rate.position)
+        let is_named =
+            |at: &usize| self.formula.as_ref().is_none_or(|it| it.positions.contains(at));
+        self.rates.iter().map(|rate| rate.position).filter(is_named)
+    }
+
+    /// The fields that the formula reads.
+    pub fn fields(&self) -> &[Field] {
+        self.formula.as_ref().map_or(&[], |formula| &formula.fields)
     }
 
     /// The cost of a row, given one level for each attribute of the schema.
     ///
     /// A row that lacks a ranking value has none.
     pub fn cost(&self, levels: &[Option<Level>]) -> Option<Cost> {
-        self.rates.iter().map(|rate| Some(rate.cost((*levels.get(rate.position)?)?))).sum()
+        self.cost_of(levels, &())
+    }
+
+    /// The cost of a row whose fields are known too, as a formula may need them.
+    pub fn cost_of(&self, levels: &[Option<Level>], fields: &dyn Fields) -> Option<Cost> {
+        match &self.formula {
+            Some(formula) => formula.cost(levels, fields).map(Cost::from_double),
+            None => self.rate_shares(levels).sum(),
+        }
+    }
+
+    /// What each of the formula's [terms](Formula::terms) adds to a row's cost, or else each of the
+    /// [positions](Self::positions).
+    pub fn shares(&self, levels: &[Option<Level>], fields: &dyn Fields) -> Option<Vec<Cost>> {
+        match &self.formula {
+            Some(it) => {
+                Some(it.shares(levels, fields)?.into_iter().map(Cost::from_double).collect())
+            }
+            None => self.rate_shares(levels).collect(),
+        }
+    }
+
+    fn rate_shares(&self, levels: &[Option<Level>]) -> impl Iterator<Item = Option<Cost>> {
+        self.rates.iter().map(|rate| Some(rate.cost((*levels.get(rate.position)?)?)))
+    }
+
+    /// A cost that no row is below, if none of its levels is better than these.
+    pub fn least(&self, levels: &[Level]) -> Cost {
+        match &self.formula {
+            Some(formula) => Cost::from_double(formula.least_from(levels)),
+            None => self.rates.iter().map(|rate| rate.cost(levels[rate.position])).sum(),
+        }
+    }
+
+    /// The place among the formula's terms of one that has no floor even where every attribute is
+    /// known. If there is one, a crawl must see every row.
+    pub fn unbounded_term(&self) -> Option<usize> {
+        self.formula.as_ref()?.unbounded_term()
+    }
+
+    /// The positions of the attributes that would be cheap far below zero, where nothing says that
+    /// they cannot be. A crawl can pass over few rows until a condition does.
+    pub fn cheap_below_zero(&self) -> impl Iterator<Item = usize> {
+        self.formula.iter().flat_map(|formula| formula.cheap_below_zero())
+    }
+
+    /// Whether both have one formula, however it is spelt.
+    pub fn has_same_formula(&self, other: &Self) -> bool {
+        self.formula.as_ref().zip(other.formula.as_ref()).is_some_and(|(a, b)| a.is_same(b))
     }
 
     /// What a level of the attribute at a position adds to a cost. It is zero if that has no worth.
     pub fn share(&self, position: usize, level: Level) -> Cost {
-        let rate = self.rates.iter().find(|rate| rate.position == position);
+        let rate = self.rates.iter().find(|it| it.position == position && self.formula.is_none());
         rate.map(|rate| rate.cost(level)).unwrap_or_default()
-    }
-
-    pub(crate) fn cost_at(&self, point: &[Level]) -> Cost {
-        self.rates.iter().zip(point).map(|(rate, &level)| rate.cost(level)).sum()
-    }
-
-    /// Whether a point stands for values that may be better without limit.
-    pub(crate) fn is_unbounded(&self, point: &[Level]) -> bool {
-        self.rates.iter().zip(point).any(|(rate, &level)| rate.open_end == Some(level))
-    }
-
-    pub(crate) fn rate(&self, axis: usize) -> &Rate {
-        &self.rates[axis]
-    }
-
-    /// About what a point costs.
-    pub(crate) fn estimate(&self, point: &[Level]) -> f64 {
-        self.rates.iter().zip(point).map(|(rate, &level)| rate.estimate(level)).sum()
-    }
-
-    /// How far one level of a point can worsen before the point costs more than `limit` does.
-    ///
-    /// It may err by a little, and then too far. There is none if doubles cannot hold the sums.
-    pub(crate) fn reach(&self, point: &[Level], axis: usize, limit: &[Level]) -> Option<Level> {
-        let room = self.rates.iter().enumerate().map(|(at, rate)| {
-            let (theirs, own) = (rate.estimate(limit[at]), rate.estimate(point[at]));
-            let own = if at == axis { 0.0 } else { own };
-            theirs - own + ROUNDING * (theirs.abs() + own.abs())
-        });
-        Some(room.sum::<f64>()).filter(|room| room.is_finite()).map(|it| self.rates[axis].level(it))
-    }
-
-    /// Compares the costs of two points exactly. Doubles decide, unless it is too close for them.
-    pub(crate) fn compare(&self, a: &[Level], b: &[Level]) -> Ordering {
-        let differing = || self.rates.iter().zip(a.iter().zip(b)).filter(|(_, (a, b))| a != b);
-        let (mut lead, mut size) = (0.0, 0.0);
-        for (rate, (&a, &b)) in differing() {
-            let (a, b) = (rate.estimate(a), rate.estimate(b));
-            lead += a - b;
-            size += a.abs() + b.abs();
-        }
-        if lead.abs() > ROUNDING * size + f64::MIN_POSITIVE.sqrt() {
-            return lead.total_cmp(&0.0);
-        }
-        let lead: Cost = differing().map(|(rate, (&a, &b))| &rate.cost(a) - &rate.cost(b)).sum();
-        lead.cmp(&Cost::default())
     }
 }

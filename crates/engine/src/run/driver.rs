@@ -14,6 +14,9 @@ use crate::store::Ending;
 use crate::task::lock;
 use crate::{Crawler, Error, Event, Gate, SearchError, Site, State, Status};
 
+/// A field that so many answers lack is reported, without waiting for the end.
+const ANSWERS_FOR_A_FIELD: u64 = 3;
+
 /// How often a thread with nothing to do looks whether the run was halted.
 const TICK: Duration = Duration::from_millis(250);
 
@@ -205,6 +208,15 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             self.stop =
                 state.absent_values_warning(&**site).map(|why| Ending::because(State::Failed, why));
         }
+        if let Some(why) =
+            state.absent_fields.misspelt().filter(|_| state.queries >= ANSWERS_FOR_A_FIELD)
+        {
+            self.stop.get_or_insert(Ending::because(State::Failed, why));
+        } else if let Some(warning) =
+            state.absent_fields.warning().filter(|_| state.queries == ANSWERS_FOR_A_FIELD)
+        {
+            tracing::warn!("{warning}");
+        }
         let goes_on = state.page_links.is_at_empty_page(&search) && state.misfit.is_none();
         if let Some(query) = query.filter(|_| goes_on && !self.halt().is_cancelled()) {
             self.send(query, Purpose::FirstTry);
@@ -302,12 +314,16 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         if let Some(misfit) = &state.misfit {
             return Ending::because(State::Failed, misfit);
         }
+        if let Some(why) = state.absent_fields.misspelt() {
+            return Ending::because(State::Failed, why);
+        }
         // If an outage made the run skip a prediction, the crawl is not complete until a run makes it.
         let is_cut_off = !self.given_up.is_empty() && self.stop.is_some();
         if state.crawl.is_complete() && !is_cut_off {
             let reason = state.absent_values_warning(&*self.crawler.site);
             let is_misread = reason.is_some() && state.absent_values.has_many_rows();
             let ended = if is_misread { State::Failed } else { State::Complete };
+            let reason = reason.or_else(|| state.absent_fields.warning());
             return Ending { reason, ..Ending::new(ended) };
         }
         if let Some(stop) = self.stop.take() {

@@ -5,6 +5,7 @@ mod outliers;
 mod page_links;
 
 use std::collections::BTreeSet;
+use std::iter;
 use std::time::Duration;
 
 use jiff::Timestamp;
@@ -15,8 +16,11 @@ use self::outliers::Extremes;
 pub use self::outliers::Outlier;
 pub(crate) use self::page_links::Remedy;
 use self::page_links::{NextPage, PageLinks};
+use crate::fields::{AbsentFields, RowFields};
 use crate::store::{Entry, Journal, RecordFile, Spool, in_temp_dir};
-use crate::{Error, Extras, Listing, Misfit, Options, Page, ReadError, Record, Site, State};
+use crate::{
+    Caption, Error, Extras, Listing, Misfit, Options, Page, ReadError, Record, Site, State,
+};
 
 /// A wait this long between two answers counts as a pause, just as the time between two runs does.
 const PAUSE: Duration = Duration::from_secs(60);
@@ -30,6 +34,7 @@ pub(crate) struct CrawlState {
     pub page_links: PageLinks,
     pub queries: u64,
     pub absent_values: AbsentValues,
+    pub absent_fields: AbsentFields,
     pub extremes: Extremes,
     excluded: BTreeSet<String>,
     /// Those of the excluded ids that no answer has shown.
@@ -68,7 +73,9 @@ impl CrawlState {
         options: &Options,
         records: Option<RecordFile>,
     ) -> Result<Self, Error> {
-        let crawl = options.crawl(site.schema())?;
+        let crawl = options
+            .crawl(site.schema())?
+            .sending_labels(|label, wanted| site.label_filter(label, wanted));
         Ok(Self {
             top: options.top.clone(),
             records,
@@ -77,6 +84,7 @@ impl CrawlState {
             queries: 0,
             extremes: Extremes::default(),
             absent_values: AbsentValues::new(crawl.ranked()),
+            absent_fields: AbsentFields::new(crawl.fields()),
             crawl,
             excluded: options.exclude.iter().cloned().collect(),
             excluded_unseen: options.exclude.iter().cloned().collect(),
@@ -165,6 +173,7 @@ impl CrawlState {
         }
         let counted = rows.iter().filter(|row| !self.excluded.contains(&row.id));
         counted.for_each(|row| self.extremes.note(row));
+        self.note_fields(&rows, &page.records, &extras.captions);
         if let Some(records) = &mut self.records {
             records.put(&page.records, &extras.captions)?;
         }
@@ -188,6 +197,18 @@ impl CrawlState {
             }
         }
         Ok(())
+    }
+
+    fn note_fields(&mut self, rows: &[Row], records: &[Record], captions: &[Caption]) {
+        let none = Caption::default();
+        for ((row, record), caption) in
+            rows.iter().zip(records).zip(captions.iter().chain(iter::repeat(&none)))
+        {
+            let (title, labels) = (caption.title.as_deref(), &caption.labels);
+            let fields = RowFields { id: &row.id, title, labels, row: &record.row };
+            self.absent_fields.note(&fields);
+            self.crawl.note_fields(row, &fields);
+        }
     }
 
     fn note_misfit(&mut self, search: &Request<Search>, problem: String, is_confirmed: bool) {
@@ -223,17 +244,19 @@ impl CrawlState {
     pub fn listing(&self, found: Found) -> Result<Listing, Error> {
         let stored = self.records.as_ref().map(|records| records.get(&found.row.id));
         let (link, caption, row) = stored.transpose()?.unwrap_or_default();
-        Ok(Listing {
+        let mut listing = Listing {
             query: found.first_shown,
             dominators: found.dominators,
             confirmed_at: found.confirmed_at,
-            cost: self.crawl.tariff().and_then(|tariff| tariff.cost(&found.row.levels)),
             link,
             title: caption.title,
             image: caption.image,
+            labels: caption.labels,
             row,
             ..Listing::new(self.crawl.schema(), found.row.id, found.row.levels)
-        })
+        };
+        listing.cost = self.crawl.tariff().and_then(|it| it.cost_of(&listing.levels, &listing));
+        Ok(listing)
     }
 }
 

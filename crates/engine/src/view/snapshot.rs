@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
-use skycrawl_core::{Goal, Level, Row, Schema, Term, Top, Unseen};
+use skycrawl_core::{Field, Goal, Level, Row, Schema, Term, Top, Unseen};
 
 use super::status;
+use crate::fields::AbsentFields;
 use crate::store::RecordFile;
 use crate::{Allowance, Coverage, Error, Listing, Options, Site, State};
 
@@ -127,6 +128,19 @@ impl Snapshot {
             news: None,
             history: BTreeMap::new(),
         }
+    }
+
+    /// Fails if none of the crawls' rows has a field whose name is near to one that they have.
+    /// Otherwise it gives a warning, if any field is in no row.
+    pub fn check_fields(crawls: &[Self], fields: &[Field]) -> Result<Option<String>, String> {
+        let mut absent = AbsentFields::new(fields);
+        for row in crawls.iter().flat_map(|crawl| crawl.confirmed.iter().chain(&crawl.candidates)) {
+            if absent.is_empty() {
+                break;
+            }
+            absent.note(&row.whole().map_err(|error| error.to_string())?.fields());
+        }
+        absent.misspelt().map_or(Ok(absent.warning()), Err)
     }
 
     /// Reads a crawl folder, also while it runs. It changes nothing, sends nothing, and blocks.

@@ -22,7 +22,7 @@ fn a_label_is_read_as_text_and_a_blank_one_is_absent() {
     let captions = site.read_with_extras(body).unwrap().1.captions;
     let models = Vec::from_iter(captions.iter().map(|it| it.labels.get("model").map(|it| &**it)));
     assert_eq!(models, [Some("Ka"), Some("500"), None, None]);
-    assert_eq!(site.labels(), ["model"]);
+    assert_eq!(site.schema().labels(), ["model"]);
     let two = site.read(r#"{"results": [{"id": 1, "model": ["Ka", "Kuga"]}]}"#);
     assert_says(two.unwrap_err(), &["the model of row \"1\"", "finds both"]);
 }
@@ -79,5 +79,8 @@ fn a_draft_has_a_label_for_each_short_text_that_rows_share() {
     let sample = Source::new("cars.json", serde_json::json!({ "cars": rows }).to_string());
     let draft = Scaffold::new("cars", None, Some(&sample)).unwrap().text;
     let connector = Connector::parse(&Source::new("cars.toml", draft)).unwrap();
-    assert_eq!(connector.offline(&Options::default()).unwrap().labels(), ["model", "gears"]);
+    assert_eq!(
+        connector.offline(&Options::default()).unwrap().schema().labels(),
+        ["model", "gears"]
+    );
 }

@@ -38,6 +38,7 @@ impl Searches {
     }
 
     fn start_one(&self, job: Job, host: &Host) -> Result<LockedJob, Error> {
+        job.warn_of_download();
         let online = match host.site(&job) {
             Ok(online) => Some(online),
             Err(_) if !self.is_new && job.status()?.state == State::Complete => None,
@@ -73,6 +74,7 @@ impl Searches {
         let due = list.entries.iter().zip(searches.statuses());
         let due = due.filter(|(_, status)| status.state != State::Complete).map(|(entry, _)| entry);
         if let Some(job) = due.into_iter().find_map(|entry| list.job(&self.dir, entry).ok()) {
+            job.warn_of_download();
             host.site(&job)?;
         }
         Ok(Queue::new(list.clone(), searches, unreadable, self.is_abridged))

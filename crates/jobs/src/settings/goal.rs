@@ -10,9 +10,14 @@ impl Settings {
     /// If the settings for a top contradict each other: the key at fault, and what to do.
     pub fn top_conflict(&self, schema: &Schema) -> Option<(&'static str, String)> {
         let algorithm = self.algorithm.map(|it| it.0).filter(|&it| it != Algorithm::Auto);
+        if self.worth.is_some() && self.cost.is_some() {
+            return Some(("cost", "--worth and --cost each say what a row costs: keep one".into()));
+        }
+        let order = self.cost.as_ref().map(|_| ("cost", "a formula ranks"));
+        let order = order.or(self.worth.as_ref().map(|_| ("worth", "worths rank")));
         let Some(Parsed(TopSize(count))) = self.top else {
-            let advice = "worths rank a top: add --top 10, or --top off for the whole skyline";
-            return self.worth.is_some().then(|| ("worth", advice.to_owned()));
+            let advice = "a top: add --top 10, or --top off for the whole skyline";
+            return order.map(|(key, it)| (key, format!("{it} {advice}")));
         };
         let count = count?.0;
         if self.band.is_some() {
@@ -33,10 +38,10 @@ impl Settings {
         let advice = format!(
             "--top needs --worth, which says what one unit of each attribute is worth to you in \
              any one currency: add --worth {} with your own numbers. Give a price the worth 1, and \
-             each other attribute what you would pay to make it one unit better",
+             each other attribute what you would pay to make it one unit better. Or give a formula with --cost",
             crate::error::shell_word(example.join(",").as_ref())
         );
-        self.worth.is_none().then_some(("top", advice))
+        order.is_none().then_some(("top", advice))
     }
 }
 
@@ -45,8 +50,11 @@ impl Settings {
 /// So a top and a band clash only if one place asks for both.
 pub(super) fn remove_replaced(earlier: &mut Map<String, Value>, later: &Map<String, Value>) {
     let is_top = |keys: &Map<String, Value>| keys.get("top").map(|top| top.to_string() != OFF);
-    if later.contains_key("worth") && is_top(earlier) == Some(false) {
-        earlier.remove("top");
+    if later.contains_key("worth") || later.contains_key("cost") {
+        earlier.retain(|key, _| key != "worth" && key != "cost");
+        if is_top(earlier) == Some(false) {
+            earlier.remove("top");
+        }
     }
     let replaced: &[&str] = match (is_top(earlier), is_top(later)) {
         (_, Some(true)) => &["band", "only", "algorithm"],

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use skycrawl_core::{Algorithm, Goal, Ties, Top};
+use skycrawl_core::{Algorithm, Formula, Goal, Ties, Top};
 use skycrawl_engine::{BillingDay, Limits, Options, Period, PostgresAddress, Quota, Rate};
 use skycrawl_http::Connector;
 
@@ -31,6 +31,7 @@ pub struct Settings {
     pub band: Option<Parsed<Count<1>>>,
     pub top: Option<Parsed<TopSize>>,
     pub worth: Option<Worth>,
+    pub cost: Option<Parsed<Formula>>,
     pub exclude: Option<Vec<Parsed<String>>>,
     pub ties: Option<Parsed<Ties>>,
     pub algorithm: Option<Parsed<Algorithm>>,
@@ -72,6 +73,7 @@ impl Settings {
         "band",
         "top",
         "worth",
+        "cost",
         "exclude",
         "ties",
         "algorithm",
@@ -176,7 +178,9 @@ impl Settings {
     }
 
     fn wanted_top(&self) -> Option<Top> {
-        Some(Top::new(self.top?.0.0?.get(), self.worth.clone()?.0))
+        let count = self.top?.0.0?.get();
+        let by_formula = self.cost.clone().map(|formula| Top::by_formula(count, formula.0));
+        by_formula.or_else(|| Some(Top::new(count, self.worth.clone()?.0)))
     }
 
     fn goal(&self) -> Goal {

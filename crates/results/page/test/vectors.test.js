@@ -15,6 +15,7 @@ import { rank } from "../ranking.js";
  * @property {string[]} [weights]
  * @property {number | null} min The least that the first attribute may be.
  * @property {number | null} max
+ * @property {[string, string] | null} title A sign and a value.
  * @property {string[]} order
  * @property {number[]} amounts Each row's cost or score.
  * @property {number} guaranteed
@@ -24,15 +25,17 @@ import { rank } from "../ranking.js";
  * @param {Report} report
  * @param {Vector} vector
  */
-function check(report, { worths, weights, min, max, order, amounts, guaranteed }) {
+function check(report, { worths, weights, min, max, title, order, amounts, guaranteed }) {
   const limits = report.attributes.map(() => ({ best: -Infinity, worst: Infinity }));
   limits[0] = { best: min ?? -Infinity, worst: max ?? Infinity };
   const choices = {
+    byFormula: !worths && !weights,
     byWeights: weights !== undefined,
     worths: worths ?? [],
     weights: (weights ?? []).map(Number),
     currency: null,
     limits,
+    texts: title ? [{ name: "title", isLabel: false, sign: title[0], value: title[1] }] : [],
     source: null,
   };
   const ranking = rank(report, choices);

@@ -1,11 +1,11 @@
 //! What the page is told. `page/types.d.ts` describes the same fields.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use jiff::tz::TimeZone;
 use serde::Serialize;
 use serde_json::{Value, json};
-use skycrawl_core::{Level, Notation, Prefer, Worths};
+use skycrawl_core::{Cost, Level, Notation, Prefer, Tariff, Worths};
 use url::Url;
 
 use crate::column::{Coordinate, MICROSECONDS_A_DAY, digits};
@@ -23,7 +23,11 @@ pub struct Data<'a> {
     attributes: Vec<Value>,
     /// The worths that the page starts from, one for each attribute.
     worths: Option<Vec<String>>,
-    /// The size of the top that those worths come from, unless they are a guess.
+    /// The crawls' own formula, which the page starts from in place of the worths.
+    formula: Option<Value>,
+    /// The labels that every crawl has.
+    labels: Vec<&'a str>,
+    /// The size of the top that the crawls looked for.
     top: Option<usize>,
     /// The attribute that a budget applies to.
     budget: Option<usize>,
@@ -43,6 +47,11 @@ struct Row<'a> {
     link: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     image: Option<String>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    labels: &'a BTreeMap<String, String>,
+    /// What each term of the formula adds to its cost.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    shares: Vec<f64>,
     sources: Vec<usize>,
     #[serde(flatten)]
     position: Position,
@@ -61,6 +70,9 @@ struct Position {
     /// The digits of the coordinates that a double does not keep. A timestamp's are microseconds.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     exact: Vec<(usize, String)>,
+    /// By the formula: a row's cost, or the least that one beyond a floor can cost.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -75,18 +87,34 @@ struct Crawl {
 pub struct View<'a> {
     pub merged: &'a Merged<'a>,
     pub shared: Vec<usize>,
+    /// The formula for each crawl, if there is one.
+    tariffs: Vec<Option<Tariff>>,
 }
 
 impl<'a> Data<'a> {
     pub fn new(merged: &'a Merged<'a>) -> Self {
-        let view = View { merged, shared: merged.shared().collect() };
         let top = merged.own_top();
-        let worths = top.map(|top| top.worths.clone()).or_else(|| merged.guess_worths());
-        let guesses = if top.is_some() { Vec::new() } else { merged.guesses_by_budget() };
+        let (by_formula, by_worths) =
+            (top.filter(|it| it.formula().is_some()), top.filter(|it| it.formula().is_none()));
+        let tariffs = merged.crawls.iter().map(|crawl| by_formula?.tariff(&crawl.schema).ok());
+        let view = View { merged, shared: merged.shared().collect(), tariffs: tariffs.collect() };
+        let worths = by_worths.map(|top| top.worths.clone()).or_else(|| merged.guess_worths());
+        let formula = by_formula.and_then(|top| {
+            let terms = Vec::from_iter(top.formula()?.terms());
+            Some(json!({ "text": top.order(), "terms": terms, "currency": merged.currency(top) }))
+        });
+        let labels = merged.crawls.iter().take(1).flat_map(|crawl| crawl.schema.labels());
+        let labels = labels.filter(|name| {
+            let mut schemas = merged.crawls.iter().map(|crawl| &crawl.schema);
+            schemas.all(|it| it.labels().contains(name) && it.position(name).is_err())
+        });
+        let guesses = if by_worths.is_some() { Vec::new() } else { merged.guesses_by_budget() };
         let guesses = guesses.iter().filter_map(|(budget, it)| Some((*budget, view.worths(it)?)));
         Self {
             budget: view.shared.iter().position(|&it| Some(it) == merged.budget_column()),
             guesses: guesses.collect(),
+            formula,
+            labels: labels.map(String::as_str).collect(),
             attributes: view.shared.iter().map(|&column| view.attribute(column)).collect(),
             worths: worths.and_then(|worths| view.worths(&worths)),
             top: top.map(|top| top.count.get()),
@@ -140,13 +168,18 @@ impl<'a> View<'a> {
         let (listing, crawl) = (entry.listing, &self.merged.crawls[entry.source]);
         let history = crawl.history.get(&listing.id);
         let history = history.map(|it| Readable::new(TimeZone::UTC).history(&crawl.schema, it));
+        let tariff = self.tariffs[entry.source].as_ref();
+        let cost = tariff.and_then(|it| it.cost_of(&listing.levels, listing));
+        let shares = tariff.and_then(|it| it.shares(&listing.levels, listing));
         Row {
             id: &listing.id,
             title: listing.title.as_deref(),
             link: listing.link.as_deref().and_then(web_address),
             image: listing.image.as_deref().and_then(web_address),
+            labels: &listing.labels,
+            shares: shares.iter().flatten().map(Cost::to_f64).collect(),
             sources: entry.sources().collect(),
-            position: self.position(entry.source, &listing.levels),
+            position: self.position(entry.source, &listing.levels, cost),
             confirmed: entry.confirmed,
             undisputed: entry.undisputed,
             skyline: entry.on_skyline,
@@ -160,7 +193,7 @@ impl<'a> View<'a> {
         self.shared.iter().map(|&c| columns[c].coordinate(source, crawl, levels)).collect()
     }
 
-    fn position(&self, source: usize, levels: &[Option<Level>]) -> Position {
+    fn position(&self, source: usize, levels: &[Option<Level>], cost: Option<Cost>) -> Position {
         let exact = self.shared.iter().enumerate().filter_map(|(index, &column)| {
             let position = self.merged.columns[column].positions[source]?;
             let scale = &self.merged.crawls[source].schema.attributes()[position].scale;
@@ -172,13 +205,17 @@ impl<'a> View<'a> {
             };
             is_lost.then(|| (index, format!("{digits}e-{decimals}")))
         });
-        Position { point: self.point(source, levels), exact: exact.collect() }
+        let cost = cost.as_ref().map(Cost::to_string);
+        Position { point: self.point(source, levels), exact: exact.collect(), cost }
     }
 
     fn crawl(&self, source: usize) -> Crawl {
         let crawl = &self.merged.crawls[source];
-        let floors =
-            floors(crawl).map(|all| all.iter().map(|it| self.position(source, it)).collect());
+        let floor = |levels: Vec<Level>| {
+            let least = self.tariffs[source].as_ref().map(|tariff| tariff.least(&levels));
+            self.position(source, &Vec::from_iter(levels.into_iter().map(Some)), least)
+        };
+        let floors = floors(crawl).map(|all| all.into_iter().map(floor).collect());
         // These are only plotted, so each point is needed once.
         let mut seen = HashSet::new();
         let dominated = crawl.dominated.iter().filter(|levels| seen.insert(*levels));

@@ -22,11 +22,12 @@ const PLOTTER: &str = concat!(
     include_str!("../../page/vendor/uPlot.iife.min.js"),
 );
 /// Each after those that it imports. They become one module, so their top-level names must differ.
-const MODULES: [&str; 18] = [
+const MODULES: [&str; 19] = [
     include_str!("../../page/dom.js"),
     include_str!("../../page/values.js"),
     include_str!("../../page/address.js"),
     include_str!("../../page/exact.js"),
+    include_str!("../../page/texts.js"),
     include_str!("../../page/ranking.js"),
     include_str!("../../page/guarantee.js"),
     include_str!("../../page/commands.js"),

@@ -1,10 +1,11 @@
 //! What the page is told of one crawl, apart from its rows.
 
 use std::path::{self, Path};
+use std::slice;
 
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
-use skycrawl_core::{Condition, Notation, Ties};
+use skycrawl_core::{Condition, Notation, Selection, Ties};
 use skycrawl_engine::{Snapshot, State};
 
 use super::data::View;
@@ -19,7 +20,8 @@ impl View<'_> {
         let ranked = crawl.ranked.iter().map(|&p| crawl.schema.attributes()[p].name.as_str());
         let open = crawl.open_regions.iter().take(MAX_EXAMPLES).map(|terms| strings(terms));
         let top = crawl.top.as_ref().map(|top| {
-            let (worths, text) = (self.worths(&top.worths), top.worths.to_string());
+            let (worths, text) = (self.worths(&top.worths), top.order());
+            let worths = worths.filter(|_| top.formula().is_none());
             json!({ "count": top.count, "worths": worths, "text": text })
         });
         let conditions = crawl.goal.conditions.iter().map(|condition| {
@@ -70,7 +72,8 @@ impl View<'_> {
         let index =
             self.shared.iter().position(|&c| columns[c].positions[source] == Some(position))?;
         let scale = &crawl.schema.attributes()[position].scale;
-        let levels = condition.levels(scale).ok()?;
+        let selection = Selection::new(&crawl.schema, slice::from_ref(condition)).ok()?;
+        let levels = selection.levels(position).filter(|_| selection.is_box())?;
         let [best, worst] = [(*levels.start(), scale.best()), (*levels.end(), scale.worst())].map(
             |(level, end)| {
                 let levels = vec![Some(level).filter(|_| level != end); position + 1];
@@ -90,7 +93,7 @@ fn gain(crawl: &Snapshot) -> Option<String> {
     let rows = crawl.confirmed.iter().chain(&crawl.candidates);
     let mut costs = Vec::from_iter(rows.filter_map(|row| row.cost.clone()));
     costs.sort();
-    Some(unseen_note(&crawl.unseen, &costs, cost_currency(&crawl.schema, &top.worths)))
+    Some(unseen_note(&crawl.unseen, &costs, cost_currency(&crawl.schema, top)))
 }
 
 /// A path that a command can be given in any folder.

@@ -34,7 +34,7 @@ fn attributes_that_disagree_are_an_error() {
     for (attributes, message) in [
         (
             vec![price_in(None), price_in(Some("USD")), price_in(Some("EUR"))],
-            "price has the unit USD in s1, but has the unit EUR in s2",
+            "price is in USD in s1, but in EUR in s2",
         ),
         (
             vec![price_in(None), number("price", "1", Prefer::High)],

@@ -33,12 +33,19 @@ const QUESTIONS: [Question; 9] = [
     ("weights", ["2", "1", "1"], [Some(150), None]),
 ];
 
+const TEXTS: [[&str; 2]; 5] =
+    [["=", "STRAßE|a\\|b"], ["!=", "οδος"], ["~", "Σ | ring"], ["!~", "zzz"], ["!~", "ß"]];
+const TITLES: [&str; 4] = [" Straße", "ΟΔΟΣ", "a|b", "Old Ring"];
+
 /// By the first worths these cost -70, 20, 20, 60 and 150.
 const ROWS: [&str; 5] =
     ["b 200 0.8 Good", "a 100 0.2 Ideal", "c 280 0.9 Fair", "d 300 0.6 Ideal", "e 500 1.0 Good"];
 
 fn changed(changes: &[fn(&mut Snapshot)]) -> Snapshot {
     let mut crawl = crawl("gems", gems(), &ROWS);
+    for (row, title) in crawl.confirmed.iter_mut().zip(TITLES) {
+        row.title = Some(title.to_owned());
+    }
     changes.iter().for_each(|change| change(&mut crawl));
     crawl
 }
@@ -50,6 +57,11 @@ fn band_of_three(crawl: &mut Snapshot) {
 fn up_to_300(crawl: &mut Snapshot) {
     crawl.goal.conditions = vec!["price<=300".parse().unwrap()];
     crawl.confirmed.pop();
+}
+
+fn by_formula(crawl: &mut Snapshot) {
+    let formula = "price / carat + 90*(title ~ \"a\")".parse().unwrap();
+    crawl.top = Some(Top::by_formula(NonZeroUsize::new(5).unwrap(), formula));
 }
 
 fn top_three(crawl: &mut Snapshot) {
@@ -106,6 +118,8 @@ fn cases() -> Vec<(&'static str, Vec<Snapshot>)> {
         ("a band", vec![changed(&[band_of_three])]),
         ("a top", vec![changed(&[top_three])]),
         ("a top with too few rows", vec![changed(&[top_three, |it| it.confirmed.truncate(2)])]),
+        ("a formula", vec![changed(&[by_formula])]),
+        ("a paused formula", vec![changed(&[by_formula, paused])]),
         ("a paused band", vec![changed(&[band_of_three, paused])]),
         ("a paused top", vec![changed(&[top_three, paused])]),
         ("an unproven crawl", vec![changed(&[paused, |it| it.state = State::Unproven])]),
@@ -144,21 +158,25 @@ fn report(crawls: &[Snapshot]) -> Value {
     let of_crawl = "label state successor band top ranks rankedNames tiesOne tiesCutShort \
                     missingValues floors conditions";
     json!({
+        "formula": data["formula"],
         "attributes": list("attributes", "name divisor best range"),
-        "rows": list("rows", "id sources point exact confirmed undisputed"),
+        "rows": list("rows", "id title sources point exact cost confirmed undisputed"),
         "crawls": list("crawls", of_crawl),
     })
 }
 
-fn answer(crawls: &[Snapshot], (by, figures, [min, max]): Question) -> Value {
+fn answer(crawls: &[Snapshot], question: Question, title: Option<[&str; 2]>) -> Value {
+    let (by, figures, [min, max]) = question;
     let merged = Merged::new(crawls).unwrap();
     let named = merged.attributes().zip(figures).map(|(name, figure)| format!("{name}={figure}"));
     let named = Vec::from_iter(named).join(",");
     let bounds = [(">=", min), ("<=", max)].into_iter();
     let conditions = bounds.filter_map(|(sign, end)| Some(format!("price{sign}{}", end?)));
+    let conditions = conditions.chain(title.map(|[sign, value]| format!("title{sign}{value}")));
     let conditions = Vec::from_iter(conditions.map(|text| text.parse().unwrap()));
     let ranking = match by {
         "worths" => merged.rank_by_worth(&named.parse().unwrap(), &conditions, None),
+        "formula" => merged.rank_by_cost(merged.own_top().unwrap(), &conditions, None),
         _ => merged.rank(&named.parse().unwrap(), &conditions, None),
     };
     let ranking = ranking.unwrap();
@@ -168,6 +186,7 @@ fn answer(crawls: &[Snapshot], (by, figures, [min, max]): Question) -> Value {
         by: figures,
         "min": min,
         "max": max,
+        "title": title,
         "order": ids(&ranking),
         "amounts": Vec::from_iter(amounts),
         "guaranteed": ranking.guarantee.places,
@@ -179,7 +198,15 @@ fn the_vectors_are_what_this_crate_answers() {
     let mut lines = Vec::new();
     for (name, crawls) in cases() {
         lines.push(json!({ "case": name, "report": report(&crawls) }).to_string());
-        lines.extend(QUESTIONS.map(|question| answer(&crawls, question).to_string()));
+        let mut ask = |question, title| lines.push(answer(&crawls, question, title).to_string());
+        QUESTIONS.into_iter().for_each(|question| ask(question, None));
+        if ["a band", "a top"].contains(&name) {
+            TEXTS.into_iter().for_each(|title| ask(QUESTIONS[0], Some(title)));
+        }
+        if name.contains("formula") {
+            ask(("formula", [""; 3], [None, None]), None);
+            ask(("formula", [""; 3], [Some(150), None]), Some(TEXTS[1]));
+        }
     }
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("page/test/vectors.jsonl");
     if env::var_os("UPDATE_VECTORS").is_some() {

@@ -187,7 +187,13 @@ fn a_crawl_and_a_ranking_show_costs_in_the_same_currency() {
     for (worths, currency) in
         [("economy=1,Price=1", Some("GBP")), ("economy=1,price=2", None), ("economy=9", None)]
     {
-        assert_eq!(cost_currency(&crawls[0].schema, &worths.parse().unwrap()), currency);
+        assert_eq!(
+            cost_currency(
+                &crawls[0].schema,
+                &Top::new(1.try_into().unwrap(), worths.parse().unwrap())
+            ),
+            currency
+        );
         assert_eq!(by_worth(&crawls, worths, &[], 1).currency.as_deref(), currency);
     }
 }

@@ -2,12 +2,13 @@
 
 use crate::knowledge::Knowledge;
 use crate::region::{Point, Region};
+use crate::top::KnownRow;
 use crate::{Level, Tariff};
 
 pub(super) struct Clip<'a> {
     tariff: &'a Tariff,
-    /// The point of the top's last row.
-    limit: &'a [Level],
+    /// The top's last row.
+    limit: KnownRow<'a>,
     whole: &'a Region,
     /// The box around the rows seen.
     seen: Region,
@@ -17,7 +18,7 @@ impl<'a> Clip<'a> {
     /// There is none unless the goal is a top, and *N* rows are known.
     pub fn new(known: &'a Knowledge) -> Option<Self> {
         let (tariff, limit) = (known.tariff()?, known.limit()?);
-        let mut seen = Region::at(limit);
+        let mut seen = Region::at(limit.point);
         known.sightings().for_each(|(point, _)| seen.include(point));
         Some(Self { tariff, limit, whole: &known.space().whole, seen })
     }

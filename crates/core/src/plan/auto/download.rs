@@ -51,11 +51,16 @@ pub(super) fn next(known: &Knowledge, open: &Open<'_>, is_rich: bool) -> Option<
 /// only a limit to how good those can be, and a filter besides the one that follows the order.
 fn can_prune(known: &Knowledge) -> bool {
     let space = known.space();
-    let mut unfiltered = space.axes().filter(|&axis| space.filters[axis] == Filter::None);
+    let unfiltered = space.axes().filter(|&axis| space.filters[axis] == Filter::None);
     if let Some(tariff) = known.tariff() {
         let helps = |axis| space.filters[axis] != Filter::None && known.sort_axis() != Some(axis);
-        let is_limited = |axis| tariff.rate(axis).open_end != Some(space.whole.best[axis]);
-        return space.axes().any(helps) && unfiltered.all(is_limited);
+        // The filters can keep out nothing that is cheaper than this.
+        let mut furthest = space.whole.worst.clone();
+        unfiltered.for_each(|axis| furthest[axis] = space.whole.best[axis]);
+        let is_dearer = known.limit().is_none_or(|last| tariff.compare(&furthest, last).is_gt());
+        return space.axes().any(helps)
+            && !tariff.is_unbounded(&furthest)
+            && (is_dearer || !tariff.has_formula());
     }
     let best = unfiltered.fold(space.whole.clone(), |best, axis| best.up_to(axis, best.best[axis]));
     best == space.whole || known.count(&best, 1) > 0
@@ -116,7 +121,8 @@ pub(super) fn ask(known: &Knowledge, region: &Region) -> Option<Request> {
 /// Also pages through everything once aiming has cost as much as that would.
 fn whole_table(known: &Knowledge, open: &Open<'_>, is_rich: bool) -> Option<Request> {
     let query = known.first_request(&known.space().whole);
-    let (shown, total) = known.listed(&query)?;
+    // Answers for another goal may have come first, so that it was never asked.
+    let (shown, total) = known.listed(&query).or((known.answers() > 0).then_some((0, None)))?;
     let cap = known.space().schema.paging()?.max_rows;
     let can_end = cap.is_none_or(|cap| total.is_some_and(|total| total <= cap));
     let left = total.unwrap_or(UNSEEN * known.seen()).saturating_sub(shown);

@@ -26,6 +26,7 @@ impl PerRow {
     fn of(known: &Knowledge) -> Self {
         match known.tariff() {
             None => Self { below: 0.95, before: 0.35, inside: 1.5 },
+            Some(tariff) if tariff.has_formula() => Self { below: 4.0, before: 3.0, inside: 0.0 },
             Some(_) => Self { below: 2.5, before: 2.0, inside: 0.0 },
         }
     }

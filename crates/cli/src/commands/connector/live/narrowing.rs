@@ -12,7 +12,7 @@ use super::table::{Table, Verdict};
 const LONG_AGO: Timestamp = Timestamp::constant(631_152_000, 0);
 
 pub async fn test(table: &mut Table, probe: &mut Probe<'_>) -> Result<(), SearchError> {
-    for label in probe.site.labels() {
+    for label in probe.site.schema().labels().to_vec() {
         let first = &probe.asked[0];
         let texts = first.extras.captions.iter().filter_map(|it| it.labels.get(&label));
         let texts = Vec::from_iter(texts.cloned());
