@@ -291,14 +291,15 @@ fn choices_can_be_undone_and_outlive_a_new_report() {
 
 #[test]
 #[ignore = "needs chromium on PATH; .ci/report installs it and runs this"]
-fn a_budget_gets_a_row_that_spends_most_of_it_and_nothing_covers_the_proof() {
+fn a_budget_gets_rows_that_spend_most_of_it_and_nothing_covers_the_proof() {
     let user = &User::new();
     output(user, "demo --out gems");
     output(user, "report gems");
     let page = &mut Page::open(&user.path("gems/report.html"));
     for budget in [1000.0, 3000.0, 10_000.0] {
         page.type_text("at most:price", &budget.to_string());
-        let price = ranked_as_shown(user, page)[0]["values"]["price"].as_f64().unwrap();
+        let best = ranked_as_shown(user, page).into_iter().take(5);
+        let price = best.map(|row| row["values"]["price"].as_f64().unwrap()).sum::<f64>() / 5.0;
         assert!((0.6 * budget..=budget).contains(&price), "{price} of {budget}");
         assert!(text(page, "why").contains("the first row beats the second by"));
     }

@@ -3,6 +3,9 @@
 import { element, fill } from "./dom.js";
 import { showAge, showAmount, showValue } from "./values.js";
 
+/** A row with no title is told from others by its first few labels. */
+const LABELS_SHOWN = 3;
+
 /**
  * @param {View} view
  * @param {Ranked[]} best
@@ -68,7 +71,7 @@ export function nameOf({ crawls }, row) {
   const name = element("bdi", {}, row.title ?? id);
   const link = { href: row.link ?? "", target: "_blank", rel: "noopener noreferrer" };
   const notes = [
-    ...(row.title ? [id] : []),
+    ...(row.title ? [id] : Object.values(row.labels ?? {}).slice(0, LABELS_SHOWN)),
     ...(crawls.length > 1 ? row.sources.map((source) => crawls[source].label) : []),
     ...(row.confirmed ? [] : ["not confirmed"]),
   ];
@@ -123,12 +126,14 @@ export function facts(pairs) {
  * @param {Ranked} ranked
  */
 function details(view, { row }) {
-  const { lastAnswerAt, rankedNames } = view.report.crawls[row.sources[0]];
+  const { lastAnswerAt, rankedNames, top } = view.report.crawls[row.sources[0]];
   const standing = !row.confirmed
     ? "It is a candidate: a row that the crawl has not seen may yet beat it."
-    : row.ownSkyline
-      ? `No row of its search is as good in ${rankedNames.join(", ")} and better in one.`
-      : "Another row of its search is at least as good in everything that ranks.";
+    : top
+      ? `It is proven to be among the best ${top.count} of its search.`
+      : row.ownSkyline
+        ? `No row of its search is as good in ${rankedNames.join(", ")} and better in one.`
+        : "Another row of its search is at least as good in everything that ranks.";
   const age = lastAnswerAt ? ` Its crawl last heard from the site ${showAge(lastAnswerAt)}.` : "";
   const box = element("div", { className: "details" }, ...picture(view, row), ...shares(view, row));
   box.append(element("p", { className: "note" }, standing + age));

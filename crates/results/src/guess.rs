@@ -8,8 +8,9 @@ use crate::merge::Entry;
 
 /// For how many budgets there is a guess.
 const BUDGETS: usize = 24;
-/// A guess fits a budget once its best row costs this share of it.
+/// A guess fits a budget once its best few rows cost this share of it, in the mean.
 const SPENT: f64 = 0.75;
+const BEST_FEW: usize = 5;
 /// Until then the worths grow by this factor, at most so many times.
 const GROWTH: (f64, i32) = (1.15, 40);
 
@@ -28,7 +29,7 @@ impl Merged<'_> {
         self.money(&self.guessed_columns()).filter(|&column| self.is_money(column))
     }
 
-    /// Budgets from the lowest price to the highest, each with a guess whose best row spends most
+    /// Budgets from the lowest price to the highest, each with a guess whose best rows spend most
     /// of it. Somebody who names a budget is seldom after the cheapest row.
     pub(crate) fn guesses_by_budget(&self) -> Vec<(Coordinate, Worths)> {
         let Some(money) = self.budget_column() else { return Vec::new() };
@@ -65,7 +66,12 @@ impl Merged<'_> {
                 guess.iter().map(|&(column, worth)| Some(worth * row.point[column]?)).sum()
             };
             let costs = rows.iter().filter_map(|row| cost(row).zip(row.point[money]));
-            costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, price)| price)
+            let mut best = Vec::from_iter(costs);
+            if best.len() > BEST_FEW {
+                best.select_nth_unstable_by(BEST_FEW, |a, b| a.0.total_cmp(&b.0));
+                best.truncate(BEST_FEW);
+            }
+            best.iter().map(|(_, price)| price).sum::<f64>() / best.len() as f64
         };
         let enough = spent(&grown(GROWTH.1)).min(SPENT * budget);
         (0..=GROWTH.1).map(grown).find(|guess| spent(guess) >= enough)
