@@ -137,6 +137,10 @@ pub struct CrawlFlags {
     #[command(flatten)]
     #[serde(flatten)]
     pub goal: GoalFlags,
+    /// Find every row that meets the conditions, past any cap on the site's pages
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true", hide_possible_values = true)]
+    pub all: Option<bool>,
     /// Compare rows by these attributes, and ignore the others
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     #[serde(skip_serializing_if = "Vec::is_empty")]

@@ -14,6 +14,9 @@ pub struct Options {
     pub goal: Goal,
     /// Only the rows that cost least, in place of the goal's skyline.
     pub top: Option<Top>,
+    /// Every row that meets the goal's conditions, in place of its skyline. No value is needed of a
+    /// row unless a condition names it.
+    pub all: bool,
     /// The ids of rows that are not listed and beat nothing, such as wrong listings.
     pub exclude: Vec<String>,
     /// The planner.
@@ -36,6 +39,7 @@ impl Options {
         Self {
             goal: goal.clone(),
             top: None,
+            all: false,
             exclude: Vec::new(),
             algorithm: Algorithm::Auto,
             concurrency: NonZeroUsize::MIN,
@@ -46,6 +50,8 @@ impl Options {
     /// A crawl of this site that knows nothing yet, or why the options do not fit the site.
     pub fn crawl(&self, schema: &Schema) -> Result<Crawl, GoalError> {
         let crawl = match (&self.top, self.algorithm) {
+            (None, _) if self.all => Crawl::for_all(schema.clone(), &self.goal),
+            (Some(_), _) if self.all => Err(GoalError::AllWithOtherGoal),
             (None, algorithm) => Crawl::new(schema.clone(), &self.goal, algorithm),
             (Some(top), Algorithm::Auto) => Crawl::for_top(schema.clone(), &self.goal, top),
             (Some(_), algorithm) => Err(GoalError::TopWithAlgorithm(algorithm)),

@@ -133,7 +133,7 @@ fn check_options(
             None => layers.blame(key, error),
         })
     };
-    if let Some((key, advice)) = settings.top_conflict(schema) {
+    if let Some((key, advice)) = settings.all_conflict().or_else(|| settings.top_conflict(schema)) {
         return Err(layers.blame(key, advice));
     }
     let (wanted, mut so_far) = (settings.options(connector), Options::default());

@@ -36,7 +36,7 @@ export function resumeCommand(view, crawl, places) {
   const conditions = conditionsOf(view);
   const isOwn = top && ranking.tariff?.isLike(top);
   const hasOwnConditions = String(conditions) === String(ownConditions(report, crawl));
-  if (state === "paused" && isOwn && hasOwnConditions && places <= top.count)
+  if (state === "paused" && hasOwnConditions && (crawl.all || (isOwn && places <= top.count)))
     return command("resume", folder);
   const goal = choices.byWeights
     ? ["--band", String(Math.max(places, band)), ...(tiesOne ? ["--ties", "all"] : [])]

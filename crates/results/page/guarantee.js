@@ -79,6 +79,13 @@ function* ofGoal(question, part) {
   const { report, choices, ranking } = question;
   const { band, top, ranks, rankedNames, missingValues } = part.crawl;
   if (top) return yield ofTop(question, part, top);
+  if (part.crawl.all) {
+    const weighed = report.attributes.filter((_, column) => ranking.counts[column]);
+    for (const name of part.crawl.assumedValues)
+      if (!weighed.some((it) => it.name === name))
+        yield { places: 0, reason: `rows with no ${name} may be missing` };
+    return;
+  }
   if (choices.byFormula)
     return yield { places: 0, reason: "the crawl did not search by the formula" };
 

@@ -95,9 +95,13 @@ function statements(crawl) {
 }
 
 /** @param {Crawl} crawl */
-function proven({ site, band, top, confirmed, state, tiesOne, tiesCutShort, rankedNames }) {
+function proven({ site, all, band, top, confirmed, state, tiesOne, tiesCutShort, rankedNames }) {
   if (confirmed === 0)
     return [state === "complete" ? "The site showed no such row." : "No row is confirmed yet."];
+  if (all) {
+    const rest = state === "complete" ? "and none is missing" : "and more may follow";
+    return [`The crawl has listed ${counted(confirmed, "row")} of ${site}, ${rest}.`];
+  }
   if (top) {
     const rows = counted(confirmed, "confirmed row is", "confirmed rows are");
     return [

@@ -126,14 +126,16 @@ export function facts(pairs) {
  * @param {Ranked} ranked
  */
 function details(view, { row }) {
-  const { lastAnswerAt, rankedNames, top } = view.report.crawls[row.sources[0]];
+  const { all, lastAnswerAt, rankedNames, top } = view.report.crawls[row.sources[0]];
   const standing = !row.confirmed
     ? "It is a candidate: a row that the crawl has not seen may yet beat it."
     : top
       ? `It is proven to be among the best ${top.count} of its search.`
-      : row.ownSkyline
-        ? `No row of its search is as good in ${rankedNames.join(", ")} and better in one.`
-        : "Another row of its search is at least as good in everything that ranks.";
+      : all
+        ? "Its crawl lists every row, dominated or not."
+        : row.ownSkyline
+          ? `No row of its search is as good in ${rankedNames.join(", ")} and better in one.`
+          : "Another row of its search is at least as good in everything that ranks.";
   const age = lastAnswerAt ? ` Its crawl last heard from the site ${showAge(lastAnswerAt)}.` : "";
   const box = element("div", { className: "details" }, ...picture(view, row), ...shares(view, row));
   box.append(element("p", { className: "note" }, standing + age));

@@ -113,6 +113,9 @@ interface Crawl {
   lastAnswerAt: string | null;
   /** The position of a later crawl of the same search, which takes its place in every proof. */
   successor: number | null;
+  /** Whether it lists every row, and the attributes that it then assumes every row to have. */
+  all: boolean;
+  assumedValues: string[];
   band: number;
   top: Top | null;
   /** For each attribute of the report, whether this crawl ranks by it. */

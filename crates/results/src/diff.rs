@@ -122,6 +122,7 @@ fn goal(crawl: &Snapshot) -> String {
                 Vec::from_iter(BTreeSet::from_iter(worths)).join(",")
             )
         }
+        None if crawl.all => "every row".to_owned(),
         None if band.get() == 1 => format!("the skyline of {by}"),
         None => format!("the {band}-band of {by}"),
     };

@@ -34,7 +34,8 @@ impl RowFilter {
             let is_within_range = |position: usize| {
                 // A crawl has no use for rows that lack a ranking value, condition or not.
                 let scale = &crawl.schema.attributes()[position].scale;
-                let all = crawl.ranked.contains(&position).then(|| scale.best()..=scale.worst());
+                let all = (!crawl.all && crawl.ranked.contains(&position))
+                    .then(|| scale.best()..=scale.worst());
                 let ranges = self.selection.levels(position).or(all).zip(crawled.levels(position));
                 ranges.is_some_and(|(wanted, crawled)| {
                     crawled.start() <= wanted.start() && wanted.end() <= crawled.end()

@@ -54,7 +54,9 @@ impl<'a> RowLookup<'a> {
                 Comparison::Cost(tariff, costs)
             }
             None => {
-                let points = listed.iter().map(|row| point(crawl, &row.levels));
+                // Where every row is wanted, none beats another.
+                let points =
+                    listed.iter().filter(|_| !crawl.all).map(|row| point(crawl, &row.levels));
                 Comparison::Dominance(Index::from_points(&Vec::from_iter(points)))
             }
         };
@@ -103,7 +105,7 @@ impl<'a> RowLookup<'a> {
         let needed = self.crawl.top.as_ref().map_or(self.crawl.goal.band, |top| top.count).get();
         let most = needed.max(at_least);
         let numbers = match &self.comparison {
-            _ if !self.takes_part(row, levels) => Vec::new(),
+            _ if self.crawl.all || !self.takes_part(row, levels) => Vec::new(),
             Comparison::Dominance(index) => index.dominators(&point(self.crawl, levels), most),
             Comparison::Cost(tariff, costs) => {
                 let cost = tariff.cost_of(levels, row);
@@ -139,7 +141,9 @@ impl<'a> RowLookup<'a> {
     pub fn gains(&self, row: &Listing, before: &[Option<Level>], after: &[Option<Level>]) -> bool {
         match &self.comparison {
             Comparison::Cost(..) => self.cost(row, after) < self.cost(row, before),
-            Comparison::Dominance(_) => self.crawl.ranked.iter().any(|&at| after[at] < before[at]),
+            Comparison::Dominance(_) => {
+                self.crawl.ranked.iter().any(|&at| after[at].is_some() && after[at] < before[at])
+            }
         }
     }
 
@@ -159,7 +163,7 @@ impl<'a> RowLookup<'a> {
 
     /// Whether such a row has every ranking value, and meets the crawl's conditions.
     pub fn takes_part(&self, row: &Listing, levels: &[Option<Level>]) -> bool {
-        self.crawl.ranked.iter().all(|&at| levels[at].is_some())
+        (self.crawl.all || self.crawl.ranked.iter().all(|&at| levels[at].is_some()))
             && self.filter.as_ref().is_some_and(|filter| filter.accepts(levels, row))
     }
 

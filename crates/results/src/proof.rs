@@ -99,6 +99,15 @@ impl Proof<'_> {
         if let Some(top) = &crawl.top {
             return Vec::from_iter(self.top_limit(source, crawl, top));
         }
+        if crawl.all {
+            let is_weighed = |name: &str| {
+                self.weighed.iter().any(|&it| self.merged.columns[it].attribute.name == name)
+            };
+            let unweighed = assumed_values(crawl).filter(|name| !is_weighed(name));
+            return unweighed
+                .map(|name| (0, format!("rows with no {name} may be missing")))
+                .collect();
+        }
         if self.has_formula() {
             return self.formula_limits(source, crawl);
         }
@@ -216,7 +225,7 @@ impl Proof<'_> {
         let mut flags = Vec::new();
         match crawl.state {
             State::Complete if !needs_another_goal => return None,
-            State::Paused if !needs_another_goal && holds >= self.top => {}
+            State::Paused if !needs_another_goal && (crawl.all || holds >= self.top) => {}
             State::Complete | State::Paused => flags = self.goal_flags(source, crawl),
             State::Running | State::Unproven | State::Failed => return None,
         }
@@ -261,4 +270,10 @@ pub fn floors(crawl: &Snapshot) -> Option<Vec<Vec<Level>>> {
 fn or_best(crawl: &Snapshot, levels: impl Iterator<Item = Option<Level>>) -> Vec<Level> {
     let levels = levels.zip(crawl.schema.attributes());
     levels.map(|(level, attribute)| level.unwrap_or(attribute.scale.best())).collect()
+}
+
+/// The attributes that every row is assumed to have, as the site cannot be made to show others.
+pub fn assumed_values(crawl: &Snapshot) -> impl Iterator<Item = &str> {
+    let free = crawl.assumptions.iter().filter(|it| it.at_least.is_none() && it.at_most.is_none());
+    free.map(|term| term.attribute.as_str())
 }

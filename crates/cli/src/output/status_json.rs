@@ -44,6 +44,7 @@ fn of_search(search: &Search) -> Value {
         "label": search.label,
         "site": search.connector.name(),
         "params": search.params,
+        "all": search.options.all,
         "band": search.options.goal.band,
         "first_answer_at": status.first_answer_at,
         "last_answer_at": status.last_answer_at,
@@ -52,7 +53,7 @@ fn of_search(search: &Search) -> Value {
         "contradictions": status.contradictions,
         "stock": { "gone": tally.stock.gone, "new": tally.stock.new, "changed": tally.stock.changed },
         "excluded": search.options.exclude,
-        "assumptions": Vec::from_iter(status.assumptions.iter().map(ToString::to_string)),
+        "assumptions": Vec::from_iter(status.assumptions.iter().map(summary::assumption)),
     });
     for (name, value) in TopRows::of(search).into_iter().flat_map(|best| best.json()) {
         fields[name] = value;

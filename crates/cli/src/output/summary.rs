@@ -183,8 +183,10 @@ fn search_details(search @ Search { dir, connector, status, .. }: &Search) -> Ve
     if gone + new + changed > 0 {
         lines.push(format!("the stock moved: {gone} gone, {new} new, {changed} changed"));
     }
-    if !status.assumptions.is_empty() {
-        let ranges = region(&status.assumptions);
+    let (values, ranges): (Vec<_>, Vec<_>) = status.assumptions.iter().cloned().partition(is_free);
+    lines.extend(values.iter().map(|term| format!("assumed: {}", assumption(term))));
+    if !ranges.is_empty() {
+        let ranges = region(&ranges);
         lines.push(format!("assumed of every row, as no `min` or `max` says otherwise: {ranges}"));
     }
     if !contradictions.is_empty() {
@@ -218,6 +220,18 @@ fn remark(Search { dir, status, .. }: &Search) -> Option<String> {
         }
         _ => format!("{state}: {reason}"),
     })
+}
+
+/// What a proof assumes of every row: a range, or that it has a value at all.
+pub fn assumption(term: &Term) -> String {
+    match is_free(term) {
+        true => format!("every row has a value for {}", term.attribute),
+        false => term.to_string(),
+    }
+}
+
+fn is_free(term: &Term) -> bool {
+    term.at_least.is_none() && term.at_most.is_none()
 }
 
 pub fn region(terms: &[Term]) -> String {

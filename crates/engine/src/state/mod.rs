@@ -76,6 +76,8 @@ impl CrawlState {
         let crawl = options
             .crawl(site.schema())?
             .sending_labels(|label, wanted| site.label_filter(label, wanted));
+        let named = options.goal.conditions.iter().map(|it| site.schema().position(it.attribute()));
+        let needed = if options.all { named.flatten().collect() } else { crawl.ranked().to_vec() };
         Ok(Self {
             top: options.top.clone(),
             records,
@@ -83,7 +85,7 @@ impl CrawlState {
             page_links: PageLinks::default(),
             queries: 0,
             extremes: Extremes::default(),
-            absent_values: AbsentValues::new(crawl.ranked()),
+            absent_values: AbsentValues::new(&needed),
             absent_fields: AbsentFields::new(crawl.fields()),
             crawl,
             excluded: options.exclude.iter().cloned().collect(),

@@ -37,6 +37,11 @@ pub struct Snapshot {
     pub goal: Goal,
     /// The top that it looks for in place of the goal's skyline, if it looks for one.
     pub top: Option<Top>,
+    /// Whether it looks for every row. Its listings may then lack values, and their dominators are
+    /// not counted.
+    pub all: bool,
+    /// What its proof [assumes](crate::Status::assumptions) of every row.
+    pub assumptions: Vec<Term>,
     /// The ids of the rows that were set aside, which are not listed and beat nothing.
     pub excluded: Vec<String>,
     /// How little a row that was not seen can cost, by the worths of the top.
@@ -105,6 +110,8 @@ impl Snapshot {
             schema,
             goal: Goal::default(),
             top: None,
+            all: false,
+            assumptions: Vec::new(),
             excluded: Vec::new(),
             unseen: Unseen::Unbounded,
             state: State::Paused,
@@ -165,6 +172,8 @@ impl Snapshot {
             folder: folder.to_owned(),
             goal: options.goal.clone(),
             top: status.top,
+            all: options.all,
+            assumptions: status.assumptions,
             excluded: options.exclude.clone(),
             unseen: status.unseen,
             ranked: state.crawl.ranked().to_vec(),

@@ -46,6 +46,7 @@ pub struct Status {
     /// Where the site's answers disagreed with each other or with its description.
     pub contradictions: Vec<String>,
     /// The ranges outside which the proof assumes that no row lies, as the site cannot be asked.
+    /// One with no bounds assumes that every row has a value for its attribute.
     pub assumptions: Vec<Term>,
     /// The excluded ids that no answer has shown, and that may be mistyped. They are sorted.
     pub excluded_unseen: Vec<String>,

@@ -1,12 +1,30 @@
 //! Settings that ask for different goals, such as `top` and `band`: which wins, and which clash.
 
-use config::{Map, Value};
+use config::{Map, Value, ValueKind};
 use skycrawl_core::{Algorithm, Schema};
 
 use super::keys::Settings;
 use super::values::{OFF, Parsed, TopSize};
 
 impl Settings {
+    /// If `all` stands beside a setting of another goal: the key at fault, and what to do.
+    pub fn all_conflict(&self) -> Option<(&'static str, String)> {
+        let others = [
+            ("top", self.top.is_some_and(|top| top.0.0.is_some())),
+            ("worth", self.worth.is_some()),
+            ("cost", self.cost.is_some()),
+            ("band", self.band.is_some_and(|band| band.get().get() > 1)),
+            ("only", self.only.as_ref().is_some_and(|names| !names.is_empty())),
+            ("algorithm", self.algorithm.is_some_and(|it| it.0 != Algorithm::Auto)),
+        ];
+        let (key, _) = others.into_iter().find(|&(_, is_set)| is_set && self.all == Some(true))?;
+        let advice = format!(
+            "--all lists every row, so --{key} has no place in it: leave out --{key}, or use \
+             --all=false. `skycrawl rank` can order the rows afterwards"
+        );
+        Some((key, advice))
+    }
+
     /// If the settings for a top contradict each other: the key at fault, and what to do.
     pub fn top_conflict(&self, schema: &Schema) -> Option<(&'static str, String)> {
         let algorithm = self.algorithm.map(|it| it.0).filter(|&it| it != Algorithm::Auto);
@@ -49,6 +67,13 @@ impl Settings {
 ///
 /// So a top and a band clash only if one place asks for both.
 pub(super) fn remove_replaced(earlier: &mut Map<String, Value>, later: &Map<String, Value>) {
+    if later.get("all").is_some_and(|all| all.kind == ValueKind::Boolean(true)) {
+        let replaced = ["top", "worth", "cost", "band", "only", "algorithm"];
+        return earlier.retain(|key, _| !replaced.contains(&key.as_str()));
+    }
+    if later.contains_key("top") || later.contains_key("band") {
+        earlier.remove("all");
+    }
     let is_top = |keys: &Map<String, Value>| keys.get("top").map(|top| top.to_string() != OFF);
     if later.contains_key("worth") || later.contains_key("cost") {
         earlier.retain(|key, _| key != "worth" && key != "cost");

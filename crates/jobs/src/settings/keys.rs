@@ -28,6 +28,7 @@ pub struct Settings {
     #[serde(rename = "where")]
     pub conditions: Option<Conditions>,
     pub only: Option<Vec<String>>,
+    pub all: Option<bool>,
     pub band: Option<Parsed<Count<1>>>,
     pub top: Option<Parsed<TopSize>>,
     pub worth: Option<Worth>,
@@ -70,6 +71,7 @@ impl Settings {
         "shard",
         "where",
         "only",
+        "all",
         "band",
         "top",
         "worth",
@@ -159,6 +161,7 @@ impl Settings {
         let mut options = Options::default();
         options.goal = self.goal();
         options.top = self.wanted_top();
+        options.all = self.all == Some(true);
         options.exclude = self.exclude.iter().flatten().map(|id| id.0.clone()).collect();
         options.algorithm = self.algorithm.map(|algorithm| algorithm.0).unwrap_or_default();
         let concurrency = self.concurrency.map(Parsed::get).or(connector.concurrency());
@@ -187,7 +190,7 @@ impl Settings {
         let usual = Goal::default();
         Goal {
             band: self.band.map_or(usual.band, Parsed::get),
-            ties: self.ties.map_or(usual.ties, |ties| ties.0),
+            ties: self.ties.filter(|_| self.all != Some(true)).map_or(usual.ties, |ties| ties.0),
             only: self.only.iter().flatten().map(|name| name.trim().to_owned()).collect(),
             conditions: self.conditions.clone().unwrap_or_default().0,
         }

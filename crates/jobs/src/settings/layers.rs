@@ -148,9 +148,9 @@ fn one_setting(key: &str, text: &str) -> Result<Settings, String> {
         ("where", _) => split_at_commas(text).into(),
         ("only", _) => text.split(',').collect::<Vec<_>>().into(),
         ("exclude", _) => text.split(',').map(str::trim).collect::<Vec<_>>().into(),
-        ("wait", "true" | "1") => true.into(),
-        ("wait", "false" | "0") => false.into(),
-        ("wait", _) => return Err(format!("{text:?} is not a choice: use true or false")),
+        ("wait" | "all", "true" | "1") => true.into(),
+        ("wait" | "all", "false" | "0") => false.into(),
+        ("wait" | "all", _) => return Err(format!("{text:?} is not a choice: use true or false")),
         _ => Value::from(text),
     };
     read(Table::from_iter([(key.to_owned(), value)]))

@@ -183,7 +183,11 @@ impl<'a> View<'a> {
             confirmed: entry.confirmed,
             undisputed: entry.undisputed,
             skyline: entry.on_skyline,
-            own_skyline: entry.confirmed && listing.dominators == 0,
+            own_skyline: if crawl.all {
+                entry.on_skyline
+            } else {
+                entry.confirmed && listing.dominators == 0
+            },
             history: history.unwrap_or_default(),
         }
     }

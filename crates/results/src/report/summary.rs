@@ -9,6 +9,7 @@ use skycrawl_core::{Condition, Notation, Selection, Ties};
 use skycrawl_engine::{Snapshot, State};
 
 use super::data::View;
+use crate::proof::assumed_values;
 use crate::{Readable, cost_currency, unseen_note};
 
 /// How many open regions and contradictions the page spells out for a crawl.
@@ -41,6 +42,8 @@ impl View<'_> {
             "firstAnswerAt": crawl.first_answer_at,
             "lastAnswerAt": crawl.last_answer_at,
             "successor": self.merged.successors[source],
+            "all": crawl.all,
+            "assumedValues": assumed_values(crawl).collect::<Value>(),
             "band": crawl.goal.band,
             "top": top,
             "ranks": ranks.collect::<Value>(),
