@@ -6,6 +6,7 @@
 mod moving;
 mod results;
 mod usage;
+mod watching;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -36,6 +37,9 @@ fn main() -> Result<()> {
     let (data, flags) = arguments
         .split_first()
         .context("name the folder of the tables: cargo bench --bench figures -- DATA")?;
+    if flags == ["watching"] {
+        return watching::print(Path::new(data));
+    }
     let count = |arguments: &str, flags: &[String]| {
         let mut bench = Command::new(BINARY);
         bench.arg("bench").args(arguments.split(' ')).args(["--data", data]).args(flags);
@@ -46,6 +50,7 @@ fn main() -> Result<()> {
     count("workloads/top.toml --beside-band --out bench-results/top", &[])?;
     count("workloads/downloads.toml --out bench-results/downloads", &[])?;
     moving::print(Path::new(data))?;
+    watching::print(Path::new(data))?;
     time_and_memory(&Sheet::read(Path::new(data).join("bluenile.csv.gz"))?)?;
     results::large_results()
 }

@@ -41,7 +41,7 @@ pub fn print(data: &Path) -> Result<()> {
     Ok(())
 }
 
-fn stones(sheet: &Sheet) -> Result<Table> {
+pub fn stones(sheet: &Sheet) -> Result<Table> {
     let attributes = ATTRIBUTES.map(str::parse::<AttributeSpec>);
     Ok(Table::from_sheet(sheet, &attributes.into_iter().collect::<Result<Vec<_>, _>>()?)?)
 }

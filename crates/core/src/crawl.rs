@@ -138,9 +138,11 @@ impl Crawl {
             let request = match self.knowledge.inquiry() {
                 Some(request) => Some(request.clone()).filter(|it| !self.in_flight.contains(it)),
                 None if self.knowledge.is_in_doubt() => None,
-                None => {
-                    self.next_test().or_else(|| self.next_guided()).or_else(|| self.next_planned())
-                }
+                None => self
+                    .next_test()
+                    .or_else(|| self.next_recheck())
+                    .or_else(|| self.next_guided())
+                    .or_else(|| self.next_planned()),
             }?;
             let tries = self.tries.entry(request.clone()).or_default();
             *tries += 1;
@@ -162,6 +164,14 @@ impl Crawl {
         let beyond = self.knowledge.beyond().filter(|it| !self.knowledge.failed.contains(it));
         let mut tests = self.prediction().cloned().into_iter().chain(beyond);
         tests.find(|request| !self.in_flight.contains(request))
+    }
+
+    /// Rechecks go one at a time, as each answer may show the rows of the next.
+    fn next_recheck(&mut self) -> Option<Request> {
+        let request = self.in_flight.is_empty().then(|| self.knowledge.recheck())??;
+        // A sale opens ground that the planner has done with.
+        self.fresh_starts.clear();
+        Some(request)
     }
 
     fn prediction(&self) -> Option<&Request> {
@@ -290,6 +300,24 @@ impl Crawl {
     /// asking again. It is for the answers of a crawl that an earlier release has called complete.
     pub fn accept_changes(&mut self) {
         self.knowledge.accept_changes();
+    }
+
+    /// Whether the site has filled a page, and has kept to every claim of its description.
+    pub fn is_site_tested(&self) -> bool {
+        self.knowledge.is_site_tested()
+    }
+
+    /// Notes that an earlier crawl has [tested](Self::is_site_tested) the site. Until an answer
+    /// contradicts a claim, predictions only make sure that an empty answer is no error.
+    pub fn note_site_tested(&mut self) {
+        self.knowledge.note_site_tested();
+    }
+
+    /// Begins a round of a watch. What earlier answers cover still holds, so the rows that have
+    /// changed since must follow, through [`learn_rows`](Self::learn_rows). The crawl is proven again
+    /// only once answers from now on have shown each row of its result.
+    pub fn begin_round(&mut self) {
+        self.knowledge.begin_round();
     }
 
     /// Notes a break between two answers, during which the stock may have moved.

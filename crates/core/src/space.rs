@@ -29,6 +29,8 @@ pub(crate) struct Space {
     pub needs_values: bool,
     /// For each attribute of the schema, the levels that its conditions allow, if it has any.
     pub allowed: Vec<Option<RangeInclusive<Level>>>,
+    /// In a top, a point past whose cost nothing is searched.
+    pub ceiling: Option<Point>,
     /// The ids of the rows that the user has set aside.
     pub excluded: FxHashSet<String>,
     /// For each attribute of the schema, how its bounds are sent. Answers teach more about that.
@@ -75,6 +77,7 @@ impl Space {
             filters: ranked.iter().map(|&at| attributes[at].filter).collect(),
             whole: Region { best, worst },
             needs_values: true,
+            ceiling: None,
             schema,
             ranked,
             allowed,

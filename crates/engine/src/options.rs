@@ -26,6 +26,9 @@ pub struct Options {
     /// Where the listings of a [`Snapshot`](crate::Snapshot) keep their `values` and their `row`, if
     /// not in memory. [`Listing::whole`](crate::Listing::whole) reads them back.
     pub spool: Option<Spool>,
+    /// Whether an earlier crawl has [tested](crate::Status::is_site_tested) the site, which spares
+    /// most predictions.
+    pub is_site_tested: bool,
 }
 
 impl Default for Options {
@@ -44,6 +47,7 @@ impl Options {
             algorithm: Algorithm::Auto,
             concurrency: NonZeroUsize::MIN,
             spool: None,
+            is_site_tested: false,
         }
     }
 
@@ -56,6 +60,10 @@ impl Options {
             (Some(top), Algorithm::Auto) => Crawl::for_top(schema.clone(), &self.goal, top),
             (Some(_), algorithm) => Err(GoalError::TopWithAlgorithm(algorithm)),
         };
-        Ok(crawl?.excluding(self.exclude.clone()))
+        let mut crawl = crawl?.excluding(self.exclude.clone());
+        if self.is_site_tested {
+            crawl.note_site_tested();
+        }
+        Ok(crawl)
     }
 }

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 use skycrawl_engine::{
     Allowance, BillingDay, FileLedger, Gate, PostgresAddress, PostgresLedger, Quota,
@@ -11,9 +10,6 @@ use skycrawl_http::HttpSite;
 
 use crate::error::Error;
 use crate::job::Job;
-
-/// For one request, if neither the settings nor the connector say.
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
 type Secrets = dyn Fn(&str) -> Option<String> + Send + Sync;
 
@@ -84,7 +80,7 @@ impl Host {
     pub(crate) fn site(&self, job: &Job) -> Result<(Arc<HttpSite>, Budget), Error> {
         let Job { connector, settings, offline, .. } = job;
         let mut options = settings.site_options();
-        options.timeout = options.timeout.or(connector.timeout()).or(Some(DEFAULT_TIMEOUT));
+        options.timeout = Some(job.timeout());
         let site = connector.site(&options, &*self.secrets).map_err(Error::usage)?;
         let billing_day = settings.billing_day.map(|day| day.0).or(connector.billing_day());
         let database = settings.database()?.map(|address| address.or_variables(&*self.secrets));

@@ -3,6 +3,7 @@
 use std::error::Error as _;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use skycrawl_core::{Attribute, Condition, Schema, Search, Selection};
 use skycrawl_engine::{Gate, Options, Site, Snapshot, Spool, Status};
@@ -10,6 +11,9 @@ use skycrawl_http::{Connector, HttpSite};
 
 use crate::error::{Error, shell_word};
 use crate::settings::{Layers, Settings};
+
+/// For one request, if neither the settings nor the connector say.
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// One search of one site: a connector with its settings, checked against each other.
 pub struct Job {
@@ -63,6 +67,14 @@ impl Job {
                 );
             }
         }
+    }
+
+    pub(crate) fn has_changes(&self) -> bool {
+        self.offline.changes().is_some()
+    }
+
+    pub(crate) fn timeout(&self) -> Duration {
+        self.settings.site_options().timeout.or(self.connector.timeout()).unwrap_or(DEFAULT_TIMEOUT)
     }
 
     pub(crate) fn label(&self) -> String {

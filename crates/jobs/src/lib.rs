@@ -19,6 +19,7 @@
 //! [`Run::finish`] is async: everything else blocks while it reads or writes files.
 
 mod built_in;
+mod changes;
 mod error;
 mod host;
 mod job;
@@ -31,6 +32,7 @@ mod settings;
 mod spec;
 mod standing;
 mod store;
+mod values;
 mod watch;
 
 pub use built_in::BuiltIn;

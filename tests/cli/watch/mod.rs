@@ -1,5 +1,6 @@
 //! `skycrawl watch`, on a shop whose stock changes from day to day.
 
+mod changes;
 mod delivery;
 mod random;
 mod rounds;
@@ -8,8 +9,10 @@ use std::sync::{Arc, Mutex};
 
 use jiff::Timestamp;
 use serde_json::Value;
-use skycrawl_core::Row;
-use skycrawl_sim::{Distribution, Fault, Request, Server, Settings, Site, Synthetic, Table};
+use skycrawl_core::{Filter, Paging, Row};
+use skycrawl_sim::{
+    Distribution, Fault, Ranking, Request, Server, Settings, Site, Synthetic, Table,
+};
 
 use crate::sites::{serve_site, site};
 use crate::user::{Ran, User};
@@ -30,6 +33,7 @@ struct Shop {
     /// Makes a table of the rows, with its details and captions.
     dress: fn(Table) -> Table,
     has_changes: bool,
+    seed: u64,
 }
 
 impl Shop {
@@ -46,7 +50,7 @@ impl Shop {
             domain: 200,
             seed,
         });
-        let (rows, first) = (table.rows().to_vec(), site(dress(table)));
+        let (rows, first) = (table.rows().to_vec(), interface(seed, dress(table)));
         let first =
             if has_changes { first.with_changes(None, Timestamp::UNIX_EPOCH) } else { first };
         let server = serve_site(user, first.clone(), Settings::default());
@@ -56,15 +60,17 @@ impl Shop {
             let (site, trouble) = &mut *shared.lock().unwrap();
             [Some(Fault::Stock(site.clone())), trouble(request)].into_iter().flatten()
         });
-        Self { server, rows, today, dress, has_changes }
+        Self { server, rows, today, dress, has_changes, seed }
     }
 
     /// Changes the stock. Earlier changes then count as long ago, as a day's pause would have it.
     fn change(&mut self, change: impl FnOnce(&mut Vec<Row>)) {
         change(&mut self.rows);
         let (before, _) = &mut *self.today.lock().unwrap();
-        let now =
-            site((self.dress)(Table::new(before.table().attributes().to_vec(), self.rows.clone())));
+        let now = interface(
+            self.seed,
+            (self.dress)(Table::new(before.table().attributes().to_vec(), self.rows.clone())),
+        );
         let long_ago = before.clone().with_changes(None, Timestamp::UNIX_EPOCH);
         *before = if self.has_changes {
             now.with_changes(Some(&long_ago), Timestamp::now())
@@ -93,6 +99,20 @@ impl Shop {
     fn sent(&self) -> usize {
         self.server.requests().len()
     }
+}
+
+/// One of three kinds of site. That of seed 1 is the usual one.
+fn interface(seed: u64, table: Table) -> Site {
+    let (filters, ranking) = match seed % 3 {
+        1 => return site(table),
+        2 => ([Filter::TwoEnded, Filter::TwoEnded, Filter::None], Ranking::By("a1".into())),
+        _ => ([Filter::OneEnded, Filter::TwoEnded, Filter::OneEnded], Ranking::Sum),
+    };
+    let table = table.with_filters(filters);
+    let schema = table.schema(20.try_into().unwrap()).unwrap();
+    let schema = if ranking == Ranking::Sum { schema } else { schema.with_order_by("a1").unwrap() };
+    let schema = schema.with_paging(Paging { whole_pages: false, max_rows: None });
+    Site::new(table, schema, &ranking, 1).unwrap().with_count(seed.is_multiple_of(2))
 }
 
 fn objects(text: &str) -> Vec<Value> {

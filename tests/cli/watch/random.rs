@@ -147,6 +147,8 @@ fn watch_for_days(seed: u64, goal: Goal, has_changes: bool) {
         sizes.push(files.values().map(Vec::len).sum::<usize>());
     }
     assert!(kinds.len() >= 2, "seed {seed} tests too little: {kinds:?}");
+    let requests = shop.server.requests();
+    assert_eq!(requests.iter().any(|it| it.target.contains("changed_since")), has_changes);
     let (early, late) = sizes.split_at(DAYS / 2);
     assert!(late.iter().max().unwrap() * 2 <= early.iter().max().unwrap() * 3, "{sizes:?}");
 }
@@ -158,18 +160,21 @@ fn seeds() -> std::ops::Range<u64> {
 
 #[test]
 fn a_top_and_its_news_equal_brute_force_after_each_round() {
-    seeds().for_each(|seed| watch_for_days(seed, Goal::Top, false));
+    seeds().for_each(|seed| watch_for_days(1 + seed, Goal::Top, false));
 }
 
 #[test]
 fn so_do_they_where_a_round_searches_only_the_changes() {
-    seeds().for_each(|seed| watch_for_days(100 + seed, Goal::Top, true));
+    for seed in seeds() {
+        watch_for_days(100 + 2 * seed, Goal::Top, true);
+        watch_for_days(101 + 2 * seed, Goal::Top, true);
+    }
 }
 
 #[test]
 fn so_do_a_skyline_and_a_band() {
     for seed in seeds() {
-        watch_for_days(200 + seed, Goal::Band(1), true);
+        watch_for_days(202 + seed, Goal::Band(1), true);
         watch_for_days(300 + seed, Goal::Band(2), seed % 2 == 0);
     }
 }

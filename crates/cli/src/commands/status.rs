@@ -26,6 +26,11 @@ pub fn run(Args { dir, json }: Args, assets: &Assets) -> anyhow::Result<Exit> {
         let mut fields = status_json::of(&standing);
         if let Some(watched) = &watched {
             fields["watch"] = watch::json(watched, &standing);
+            if watched.assumes_no_gains {
+                let ranges = fields["assumptions"].as_array().cloned().unwrap_or_default();
+                fields["assumptions"] =
+                    ranges.into_iter().chain([watch::NO_GAINS.into()]).collect();
+            }
         }
         terminal::print_json(&fields)?;
     } else {

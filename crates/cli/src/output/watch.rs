@@ -11,6 +11,8 @@ use super::{count, diff, readable};
 
 /// The most rows of news, and of history, that `status` shows.
 const MAX_ROWS: usize = 50;
+/// What a result assumes that rests on a filter for new rows alone.
+pub const NO_GAINS: &str = "no row outside the result has become better since the last full round";
 
 /// Such as `round 3 is complete: 10 confirmed rows, after 12 queries`.
 pub fn round(number: u64, standing: &Standing) -> String {
@@ -18,7 +20,7 @@ pub fn round(number: u64, standing: &Standing) -> String {
         "round {number} is {}: {}, after {}",
         standing.state,
         count(sum(standing, |it| it.tally.confirmed as u64), "confirmed row", "confirmed rows"),
-        count(sum(standing, |it| it.queries), "query", "queries"),
+        count(sum(standing, |it| it.queries - it.carried), "query", "queries"),
     )
 }
 
@@ -64,6 +66,7 @@ pub fn text(watch: &WatchStatus, standing: &Standing) -> String {
     ];
     let mut lines =
         vec![format!("\nwatch: {}", Vec::from_iter(facts.into_iter().flatten()).join(", "))];
+    lines.extend(watch.assumes_no_gains.then(|| format!("  assumed: {NO_GAINS}")));
     if let Some(News { round, at, rows, is_list, .. }) = &watch.news {
         let (time, counts) = (readable.time(*at), diff::counts(rows));
         lines.push(format!("\nThe latest news, of round {round} at {time}: {counts}\n"));

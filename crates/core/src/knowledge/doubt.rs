@@ -1,6 +1,7 @@
 //! Hands one conflict after another to an inquiry, and takes its findings into the model.
 
 use super::Knowledge;
+use super::rechecks::left_between_rounds;
 use crate::diagnosis::{Inquiry, Outcome, Presumes};
 use crate::model::{Evidence, Finding};
 use crate::proof::check::{self, Conflict};
@@ -38,7 +39,10 @@ impl Knowledge {
         while let Some(mut doubt) = self.next_doubt() {
             let inquiry =
                 Inquiry { evidence: self.evidence(), since: doubt.since, presumes: doubt.presumes };
-            let outcome = inquiry.run(doubt.conflict).or_else(|request| match is_finished {
+            let expected = left_between_rounds(self.evidence(), doubt.conflict);
+            let outcome = expected.map(|finding| Outcome::Explained(vec![finding], None));
+            let outcome = outcome.map_or_else(|| inquiry.run(doubt.conflict), Ok);
+            let outcome = outcome.or_else(|request| match is_finished {
                 true => Inquiry { presumes: Presumes::Finished, ..inquiry }.run(doubt.conflict),
                 false => Err(request),
             });

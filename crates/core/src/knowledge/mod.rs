@@ -7,6 +7,7 @@
 mod doubt;
 mod intake;
 mod outcome;
+mod rechecks;
 mod remedies;
 mod review;
 mod view;
@@ -41,6 +42,8 @@ pub(crate) struct Knowledge {
     /// An answer that cannot be recorded, as the site is not what its description says.
     departure: Option<Departure>,
     predictions: Predictions,
+    /// Whether an earlier crawl, or an earlier round of a watch, has made the predictions.
+    was_site_tested: bool,
     /// The requests that keep failing.
     pub failed: Vec<Request>,
 
@@ -74,6 +77,7 @@ impl Knowledge {
             inquiries: 0,
             departure: None,
             predictions: Predictions::default(),
+            was_site_tested: false,
             failed: Vec::new(),
             standing: Vec::new(),
             missing_values: 0,
@@ -159,7 +163,7 @@ impl Knowledge {
             }
             departure = departure.or(self.explain(is_finished));
         }
-        if self.doubt.is_none() {
+        if self.doubt.is_none() && !self.relies_on_tests() {
             let (is_closed, evidence) =
                 (self.is_closed(), Evidence { record: &self.record, model: &self.model });
             self.predictions

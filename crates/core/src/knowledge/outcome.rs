@@ -7,6 +7,7 @@ use crate::proof::Objective;
 use crate::proof::check::{self, Conflict, Verdict};
 use crate::record::Version;
 use crate::region::{Point, Region};
+use crate::top::KnownRow;
 use crate::{
     Bounds, Changes, Contradiction, Found, Level, Request, Row, StockChanges, Tally, Term, Ties,
     Unseen,
@@ -31,7 +32,7 @@ impl Knowledge {
     }
 
     pub fn is_proven(&self) -> bool {
-        self.is_closed() && *self.verdict() == Verdict::Complete
+        self.is_closed() && *self.verdict() == Verdict::Complete && self.is_rechecked()
     }
 
     /// Whether the checker and the proof that is kept up answer by answer say the same.
@@ -70,7 +71,7 @@ impl Knowledge {
 
     /// The predictions that are due.
     pub fn predictions(&self) -> impl Iterator<Item = &Request> {
-        self.predictions.due(self.evidence(), &self.failed)
+        self.predictions.due(self.evidence(), &self.failed).filter(|_| !self.relies_on_tests())
     }
 
     /// The requests for what lies past the bounds that keep out missing values.
@@ -109,6 +110,13 @@ impl Knowledge {
             .into_iter()
             .map(|row| self.found(row, since.get(&row).copied()))
             .collect()
+    }
+
+    /// A top's last row, or its ceiling if that costs less.
+    pub(super) fn within_ceiling<'a>(&'a self, last: Option<KnownRow<'a>>) -> Option<KnownRow<'a>> {
+        let ceiling = self.space().ceiling.as_deref().map(|point| KnownRow { point, cost: None });
+        let tariff = self.tariff()?;
+        last.into_iter().chain(ceiling).min_by(|&a, &b| tariff.compare(a, b))
     }
 
     /// An unseen row lies above a floor, or is beaten by the last row of the top.
@@ -159,7 +167,12 @@ impl Knowledge {
     fn stock_changes(&self) -> StockChanges {
         let (record, presence) = (&self.record, &self.model.presence);
         let mut changes = StockChanges::default();
-        for id in FxHashSet::from_iter(self.model.changed.iter().map(|&row| &record.row(row).id)) {
+        // What has changed between two rounds of a watch did not move during either.
+        let start = self.model.round.as_ref().map(|(start, _)| *start);
+        let changed = self.model.changed.iter();
+        let changed =
+            changed.filter(|&&row| presence[row].from > start || presence[row].until >= start);
+        for id in FxHashSet::from_iter(changed.map(|&row| &record.row(row).id)) {
             let shown = Vec::from_iter(
                 record.versions_of(id).map(|it| presence[it]).filter(|it| it.is_shown),
             );

@@ -112,7 +112,7 @@ impl Knowledge {
 
     /// A top's last row, once *N* rows are known.
     pub fn limit(&self) -> Option<KnownRow<'_>> {
-        self.proof.last().map(|row| self.record.known(row))
+        self.within_ceiling(self.proof.last().map(|row| self.record.known(row)))
     }
 
     /// The point of each row that takes part, with the number of the answer that first showed it.

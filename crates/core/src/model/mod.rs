@@ -31,6 +31,10 @@ pub(crate) enum Finding {
     Page(PageId),
     /// Time has passed since the latest page.
     Pause(Duration),
+    /// A round of a watch begins. What it shows for the first time may have arrived just before.
+    NewRound,
+    /// An earlier crawl has seen the site fill a page.
+    FillsPages,
     /// Rows that lack the value of an axis take room on pages.
     Crowded(usize),
 
@@ -133,6 +137,8 @@ pub(crate) struct Model {
     /// The versions that have come or gone.
     pub changed: BTreeSet<Version>,
     pub motion: Motion,
+    /// The first page of the latest round of a watch, and the rows that it has found to be gone.
+    pub round: Option<(PageId, Vec<Version>)>,
     is_finished: bool,
     /// The pages that a change of stock explains.
     pub moved: FxHashSet<PageId>,
@@ -162,6 +168,7 @@ impl Model {
             presence: Vec::new(),
             changed: BTreeSet::new(),
             motion: Motion::Still,
+            round: None,
             is_finished: false,
             moved: FxHashSet::default(),
             pauses: Vec::new(),
@@ -188,8 +195,13 @@ impl Model {
                     self.long_pause_at = record.pages.len();
                 }
             }
+            Finding::NewRound => {
+                (self.round, self.motion) = (Some((record.pages.len(), Vec::new())), Motion::Moves);
+            }
+            Finding::FillsPages => self.ends.longest = self.space.schema.page_size(),
             Finding::Crowded(axis) => add(&mut self.excludes_missing, axis),
             Finding::Left(version) => {
+                self.round.iter_mut().for_each(|(_, gone)| add(gone, version));
                 let last = Evidence { record, model: self }.shown_by(version).next_back();
                 self.change(version, stale, |presence| presence.until = last);
             }
@@ -255,8 +267,25 @@ impl Model {
         self.presence.resize(record.versions.len(), Presence::default());
         for &version in &page.rows {
             stale.covers_less |= self.space.note_shown(record.row(version));
+            self.note_arrival(record, version, stale);
             // A row that is shown again has not left, whatever was believed.
             self.change(version, stale, |it| (it.is_shown, it.until) = (true, None));
+        }
+    }
+
+    /// A version that is new to a round came before it, in place of any that earlier rounds showed.
+    fn note_arrival(&mut self, record: &Record, version: Version, stale: &mut Stale) {
+        let Some((start, _)) = self.round else { return };
+        let last_shown = |it: Version| record.versions[it].shown_by.last().copied();
+        let first_in_round = record.versions[version].shown_by.iter().find(|&&page| page >= start);
+        if self.presence[version].is_live() || first_in_round.copied() != last_shown(version) {
+            return;
+        }
+        self.change(version, stale, |presence| presence.from = Some(start));
+        for old in record.versions_of(&record.row(version).id) {
+            if self.presence[old].is_live() && last_shown(old) < Some(start) {
+                self.change(old, stale, |presence| presence.until = last_shown(old));
+            }
         }
     }
 

@@ -85,7 +85,10 @@ impl Proof {
         match &mut self.candidates {
             Candidates::Band(band, _) => band.confirm(floors, &mut progress),
             Candidates::Top(top, _, tariff) => {
-                let least = floors.iter().min_by(|a, b| tariff.compare(a, b));
+                let least = floors
+                    .iter()
+                    .chain(&evidence.space().ceiling)
+                    .min_by(|a, b| tariff.compare(a, b));
                 top.confirm(least.map(|floor| tariff.cost_at(floor)).as_ref(), &mut progress);
             }
             Candidates::All(_) => {}

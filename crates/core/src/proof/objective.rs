@@ -47,6 +47,8 @@ impl Objective {
         let mut space = Space::new(schema, &Goal { only, ..goal.clone() })?;
         let tariff = tariff.within(&space);
         space.reader.formula = Some(tariff.clone()).filter(Tariff::has_formula);
+        let point = |levels: &Vec<_>| space.ranked.iter().map(|&at| *levels.get(at)?).collect();
+        space.ceiling = top.ceiling.as_ref().filter(|_| !tariff.has_formula()).and_then(point);
         Ok((Self::Top { count: top.count.get(), ties: goal.ties, tariff }, space))
     }
 
@@ -135,11 +137,15 @@ pub(super) fn is_priced_out(
     last: Option<Version>,
     point: &[Level],
 ) -> bool {
-    last.is_some_and(|last| match (tariff.compare(point, evidence.record.known(last)), ties) {
-        (order, Ties::One) => order.is_ge(),
-        (order, Ties::All) if order.is_lt() && !tariff.has_formula() => false,
-        (order, Ties::All) => order.is_gt() || is_last_tie(evidence, tariff, last, point),
-    })
+    let ceiling = evidence.space().ceiling.as_deref();
+    ceiling.is_some_and(|ceiling| tariff.compare(point, ceiling).is_gt())
+        || last.is_some_and(|last| {
+            match (tariff.compare(point, evidence.record.known(last)), ties) {
+                (order, Ties::One) => order.is_ge(),
+                (order, Ties::All) if order.is_lt() && !tariff.has_formula() => false,
+                (order, Ties::All) => order.is_gt() || is_last_tie(evidence, tariff, last, point),
+            }
+        })
 }
 
 /// Whether a known row at a point ties with a top's last row, and no row beyond the point can.

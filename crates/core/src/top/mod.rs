@@ -23,18 +23,21 @@ pub struct Top {
     pub count: NonZeroUsize,
     /// What one unit of each attribute is worth. There are none if the top has a formula.
     pub worths: Worths,
+    /// The levels of a row. With worths, the search stops at its cost even if the top has room, and
+    /// dearer rows stay candidates.
+    pub ceiling: Option<Vec<Option<crate::Level>>>,
     formula: Option<Formula>,
 }
 
 impl Top {
     /// The `count` rows that cost least by these worths.
     pub fn new(count: NonZeroUsize, worths: Worths) -> Self {
-        Self { count, worths, formula: None }
+        Self { count, worths, ceiling: None, formula: None }
     }
 
     /// The `count` rows for which a formula gives the lowest values.
     pub fn by_formula(count: NonZeroUsize, formula: Formula) -> Self {
-        Self { count, worths: Worths::none(), formula: Some(formula) }
+        Self { count, worths: Worths::none(), ceiling: None, formula: Some(formula) }
     }
 
     /// The formula that takes the place of the worths, if there is one.

@@ -131,7 +131,14 @@ impl<S: Site> Shared<S> {
             let described = variant.as_ref().unwrap_or(&self.site).describe(&search.query);
             let at = Timestamp::now();
             let run = Some(self.run);
-            let entry = Entry { at, search, request: described, body: answered.body, run };
+            let entry = Entry {
+                at,
+                search,
+                request: described,
+                body: answered.body,
+                run,
+                changes_after: None,
+            };
             // The lock is held until the outcome is sent, which keeps the answers in order.
             let journal = lock(&self.journal);
             sender.send(journal.append(&entry).map_or_else(RequestOutcome::NotStored, |number| {

@@ -33,6 +33,8 @@ pub(crate) struct CrawlState {
     spool: Option<Spool>,
     pub page_links: PageLinks,
     pub queries: u64,
+    /// How many of them were carried over from before the latest round.
+    pub carried: u64,
     pub absent_values: AbsentValues,
     pub absent_fields: AbsentFields,
     pub extremes: Extremes,
@@ -84,6 +86,7 @@ impl CrawlState {
             spool: options.spool.clone(),
             page_links: PageLinks::default(),
             queries: 0,
+            carried: 0,
             extremes: Extremes::default(),
             absent_values: AbsentValues::new(&needed),
             absent_fields: AbsentFields::new(crawl.fields()),
@@ -108,7 +111,11 @@ impl CrawlState {
                 self.has_discarded = true;
                 continue;
             };
-            let query = still_meant(&entry, site);
+            let query = still_meant(&entry, site).filter(|_| entry.changes_after.is_none());
+            if let Some(carried) = entry.changes_after.filter(|&it| it != self.carried) {
+                self.carried = carried;
+                self.crawl.begin_round();
+            }
             let page = site.read_with_extras(&entry.body);
             self.learn(
                 StoredAnswer {

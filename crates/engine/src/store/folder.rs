@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::journal::Journal;
+use super::journal::{Entry, Journal};
 use super::sqlite::fold_log;
 use crate::error::{At, Error};
 
@@ -63,6 +63,24 @@ impl Folder {
     pub fn discard(&self, query: u64) -> Result<(), Error> {
         read_journal(&self.path)?.ok_or(Error::NoSuchQuery(query))?;
         Journal::open(&self.path.join(Self::JOURNAL))?.discard(query)
+    }
+
+    /// Gives a crawl that has not begun the answers of an `earlier` one, and then those of a crawl
+    /// of the rows that have [changed](crate::Site::changes) since. It then asks only whether each
+    /// row of its result still stands, and for what a sale or a rise has opened.
+    ///
+    /// The caller must see to it that the changes were searched wherever the result depends on them.
+    pub fn carry_over(&self, earlier: &Path, changes: &Path) -> Result<(), Error> {
+        let read = |dir: &Path| read_journal(dir)?.ok_or(Error::NoSuchQuery(1));
+        let draft = self.path.join(".draft");
+        let _ = fs::remove_dir_all(&draft);
+        let draft = Self::lock(draft)?;
+        let journal = Journal::open(&draft.path.join(Self::JOURNAL))?;
+        journal.append_all(&read(earlier)?, |entry| entry)?;
+        let changes_after = Some(journal.count()?);
+        journal.append_all(&read(changes)?, |entry| Entry { changes_after, ..entry })?;
+        drop(journal);
+        self.take_over(&draft)
     }
 
     /// Moves the answers and the rows of another crawl of the same search here, in place of this

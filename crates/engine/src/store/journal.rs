@@ -35,6 +35,8 @@ pub(crate) struct Entry {
     pub body: String,
     /// How many answers there were when its run began. skycrawl 0.1.0 did not store that.
     pub run: Option<u64>,
+    /// If it is an answer about changed rows alone: how many answers came before its round.
+    pub changes_after: Option<u64>,
 }
 
 pub(crate) struct Journal {
@@ -61,13 +63,26 @@ impl Journal {
 
     /// Commits an answer and gives its number.
     pub fn append(&self, entry: &Entry) -> Result<u64, Error> {
-        let search = StoredSearch { run: entry.run, ..StoredSearch::from(&entry.search) };
+        let search = StoredSearch {
+            run: entry.run,
+            changes_after: entry.changes_after,
+            ..StoredSearch::from(&entry.search)
+        };
         let search = serde_json::to_string(&search).at(&self.path)?;
         let checksum = checksum([&search, &entry.request, &entry.body]);
         let sql = "INSERT INTO answers VALUES (NULL, ?1, ?2, ?3, ?4, ?5)";
         let row = (entry.at.to_string(), search, &entry.request, checksum, &entry.body);
         let number = self.db.prepare_cached(sql).and_then(|mut insert| insert.insert(row));
         number.map(i64::unsigned_abs).at(&self.path)
+    }
+
+    /// Commits the answers of another journal that were not discarded, each as `edit` makes it.
+    pub fn append_all(&self, other: &Self, edit: impl Fn(Entry) -> Entry) -> Result<(), Error> {
+        let all = self.db.unchecked_transaction().at(&self.path)?;
+        for number in 1..=other.count()? {
+            other.entry(number)?.map(|entry| self.append(&edit(entry))).transpose()?;
+        }
+        all.commit().at(&self.path)
     }
 
     /// One answer, unless it was discarded. Each is a read of its own, so no writer waits long.
@@ -90,7 +105,14 @@ impl Journal {
         }
         let search: StoredSearch = serde_json::from_str(&search).at(&self.path)?;
         let at = at.parse().map_err(|_| damaged("has no time"))?;
-        Ok(Some(Entry { at, run: search.run, search: search.into(), request, body }))
+        Ok(Some(Entry {
+            at,
+            run: search.run,
+            changes_after: search.changes_after,
+            search: search.into(),
+            request,
+            body,
+        }))
     }
 
     /// Marks an answer as one to learn nothing from. It stays in the file.
@@ -141,6 +163,8 @@ struct StoredSearch {
     limit: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     run: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    changes_after: Option<u64>,
     /// A release that does not know these two finds the request described otherwise, and so takes
     /// only the answer's rows.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -184,6 +208,7 @@ impl From<&Request<Search>> for StoredSearch {
             offset: search.offset,
             limit: search.limit,
             run: None,
+            changes_after: None,
             order: order.clone(),
             labels: labels.clone(),
         }

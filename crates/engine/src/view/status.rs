@@ -27,6 +27,8 @@ pub struct Status {
     pub site_down: bool,
     /// How many queries were answered.
     pub queries: u64,
+    /// How many of those answers a watch has [carried over](Folder::carry_over) from earlier rounds.
+    pub carried: u64,
     /// The rows, counted.
     pub tally: Tally,
     /// The top that the crawl looks for, if it looks for one.
@@ -45,6 +47,8 @@ pub struct Status {
     pub coverage: Coverage,
     /// Where the site's answers disagreed with each other or with its description.
     pub contradictions: Vec<String>,
+    /// Whether the site has filled a page, and has kept to every claim of its description.
+    pub is_site_tested: bool,
     /// The ranges outside which the proof assumes that no row lies, as the site cannot be asked.
     /// One with no bounds assumes that every row has a value for its attribute.
     pub assumptions: Vec<Term>,
@@ -83,6 +87,7 @@ impl Status {
             may_discard: state.may_discard,
             site_down: ending.site_down,
             queries: state.queries,
+            carried: state.carried,
             tally: state.crawl.tally(),
             top: state.top.clone(),
             best: state.listings(state.crawl.best())?,
@@ -92,6 +97,7 @@ impl Status {
             coverage: Coverage::of(&state.crawl, &open_regions),
             open_regions,
             outliers: state.extremes.outliers(&state.crawl),
+            is_site_tested: state.crawl.is_site_tested(),
             assumptions: state.crawl.assumptions(),
             contradictions: state.crawl.contradictions().iter().map(ToString::to_string).collect(),
             excluded_unseen: state.excluded_unseen.iter().cloned().collect(),

@@ -7,18 +7,15 @@ use std::path::Path;
 
 use jiff::Timestamp;
 use serde::Deserialize;
-use serde_json::{Map, Value, json};
-use skycrawl_core::{Level, Schema};
+use serde_json::json;
 use skycrawl_results::Change;
 
 use super::message::News;
 use crate::error::Error;
 use crate::settings::Params;
+use crate::values::Values;
 
 const FILE: &str = "news.jsonl";
-
-/// A row's values by name, in the site's units.
-type Values = Map<String, Value>;
 
 /// By search and id, the values that each listed row has had, oldest first.
 pub type Histories = BTreeMap<Params, BTreeMap<String, Vec<(Timestamp, Values)>>>;
@@ -85,17 +82,4 @@ pub fn histories(dir: &Path, length: u64) -> Result<Histories, Error> {
         }
     }
     Ok(histories)
-}
-
-/// Stored values on a schema's scales. One that has no place there is missing.
-pub fn levels(schema: &Schema, values: &Values) -> Vec<Option<Level>> {
-    let levels = schema.attributes().iter().map(|attribute| {
-        let text = match values.get(&attribute.name)? {
-            Value::Null => return None,
-            Value::String(text) => text.clone(),
-            number => number.to_string(),
-        };
-        attribute.scale.level(&skycrawl_core::Value::Text(text)).ok()
-    });
-    levels.collect()
 }

@@ -1,18 +1,18 @@
 //! `watch/state.json`. Writing it is the one step by which a round counts as finished.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
 use skycrawl_engine::{Folder, Listing, Snapshot};
 
-use super::log::levels;
 use super::message::{Message, News};
+use crate::changes::Carry;
 use crate::error::Error;
 use crate::settings::Params;
+use crate::values::{Values, levels};
 
 /// The folder of a watch, inside the crawl's. No search of a list has this name.
 pub const FOLDER: &str = "watch";
@@ -27,7 +27,9 @@ pub struct WatchState {
     pub rounds: u64,
     /// When the latest of them finished.
     pub finished_at: Option<Timestamp>,
-    /// How many tries have failed since.
+    /// A time before the first request of the round under way.
+    pub began_at: Option<Timestamp>,
+    /// How many tries have failed since the latest round finished.
     pub failures: u64,
     /// How many bytes of the log count. Any after them are of a round that was killed.
     pub log_length: u64,
@@ -35,6 +37,8 @@ pub struct WatchState {
     pub latest: Option<News>,
     pub outbox: Vec<Outgoing>,
     pub unsettled: Vec<UnsettledRow>,
+    /// For each search that can filter by changes, by its folder in a list, or else by no name.
+    pub carries: BTreeMap<String, Carry>,
 }
 
 /// Where a message goes.
@@ -76,7 +80,7 @@ impl Outgoing {
 pub struct UnsettledRow {
     params: Params,
     id: String,
-    values: Map<String, Value>,
+    values: Values,
     title: Option<String>,
     link: Option<String>,
 }

@@ -12,6 +12,7 @@ use super::message::News;
 use super::state::{FOLDER, WatchState};
 use crate::error::Error;
 use crate::settings::Params;
+use crate::values::levels;
 
 /// Where the watch of a folder stands.
 #[derive(Clone, Debug)]
@@ -29,6 +30,9 @@ pub struct WatchStatus {
     pub unsent: usize,
     /// The news of the latest round that had any.
     pub news: Option<News>,
+    /// Whether the result rests on a filter that finds only new rows, and so assumes that no other
+    /// row has become better since the last full round.
+    pub assumes_no_gains: bool,
     histories: Histories,
 }
 
@@ -43,6 +47,7 @@ impl WatchStatus {
             is_round_open: WatchState::round_dir(&dir, state.rounds + 1).exists(),
             failures: state.failures,
             unsent: state.outbox.iter().filter(|it| it.is_to_be_sent).count(),
+            assumes_no_gains: state.carries.values().any(|carry| carry.assumes_no_gains),
             histories: log::histories(&dir, state.log_length)?,
             news: state.latest,
         }))
@@ -51,7 +56,7 @@ impl WatchStatus {
     /// By id, the versions of each listed row of one search that the watch saw arrive or change.
     pub fn history(&self, params: &Params, schema: &Schema) -> BTreeMap<String, Versions> {
         let rows = self.histories.get(params).into_iter().flatten().map(|(id, versions)| {
-            let versions = versions.iter().map(|(at, values)| (*at, log::levels(schema, values)));
+            let versions = versions.iter().map(|(at, values)| (*at, levels(schema, values)));
             (id.clone(), versions.collect())
         });
         rows.collect()

@@ -5,6 +5,7 @@ mod queue;
 mod runner;
 mod start;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use skycrawl_engine::{Folder, Gate};
@@ -12,6 +13,7 @@ use skycrawl_engine::{Folder, Gate};
 pub use self::progress::{Progress, Totals};
 use self::queue::Queue;
 use self::runner::{LockedJob, Runner};
+use crate::changes::ChangeSearch;
 use crate::error::Error;
 use crate::host::Host;
 use crate::standing::{Search, Standing};
@@ -22,6 +24,7 @@ pub struct Run {
     host: Host,
     gate: Gate,
     work: Work,
+    pub(crate) change_searches: BTreeMap<PathBuf, ChangeSearch>,
 }
 
 enum Work {
@@ -45,18 +48,18 @@ impl Run {
         self,
         observe: impl FnMut(Progress<'_>) + Send + 'static,
     ) -> Result<Standing, Error> {
-        let Self { dir, host, gate, work } = self;
+        let Self { dir, host, gate, work, change_searches } = self;
         match work {
             Work::One(locked) => {
                 let search = Search::before_start(&locked.job)?;
                 let (totals, concurrency) =
                     (Totals::of(&search.status), search.options.concurrency);
-                let runner = Runner::new(host, gate, totals, observe);
+                let runner = Runner::new(host, gate, change_searches, totals, observe);
                 let status = runner.crawl(*locked, totals, concurrency).await?;
                 Ok(Standing::new(dir, vec![Search { status, ..search }], Vec::new()))
             }
             Work::List(queue, _locked) => {
-                let runner = Runner::new(host, gate, queue.totals(), observe);
+                let runner = Runner::new(host, gate, change_searches, queue.totals(), observe);
                 queue.run(dir, runner).await
             }
         }

@@ -119,7 +119,9 @@ impl Queue {
         let (spec, dir) = (self.list.spec(&self.list.entries[at])?, list_dir.join(self.label(at)));
         let before = self.searches.status(at).map(Totals::of).unwrap_or_default();
         let runner = runner.clone();
-        let host = (!self.is_complete(at)).then(|| runner.host.clone());
+        // A quick round that is complete may yet have to start again as a full one.
+        let may_send = !self.is_complete(at) || runner.change_searches.contains_key(&dir);
+        let host = may_send.then(|| runner.host.clone());
         Ok(async move {
             let locked = blocking(move || prepare(&spec, dir, host.as_ref())).await?;
             runner.crawl(locked, before, concurrency).await

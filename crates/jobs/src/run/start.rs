@@ -34,7 +34,7 @@ impl Searches {
                 (Gate::new(limits), Work::List(Box::new(queue), self.save_list(list)?))
             }
         };
-        Ok(Run { dir: self.dir, host: host.clone(), gate, work })
+        Ok(Run { dir: self.dir, host: host.clone(), gate, work, change_searches: BTreeMap::new() })
     }
 
     fn start_one(&self, job: Job, host: &Host) -> Result<LockedJob, Error> {

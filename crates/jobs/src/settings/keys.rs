@@ -121,6 +121,15 @@ impl Settings {
         stored
     }
 
+    /// Without those that only say where, how fast and on whose budget requests are sent.
+    pub fn search_only(mut self) -> Self {
+        (self.base_url, self.original_url, self.contact, self.account) = Default::default();
+        (self.hourly_budget, self.daily_budget, self.monthly_budget) = Default::default();
+        (self.billing_day, self.shared_ledger, self.rate, self.concurrency) = Default::default();
+        (self.timeout, self.retries, self.backoff, self.longest_wait) = Default::default();
+        self
+    }
+
     /// The database that holds the ledger, or `None` for the file on this machine.
     pub fn database(&self) -> Result<Option<PostgresAddress>, Error> {
         match (self.ledger.as_deref().map(str::trim), &self.shared_ledger) {

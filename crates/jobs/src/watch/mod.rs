@@ -4,6 +4,7 @@
 //! When the round ends, its news is recorded in one write. Only then do its answers replace the
 //! folder's, which the next round repeats if a kill has cut it short.
 
+mod plans;
 mod round;
 
 use std::collections::{BTreeSet, HashSet};
@@ -13,6 +14,7 @@ use jiff::Timestamp;
 use skycrawl_engine::{Folder, Snapshot, State};
 use skycrawl_results::Readable;
 
+use self::plans::Plans;
 use crate::error::Error;
 use crate::host::Host;
 use crate::news::{self, Message, News, Outgoing, Receiver, UnsettledRow, WatchState};
@@ -34,9 +36,17 @@ pub struct Watch {
     /// The output, and whoever else is to get the messages.
     receivers: BTreeSet<Receiver>,
     readable: Readable,
-    /// The searches of the folder and those of the round under way. `None` while the folder's own
-    /// crawl is being finished.
-    round: Option<(Searches, Searches)>,
+    /// `None` while the folder's own crawl is being finished.
+    round: Option<Round>,
+}
+
+/// The round under way.
+struct Round {
+    /// The searches of the watched folder.
+    own: Searches,
+    /// The same in the round's folder.
+    searches: Searches,
+    plans: Plans,
 }
 
 impl Watch {
@@ -80,11 +90,15 @@ impl Watch {
         if self.state.failures > 0 {
             round::forget_misfits(&searches, &dir)?;
         }
+        let plans = Plans::new(&searches, &dir, &self.state.carries)?;
         let round = round::searches(&searches, &dir)?;
-        let run = round.clone().start(host)?;
+        if round.is_new {
+            self.update(|state| state.began_at = Some(Timestamp::now()))?;
+        }
+        let mut run = round.clone().start(host)?;
+        run.change_searches.clone_from(&plans.change_searches);
         round::mark_as_watched(&searches)?;
-        self.state.save(&self.folder)?;
-        self.round = Some((searches, round));
+        self.round = Some(Round { own: searches, searches: round, plans });
         Ok(run)
     }
 
@@ -95,11 +109,11 @@ impl Watch {
     pub fn record(&mut self, outcome: Result<Standing, Error>) -> Result<Standing, Error> {
         let round = self.round.take();
         let outcome = outcome.and_then(|mut standing| {
-            if let Some((own, round)) = &round {
-                if has_ended(standing.state) {
-                    self.finish(own, round)?;
+            if let Some(round) = &round {
+                if has_ended(standing.state) && !self.finish(round)? {
+                    standing.state = State::Paused;
                 }
-                round::rename(&mut standing, own);
+                round::rename(&mut standing, &round.own);
             }
             Ok(standing)
         });
@@ -145,7 +159,10 @@ impl Watch {
         Ok(is_all_taken)
     }
 
-    fn finish(&mut self, own: &Searches, round: &Searches) -> Result<(), Error> {
+    /// Gives `false` if the round turns out not to have finished.
+    fn finish(&mut self, Round { own, searches: round, plans }: &Round) -> Result<bool, Error> {
+        let began_at = self.state.began_at.unwrap_or(Timestamp::UNIX_EPOCH);
+        let Some(carries) = plans.after(round, began_at)? else { return Ok(false) };
         let (mut old, mut new) = (own.snapshots_without_news()?, round.snapshots_without_news()?);
         for (old, new) in old.iter_mut().zip(&mut new) {
             if old.state == State::Running {
@@ -168,8 +185,9 @@ impl Watch {
             state.unsettled = old.iter().zip(&new).flat_map(unsettled).collect();
             state.latest = news.or(state.latest.take());
             state.outbox.extend(outgoing);
+            state.carries = carries;
         })?;
-        round::move_in(&round.dir, &self.dir)
+        round::move_in(&round.dir, &self.dir).map(|()| true)
     }
 
     fn news(&self, old: &[Snapshot], new: &[Snapshot], is_list: bool) -> Result<News, Error> {

@@ -91,14 +91,14 @@ pub fn rename(standing: &mut Standing, own: &Searches) {
     standing.dir.clone_from(&own.dir);
 }
 
-fn jobs(searches: &Searches) -> Box<dyn Iterator<Item = Result<Job, Error>> + '_> {
+pub fn jobs(searches: &Searches) -> Box<dyn Iterator<Item = Result<Job, Error>> + '_> {
     match &searches.content {
         Content::One(spec) => Box::new(std::iter::once(spec.job(searches.dir.clone()))),
         Content::List(list) => Box::new(list.entries.iter().map(|it| list.job(&searches.dir, it))),
     }
 }
 
-fn remove(dir: &Path) -> Result<(), Error> {
+pub fn remove(dir: &Path) -> Result<(), Error> {
     if dir.exists() {
         fs::remove_dir_all(dir).map_err(|it| Error::storage(dir, it))
     } else {

@@ -171,7 +171,7 @@ impl Watcher<'_> {
     fn warn_of_shortfall(&self, standing: &Standing, every: Duration) -> bool {
         let allowances = self.folder.searches().map(|it| it.allowances(&self.host));
         let quotas = Vec::from_iter(allowances.into_iter().flatten().map(|it| it.quota));
-        let queries = summary::sum(standing, |status| status.queries);
+        let queries = summary::sum(standing, |status| status.queries - status.carried);
         let warning = output::watch::shortfall(queries, every, &quotas);
         warning.inspect(|warning| tracing::warn!("{warning}")).is_some()
     }
