@@ -6,6 +6,8 @@ use serde_json::{Value, json};
 
 pub const COUNT: usize = 12_000;
 pub const CONDITIONS: [&str; 3] = ["Like new", "Fair, \"dated\"", "Owner's risk"];
+/// The first three are wanted by `model=focus|ŠKODA`.
+pub const MODELS: [&str; 7] = [" Focus", "FOCUS", "Škoda", "Skoda", "Focus ST", "Kuga", "Ka"];
 /// The attributes of the connectors' examples, each with 1 if lower is better and else -1.
 pub const USUAL: [(&str, f64); 3] = [("/price", 1.0), ("/mileage", 1.0), ("/engine/kw", -1.0)];
 
@@ -25,6 +27,7 @@ pub fn all() -> Vec<Value> {
             "listed": listed.to_string(),
             "seconds": listed.as_second(),
             "condition": CONDITIONS[random.usize(..3)],
+            "model": MODELS[id % MODELS.len()],
             "plate": (id % 500).to_string(),
         })
     };

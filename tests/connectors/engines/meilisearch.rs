@@ -22,7 +22,7 @@ fn change(engine: &Engine, method: &str, path: &str, body: &Value) {
 #[ignore = "needs Meilisearch, which .ci/engines installs"]
 fn a_real_meilisearch_gives_exact_results_past_its_cap() {
     let (engine, cars) = (Engine::new("meilisearch"), cars::all());
-    let fields = ["price", "mileage", "engine.kw", "economy", "seconds", "condition"];
+    let fields = ["price", "mileage", "engine.kw", "economy", "seconds", "condition", "model"];
     let settings = json!({ "filterableAttributes": fields, "sortableAttributes": fields[..3],
         "searchableAttributes": ["name"], "pagination": { "maxTotalHits": null } });
     change(&engine, "PATCH", "/indexes/cars/settings", &settings);

@@ -87,8 +87,23 @@ impl Engine {
         self.finds(&example, "--page-size 300", &skyline);
         let top = "--top 10 --worth price=1,mileage=0.0625,power=40";
         self.finds(&example, top, &cars::top(&cars, 10, [1.0, 0.0625, 40.0]));
+        self.finds(&example, "--all", &cars.iter().map(|car| car["id"].to_string()).collect());
+        // With a filter on the price alone, the other orders must do the pruning.
+        let sorting = example.replace("prefer = \"high\"", "prefer = 'high'\nfilter = false");
+        let sorting = sorting.replace("name = \"mileage\"", "name = 'mileage'\nfilter = false");
+        let flags = format!("{top} --page-size 100");
+        self.finds(&sorting, &flags, &cars::top(&cars, 10, [1.0, 0.0625, 40.0]));
+        let is_wanted = |car: &&Value| cars::MODELS[..3].iter().any(|it| car["model"] == *it);
+        let wanted = Vec::from_iter(cars.iter().filter(is_wanted).cloned());
+        for keys in [String::new(), format!("values = {:?}", cars::MODELS)] {
+            let labelled = format!("{example}[[label]]\nname = 'model'\n{keys}");
+            let truth = cars::skyline(&wanted, &cars::USUAL);
+            self.finds(&labelled, "--where 'model=focus|ŠKODA'", &truth);
+        }
         let spelled = format!("{example}values = {:?}", cars::CONDITIONS);
-        self.run(&spelled, "connector check --live").1.expect(0, &["ok        the label"]);
+        self.run(&spelled, "connector check --live")
+            .1
+            .expect(0, &["ok        the label condition finds"]);
         self.run(&example, "connector check --live")
             .1
             .expect(0, &["ok        the order is by power"]);

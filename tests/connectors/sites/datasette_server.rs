@@ -143,6 +143,10 @@ fn a_real_datasette_gives_the_skyline_and_its_errors_are_understood() {
     }
     let more = "[changes]\nsince = 'listed__gte'\n[[label]]\nname = 'state'\ncolumn = 'condition'";
     let file = format!("{by_any}{more}\nvalues = {CONDITIONS:?}");
-    let held = ["ok        the order is by area", "ok        the label", "ok        [changes]"];
+    let held = [
+        "ok        the order is by area",
+        "ok        the label state finds",
+        "ok        [changes]",
+    ];
     run(&file, "connector check --live --page-size 40").1.expect(0, &held);
 }

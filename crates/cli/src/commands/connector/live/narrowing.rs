@@ -17,12 +17,13 @@ pub async fn test(table: &mut Table, probe: &mut Probe<'_>) -> Result<(), Search
         let texts = first.extras.captions.iter().filter_map(|it| it.labels.get(&label));
         let texts = Vec::from_iter(texts.cloned());
         let filter = |text: &String| probe.site.label_filter(&label, std::slice::from_ref(text));
-        let verdict = match texts.iter().find_map(|text| Some((text, filter(text)?))) {
-            Some((text, spellings)) => finds(probe, &label, text, spellings).await,
-            None if texts.is_empty() => Ok(Verdict::Untested("no row of the first page has it")),
-            None => Ok(Verdict::Holds),
-        };
-        table.add(format!("the label {label} finds its rows"), None, verdict)?;
+        if let Some((text, spellings)) = texts.iter().find_map(|text| Some((text, filter(text)?))) {
+            let verdict = finds(probe, &label, text, spellings).await;
+            table.add(format!("the label {label} finds its rows"), None, verdict)?;
+        } else {
+            let verdict = Verdict::holds_if(!texts.is_empty(), "no row of the first page has it");
+            table.add(format!("the label {label} is read"), None, Ok(verdict))?;
+        }
     }
     if let Some(site) = probe.site.changed_since(LONG_AGO) {
         let request = probe.asked[0].request.clone();
