@@ -15,38 +15,40 @@ use skycrawl_sim::{Fault, Sheet, Site, Table, Wire};
 use crate::moving::stones;
 use crate::{Trial, sorted};
 
-const DAYS: usize = 26;
+/// One of them has a sale of the best stone.
+const DAYS: usize = 5;
 const WORKLOADS: &str = include_str!("../../workloads/top.toml");
 
 pub fn print(data: &Path) -> Result<()> {
     let table = stones(&Sheet::read(data.join("bluenile.csv.gz"))?)?;
+    let first = WORKLOADS.split("[[workload]]").nth(1).context("there is no workload")?;
+    let worths = Vec::from_iter(first.split('"').filter(|text| text.starts_with("price=")));
+
+    let mut shop = Shop::crawled(&table, &worths)?;
+    let mut sums = vec![[0.0; 2]; worths.len()];
+    for day in 0..DAYS {
+        shop.pass_day(day)?;
+        for (buyer, sum) in shop.buyers.iter().zip(&mut sums) {
+            let [round, crawl] = shop.round_and_crawl(buyer)?;
+            *sum = [sum[0] + round, sum[1] + crawl];
+        }
+    }
+    let mut shop = Shop::crawled(&table, &worths)?;
+    shop.reprice(1.0);
+    shop.open()?;
+
     println!("\nWatching\n");
     println!("| worths | a new crawl | a round | share | if every row has changed |");
     println!("|---|---|---|---|---|");
-    let first = WORKLOADS.split("[[workload]]").nth(1).context("there is no workload")?;
-    let worths = Vec::from_iter(first.split('"').filter(|text| text.starts_with("price=")));
     let mut means = [0.0; 2];
-    for (seed, worths_text) in (1..).zip(&worths) {
-        let mut shop = Shop::crawled(&table, worths_text, seed)?;
-        let (mut rounds, mut crawls) = (0, 0);
-        for day in 0..DAYS {
-            shop.pass_day(day)?;
-            rounds += shop.watch()?;
-            crawls += shop.new_crawl()?;
-        }
-        let mut shop = Shop::crawled(&table, worths_text, seed)?;
-        shop.reprice(1.0);
-        shop.open()?;
-        let shares =
-            [rounds as f64 / crawls as f64, shop.watch()? as f64 / shop.new_crawl()? as f64];
-        let [crawl, round] = [crawls, rounds].map(|sum| sum as f64 / DAYS as f64);
-        println!(
-            "| {worths_text} | {crawl:.1} | {round:.1} | {:.2} | {:.2} |",
-            shares[0], shares[1]
-        );
-        means = [0, 1].map(|at| means[at] + shares[at] / worths.len() as f64);
+    for (buyer, sum) in shop.buyers.iter().zip(sums) {
+        let ([round, crawl], all) = (sum.map(|it| it / DAYS as f64), shop.round_and_crawl(buyer)?);
+        let [usual, worst] = [round / crawl, all[0] / all[1]];
+        println!("| {} | {crawl:.1} | {round:.1} | {usual:.2} | {worst:.2} |", buyer.worths);
+        means = [means[0] + usual, means[1] + worst];
     }
-    println!("| mean | | | {:.2} | {:.2} |", means[0], means[1]);
+    let [usual, worst] = means.map(|sum| sum / worths.len() as f64);
+    println!("| mean | | | {usual:.2} | {worst:.2} |");
     Ok(())
 }
 
@@ -54,32 +56,38 @@ struct Shop {
     trial: Trial,
     site: Site,
     rows: Vec<Row>,
-    goal: String,
-    tariff: Tariff,
+    buyers: Vec<Buyer>,
     rng: Rng,
 }
 
+struct Buyer {
+    worths: String,
+    folder: String,
+    tariff: Tariff,
+}
+
 impl Shop {
-    fn crawled(table: &Table, worths: &str, seed: u64) -> Result<Self> {
+    fn crawled(table: &Table, worths: &[&str]) -> Result<Self> {
         let site = sorted(table.clone())?.with_changes(None, Timestamp::UNIX_EPOCH);
-        let shop = Self {
-            trial: Trial::new(&site, Wire::Plain, Duration::ZERO)?,
-            tariff: Tariff::new(site.schema(), &worths.parse()?)?,
-            site,
-            rows: table.rows().to_vec(),
-            goal: format!("--top 10 --worth {worths}"),
-            rng: Rng::with_seed(seed),
-        };
-        shop.run(&format!("crawl site.toml --out out {}", shop.goal))?;
+        let trial = Trial::new(&site, Wire::Plain, Duration::ZERO)?;
+        let (rows, rng) = (table.rows().to_vec(), Rng::with_seed(1));
+        let mut shop = Self { trial, site, rows, buyers: Vec::new(), rng };
+        for (number, &worths) in worths.iter().enumerate() {
+            let tariff = Tariff::new(shop.site.schema(), &worths.parse()?)?;
+            let buyer = Buyer { worths: worths.into(), folder: format!("out-{number}"), tariff };
+            shop.crawl(&buyer, &buyer.folder)?;
+            shop.buyers.push(buyer);
+        }
         Ok(shop)
     }
 
-    /// 0.8% of the stones are repriced, 0.2% are sold and 0.2% are new. On one day in five, the
-    /// best is sold.
+    /// 0.8% of the stones are repriced, 0.2% are sold and 0.2% are new. On one day in five, each
+    /// buyer's best is sold.
     fn pass_day(&mut self, day: usize) -> Result<()> {
         self.reprice(0.008);
-        let best = self.best().into_iter().next().filter(|_| day % 5 == 2);
-        self.rows.retain(|row| self.rng.f64() >= 0.002 && Some(&row.id) != best.as_ref());
+        let buyers = self.buyers.iter().filter(|_| day % 5 == 2);
+        let sold = Vec::from_iter(buyers.flat_map(|buyer| self.best(buyer).into_iter().next()));
+        self.rows.retain(|row| self.rng.f64() >= 0.002 && !sold.contains(&row.id));
         for number in 0..self.rows.len() / 500 {
             let mut levels = self.rows[self.rng.usize(..self.rows.len())].levels.clone();
             levels[0] = repriced(levels[0], &mut self.rng);
@@ -107,28 +115,35 @@ impl Shop {
     }
 
     /// The ids of the best ten and their ties, cheapest first.
-    fn best(&self) -> Vec<String> {
+    fn best(&self, buyer: &Buyer) -> Vec<String> {
         let mut rows =
-            Vec::from_iter(self.rows.iter().map(|it| (self.tariff.cost(&it.levels), it)));
-        rows.sort_by(|a, b| a.0.cmp(&b.0));
-        rows.iter().take_while(|it| it.0 <= rows[9].0).map(|(_, row)| row.id.clone()).collect()
+            Vec::from_iter(self.rows.iter().map(|it| (buyer.tariff.cost(&it.levels), &it.id)));
+        let last = rows.select_nth_unstable(9).1.0.clone();
+        rows.retain(|(cost, _)| *cost <= last);
+        rows.sort();
+        rows.into_iter().map(|(_, id)| id.clone()).collect()
     }
 
-    fn watch(&self) -> Result<usize> {
-        let queries = self.run("watch out")?;
+    /// The queries of a round, whose result is checked, and those of a new crawl.
+    fn round_and_crawl(&self, buyer: &Buyer) -> Result<[f64; 2]> {
+        let (round, dir) =
+            (self.run(&format!("watch {}", buyer.folder))?, self.trial.folder.path());
         let mut found = BTreeSet::new();
-        for line in fs::read_to_string(self.trial.folder.path().join("out/skyline.jsonl"))?.lines()
-        {
+        for line in fs::read_to_string(dir.join(&buyer.folder).join("skyline.jsonl"))?.lines() {
             found.extend(line.parse::<Value>()?["id"].as_str().map(str::to_owned));
         }
-        ensure!(found == BTreeSet::from_iter(self.best()), "{}: a round is wrong", self.goal);
-        Ok(queries)
+        ensure!(
+            found == BTreeSet::from_iter(self.best(buyer)),
+            "{}: a round is wrong",
+            buyer.worths
+        );
+        let crawl = self.crawl(buyer, "new")?;
+        fs::remove_dir_all(dir.join("new"))?;
+        Ok([round as f64, crawl as f64])
     }
 
-    fn new_crawl(&self) -> Result<usize> {
-        let queries = self.run(&format!("crawl site.toml --out new {}", self.goal))?;
-        fs::remove_dir_all(self.trial.folder.path().join("new"))?;
-        Ok(queries)
+    fn crawl(&self, buyer: &Buyer, folder: &str) -> Result<usize> {
+        self.run(&format!("crawl site.toml --out {folder} --top 10 --worth {}", buyer.worths))
     }
 
     /// Gives how many requests the command has sent.
