@@ -22,6 +22,7 @@ mod library;
 mod long_lists;
 mod machines;
 mod manual;
+mod programs;
 mod refresh;
 mod released;
 mod resume;

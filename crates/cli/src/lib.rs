@@ -10,6 +10,7 @@ mod assets;
 mod commands;
 mod connection;
 mod demo_site;
+mod ending;
 mod environment;
 mod exit;
 mod flags;
@@ -27,7 +28,7 @@ use exit::Exit;
 
 /// Runs the command that the process was started with.
 pub fn run(assets: &Assets) -> ExitCode {
-    let cli = commands::Cli::parse();
+    let cli = commands::Cli::try_parse().unwrap_or_else(|error| exit::on_wrong_flags(&error));
     output::terminal::start_logging();
     exit::code(cli.run(assets))
 }

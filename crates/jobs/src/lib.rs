@@ -26,6 +26,7 @@ mod job;
 mod list;
 mod list_status;
 mod news;
+mod repeat;
 mod run;
 mod searches;
 mod settings;

@@ -132,7 +132,7 @@ impl Searches {
         matches!(self.content, Content::List(_))
     }
 
-    fn specs(&mut self) -> Vec<&mut JobSpec> {
+    pub(crate) fn specs(&mut self) -> Vec<&mut JobSpec> {
         match &mut self.content {
             Content::One(spec) => vec![spec],
             Content::List(List { shared, entries, .. }) => {

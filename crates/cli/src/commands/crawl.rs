@@ -1,4 +1,4 @@
-//! `skycrawl crawl`: starts a crawl in a new folder.
+//! `skycrawl crawl`: starts a crawl in a new folder, or with `--resume` goes on with it.
 
 use std::path::PathBuf;
 
@@ -6,10 +6,10 @@ use anyhow::anyhow;
 use skycrawl_jobs::Searches;
 
 use crate::assets::Assets;
+use crate::ending::{Ending, JsonFlag};
+use crate::environment;
 use crate::exit::{self, Exit};
 use crate::flags::CrawlFlags;
-use crate::output::summary;
-use crate::{environment, folder};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -27,13 +27,19 @@ pub struct Args {
     /// Run one search for each line of a CSV file, whose columns are parameters
     #[arg(long, value_name = "FILE")]
     each: Option<PathBuf>,
+    /// Go on if the folder already holds this search, with the goal and the conditions given now
+    #[arg(long)]
+    resume: bool,
+    #[command(flatten)]
+    json: JsonFlag,
     #[command(flatten)]
     flags: CrawlFlags,
 }
 
 pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
     let overrides = environment::overrides(args.flags.site.config.as_deref(), &args.flags)?;
-    let (layers, built_in) = (environment::base(assets)?.then(&overrides), assets.built_in());
+    let (base, built_in) = (environment::base(assets)?, assets.built_in());
+    let layers = base.clone().then(&overrides);
     let connector = match (&args.name, layers.site()) {
         (Some(site), _) => built_in.load(site)?,
         (None, Some(site)) => built_in.load(site).map_err(|error| layers.blame("site", error))?,
@@ -43,9 +49,12 @@ pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
             )));
         }
     };
-    let searches = match &args.each {
+    let searches = match args.each.as_deref() {
+        each if args.resume => {
+            Searches::open_or_new(args.out, connector, (&base, &overrides), each, &built_in)?
+        }
         Some(file) => Searches::each(args.out, connector, layers, file)?,
         None => Searches::new(args.out, connector, layers)?,
     };
-    Ok(summary::conclude(&folder::run(searches, &environment::host()?)?))
+    Ok(Ending::of_run(searches, &args.json)?.tell())
 }

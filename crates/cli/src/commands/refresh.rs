@@ -6,10 +6,10 @@ use skycrawl_engine::Folder;
 use skycrawl_jobs::Searches;
 
 use crate::assets::Assets;
+use crate::ending::{Ending, JsonFlag};
 use crate::exit::Exit;
 use crate::flags::CrawlFlags;
-use crate::output::summary;
-use crate::{demo_site, environment, folder};
+use crate::{demo_site, environment};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  skycrawl refresh gems --out gems-later")]
@@ -20,6 +20,8 @@ pub struct Args {
     #[arg(long, value_name = "NEW")]
     out: PathBuf,
     #[command(flatten)]
+    json: JsonFlag,
+    #[command(flatten)]
     flags: CrawlFlags,
 }
 
@@ -28,9 +30,9 @@ pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
     let (overrides, demo_site) = demo_site::serve_again(&args.old, overrides, assets)?;
     let old = Searches::open(&args.old, &assets.built_in())?;
     let new = old.again(&args.out)?.with_settings(&environment::base(assets)?, &overrides)?;
-    let standing = folder::run(new, &environment::host()?)?;
+    let ending = Ending::of_run(new, &args.json)?;
     if demo_site.is_some() {
         demo_site::mark(&Folder::lock(&args.out)?)?;
     }
-    Ok(summary::conclude(&standing))
+    Ok(ending.tell())
 }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use skycrawl_jobs::Searches;
 
 use crate::assets::Assets;
+use crate::ending::{Ending, JsonFlag};
 use crate::exit::Exit;
 use crate::flags::CrawlFlags;
-use crate::output::summary;
-use crate::{demo_site, environment, folder};
+use crate::{demo_site, environment};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -24,6 +24,8 @@ pub struct Args {
     #[arg(long, value_name = "QUERY")]
     discard: Option<u64>,
     #[command(flatten)]
+    json: JsonFlag,
+    #[command(flatten)]
     flags: CrawlFlags,
 }
 
@@ -38,5 +40,5 @@ pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
     if let Some(query) = args.discard {
         searches.discard(query)?;
     }
-    Ok(summary::conclude(&folder::run(searches, &environment::host()?)?))
+    Ok(Ending::of_run(searches, &args.json)?.tell())
 }

@@ -22,19 +22,11 @@ pub struct Args {
 pub fn run(Args { dir, json }: Args, assets: &Assets) -> anyhow::Result<Exit> {
     let searches = Searches::open(&dir, &assets.built_in())?.abridged();
     let (standing, watched) = (searches.standing()?, searches.watch_status()?);
+    let budget = folder::budget(&dir, assets);
     if json {
-        let mut fields = status_json::of(&standing);
-        if let Some(watched) = &watched {
-            fields["watch"] = watch::json(watched, &standing);
-            if watched.assumes_no_gains {
-                let ranges = fields["assumptions"].as_array().cloned().unwrap_or_default();
-                fields["assumptions"] =
-                    ranges.into_iter().chain([watch::NO_GAINS.into()]).collect();
-            }
-        }
-        terminal::print_json(&fields)?;
+        terminal::print_json(&status_json::of(&standing, &budget, watched.as_ref()))?;
     } else {
-        terminal::print(summary::text(&standing, &folder::budget(&dir, assets)))?;
+        terminal::print(summary::text(&standing, &budget))?;
         watched.iter().try_for_each(|watched| terminal::print(watch::text(watched, &standing)))?;
     }
     Ok(Exit::Done)

@@ -1,21 +1,35 @@
 //! Where a folder stands, as JSON for programs.
 
 use serde_json::{Value, json};
-use skycrawl_engine::State;
-use skycrawl_jobs::{Search, Standing};
+use skycrawl_engine::{Allowance, State};
+use skycrawl_jobs::{Search, Standing, WatchStatus};
 
 use super::summary::{self, sum};
 use super::top::TopRows;
+use super::watch;
 
 /// The most open regions of a search that are listed.
 const MAX_REGIONS: usize = 100;
 
-/// The object that `status --json` prints.
-pub fn of(standing: &Standing) -> Value {
-    standing.only().map_or_else(|| of_list(standing), of_search)
+/// The object that `status --json` prints, and that a run with `--json` ends with.
+pub fn of(standing: &Standing, budget: &[Allowance], watched: Option<&WatchStatus>) -> Value {
+    let mut fields = standing.only().map_or_else(|| of_list(standing), of_search);
+    let quota =
+        |it: &Allowance| json!({ "per": it.quota.per, "limit": it.quota.count, "left": it.left });
+    fields["budget"] = budget.iter().map(quota).collect();
+    if let Some(watched) = watched {
+        fields["watch"] = watch::json(watched, standing);
+        if watched.assumes_no_gains {
+            let ranges = fields["assumptions"].as_array().cloned().unwrap_or_default();
+            fields["assumptions"] = ranges.into_iter().chain([watch::NO_GAINS.into()]).collect();
+        }
+    }
+    fields
 }
 
 fn of_list(list: &Standing) -> Value {
+    let left_out = list.left_out.iter();
+    let left_out = left_out.map(|(label, why)| json!({ "label": label, "error": why.to_string() }));
     json!({
         "state": list.state,
         "resume_at": list.resume_at().filter(|_| list.state == State::Paused),
@@ -24,6 +38,7 @@ fn of_list(list: &Standing) -> Value {
         "candidates": sum(list, |status| status.tally.candidates as u64),
         "missing_values": sum(list, |status| status.tally.missing_values as u64),
         "ties_cut_short": sum(list, |status| status.tally.ties_cut_short as u64),
+        "left_out": Vec::from_iter(left_out),
         "searches": Vec::from_iter(list.all().map(|search| of_search(&search))),
     })
 }
@@ -44,6 +59,8 @@ fn of_search(search: &Search) -> Value {
         "label": search.label,
         "site": search.connector.name(),
         "params": search.params,
+        "where": Vec::from_iter(search.options.goal.conditions.iter().map(ToString::to_string)),
+        "attributes": Vec::from_iter(search.schema.attributes().iter().map(|it| &it.name)),
         "all": search.options.all,
         "band": search.options.goal.band,
         "first_answer_at": status.first_answer_at,

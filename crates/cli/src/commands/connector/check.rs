@@ -1,5 +1,6 @@
 //! `connector check`: validates a connector, and shows what it would send.
 
+use serde_json::json;
 use skycrawl_core::{Attribute, Filter, Prefer, Schema};
 use skycrawl_engine::Site;
 use skycrawl_http::{Connector, Options};
@@ -21,6 +22,9 @@ pub struct Args {
     /// Spend a few queries of the budget to test each claim against the site
     #[arg(long)]
     live: bool,
+    /// Print one JSON object, for an error too
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     flags: SiteFlags,
 }
@@ -29,7 +33,7 @@ impl Args {
     pub fn run(self, assets: &Assets) -> anyhow::Result<Exit> {
         let connector = assets.built_in().load(&self.site)?;
         if self.live {
-            return live::run(&Connection::new(&connector, &self.flags, assets)?);
+            return live::run(&Connection::new(&connector, &self.flags, assets)?, self.json);
         }
         let mut options = Options::default();
         options.base_url = self.flags.base_url;
@@ -38,6 +42,19 @@ impl Args {
         let site = connector.preview(&options).map_err(exit::usage)?;
         let schema = site.schema();
         let requests = samples::requests(&site).map_err(exit::usage)?;
+        if self.json {
+            let requests = requests.iter().map(
+                |(search, request)| json!({ "query": search.to_string(), "request": request }),
+            );
+            terminal::print_json(&json!({
+                "state": "valid",
+                "site": connector.name(),
+                "attributes": Vec::from_iter(schema.attributes().iter().map(|it| &it.name)),
+                "page_size": schema.page_size(),
+                "requests": Vec::from_iter(requests),
+            }))?;
+            return Ok(Exit::Done);
+        }
 
         terminal::print(format!("{} is valid.", connector.source().name()))?;
         terminal::print(summary(&connector, schema).join("\n"))?;

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod claims;
+mod json;
 mod narrowing;
 mod pages;
 mod probe;
@@ -20,12 +21,15 @@ use crate::connection::Connection;
 use crate::output::{clock, terminal};
 use crate::{Exit, exit};
 
-pub fn run(connection: &Connection) -> anyhow::Result<Exit> {
+pub fn run(connection: &Connection, json: bool) -> anyhow::Result<Exit> {
     samples::requests(&connection.site).map_err(exit::usage)?;
     let mut probe = Probe::new(&connection.site, &connection.gate)?;
     let mut table = Table::default();
     let outcome = connection.block_on(test_all(&mut table, &mut probe))?;
     table.enter_refuted(&probe);
+    if json {
+        return json::print(&table, probe.answers, outcome);
+    }
 
     let mut failed = 0;
     for Line { text: claim, verdict, .. } in &table.0 {
