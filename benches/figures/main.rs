@@ -37,8 +37,10 @@ fn main() -> Result<()> {
     let (data, flags) = arguments
         .split_first()
         .context("name the folder of the tables: cargo bench --bench figures -- DATA")?;
-    if flags == ["watching"] {
-        return watching::print(Path::new(data));
+    match flags {
+        [part] if part == "watching" => return watching::print(Path::new(data)),
+        [part] if part == "moving" => return moving::print(Path::new(data)),
+        _ => {}
     }
     let count = |arguments: &str, flags: &[String]| {
         let mut bench = Command::new(BINARY);
@@ -49,6 +51,7 @@ fn main() -> Result<()> {
     count("workloads/benchmarks.toml", flags)?;
     count("workloads/top.toml --beside-band --out bench-results/top", &[])?;
     count("workloads/downloads.toml --out bench-results/downloads", &[])?;
+    count("workloads/sorting.toml --out bench-results/sorting", &[])?;
     moving::print(Path::new(data))?;
     watching::print(Path::new(data))?;
     time_and_memory(&Sheet::read(Path::new(data).join("bluenile.csv.gz"))?)?;

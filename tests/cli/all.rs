@@ -35,7 +35,7 @@ fn objects(user: &User, line: &str) -> Vec<Value> {
 #[test]
 fn every_row_is_listed_and_can_be_exported_ranked_and_compared() {
     let user = User::new();
-    let server = serve_site(&user, paged(stock(), None), Settings::default());
+    let server = serve_site(&user, paged(stock(), Some(100)), Settings::default());
     user.run("crawl site.toml --out out --all --max-queries 9").exits(75);
     user.run("resume out").exits(0);
     assert_eq!(user.ids("out"), ids(&stock()));

@@ -145,6 +145,15 @@ fn the_best_ten_diamonds_cost_no_more_queries_than_they_did() {
     assert!(mean <= 31.3, "{}", run.ran.stdout);
 }
 
+/// When a change lowers these counts, lower them here and in docs/benchmarks.md.
+#[test]
+fn the_diamonds_on_a_shop_that_sorts_cost_no_more_queries_than_they_did() {
+    let file = include_str!("../../workloads/sorting.toml");
+    let run = bench(&[("sorting.toml", file)], "sorting.toml --workload diamonds");
+    let mean: f64 = run.column("top N").last().unwrap().parse().unwrap();
+    assert!(mean <= 10.0, "{}", run.ran.stdout);
+}
+
 #[test]
 fn a_wide_band_of_the_diamonds_costs_little_more_than_a_download() {
     let run = bench(&[], "--workload diamonds --algorithm auto --band 10 --shuffles 1");

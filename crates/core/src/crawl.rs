@@ -6,7 +6,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use crate::knowledge::{Knowledge, Shown};
-use crate::plan::auto::Auto;
+use crate::plan::auto::{self, Auto};
 use crate::plan::paper::{self, Planner};
 use crate::proof::Objective;
 use crate::region::Region;
@@ -191,7 +191,7 @@ impl Crawl {
                 && self.fresh_starts.last().unwrap_or(&0) != &known.redraws();
             has_hope.then(|| {
                 self.fresh_starts.push(known.redraws());
-                self.auto = Auto::new(&known.space().whole);
+                self.auto.start_afresh(&known.space().whole);
                 self.auto.next(known, &self.in_flight, &known.failed)
             })?
         })
@@ -272,7 +272,7 @@ impl Crawl {
     pub fn restart_request(&mut self, request: &Request) {
         self.in_flight.retain(|sent| sent != request);
         self.knowledge.restart(request);
-        self.auto = Auto::new(&self.knowledge.space().whole);
+        self.auto.start_afresh(&self.knowledge.space().whole);
     }
 
     /// Takes the rows of a stored answer whose query no longer means what it did.
@@ -367,7 +367,7 @@ impl Crawl {
 
     /// Whether the confirmed rows are proven to be all, apart from any ties cut short.
     pub fn is_complete(&self) -> bool {
-        self.prediction().is_none() && self.is_proven()
+        self.prediction().is_none() && self.is_proven() && !self.auto.has_more(&self.knowledge)
     }
 
     /// The same, but for any predictions that are still to be made.
@@ -400,7 +400,20 @@ impl Crawl {
         obstacle
     }
 
+    /// Whether some rows are out of every query's reach, so that the crawl will not end complete
+    /// unless a row that it has yet to see beats them. It then sends at most as many queries again.
+    pub fn is_doomed(&self) -> bool {
+        self.auto.is_doomed(&self.knowledge)
+    }
+
+    /// What the site's description lacks, and the line to add, where that has made the crawl dear.
+    pub fn advice(&self) -> Vec<String> {
+        auto::advice(&self.knowledge)
+    }
+
     /// The ranges outside which the proof assumes that no row lies, as the site cannot be asked.
+    ///
+    /// One with no bounds says that no further row is assumed to lack the attribute.
     pub fn assumptions(&self) -> Vec<Term> {
         self.knowledge.assumptions()
     }

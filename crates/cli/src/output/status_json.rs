@@ -71,6 +71,7 @@ fn of_search(search: &Search) -> Value {
         "stock": { "gone": tally.stock.gone, "new": tally.stock.new, "changed": tally.stock.changed },
         "excluded": search.options.exclude,
         "assumptions": Vec::from_iter(status.assumptions.iter().map(summary::assumption)),
+        "advice": status.advice,
     });
     for (name, value) in TopRows::of(search).into_iter().flat_map(|best| best.json()) {
         fields[name] = value;

@@ -189,6 +189,7 @@ fn search_details(search @ Search { dir, connector, status, .. }: &Search) -> Ve
         let ranges = region(&ranges);
         lines.push(format!("assumed of every row, as no `min` or `max` says otherwise: {ranges}"));
     }
+    lines.extend(status.advice.iter().map(|advice| format!("to save queries: {advice}")));
     if !contradictions.is_empty() {
         lines.push(format!("contradictions: {}", list(contradictions.iter().cloned())));
     }

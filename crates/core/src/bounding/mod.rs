@@ -40,6 +40,11 @@ impl Bounding {
             || (attribute.is_exact() && learnt.is_none() && !attribute.scale.is_dense())
     }
 
+    /// The best level that a row has shown.
+    pub fn best_seen(&self) -> Option<Level> {
+        self.seen.map(|[best, _]| best)
+    }
+
     /// Notes the range of a user's condition.
     pub fn note_given(&mut self, levels: &RangeInclusive<Level>) {
         let scale = &self.attribute.scale;

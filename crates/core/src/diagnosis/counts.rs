@@ -87,12 +87,19 @@ impl Inquiry<'_> {
         };
         // A short page that has the same rows again is no sign of trade, whatever its count does.
         let is_overcounted = narrower.is_none()
+            && Ends::counts_more(evidence.listing(id))
             && evidence.model.ends.is_short(evidence.listing(id), evidence.schema());
         let total = |page: PageId| evidence.page(page).shape.total;
         if self.is_finished() && !self.is_beyond_trade(id, narrower) {
             return Ok(Some(Outcome::Explained(vec![Finding::Shifted], None)));
         }
-        for old in [Some(id), narrower].into_iter().flatten().map(page) {
+        // A known row that was sold since can outnumber a true count. The widest count shows that.
+        let widest = evidence
+            .listings()
+            .next()
+            .filter(|&it| narrower.is_none() && !is_overcounted && it != id);
+        let first_pages = widest.map(|it| evidence.listing(it).first_page());
+        for old in [Some(id), narrower].into_iter().flatten().map(page).chain(first_pages) {
             let request = &evidence.page(old).request;
             let new = self.ask(request)?;
             let has_more = !self.beyond(new, old).is_empty()

@@ -114,7 +114,9 @@ impl Inquiry<'_> {
         let new = sight.page();
         let is_same = self.beyond(old, new).is_empty() && self.beyond(new, old).is_empty();
         if matches!(sight, Sight::Denied(_)) || (is_same && !sight.is_shown()) {
-            return Ok(Continue(new));
+            // A sale may have moved the row past a seam, so the pages are read again with more care.
+            let shifted = Outcome::Explained(vec![Finding::Shifted], None);
+            return Ok(if listing.has_blind_seam { Break(shifted) } else { Continue(new) });
         }
         let was_known = self.witnesses(row).any(|page| page < listing.first_page());
         let was_blank = evidence.is_blank(old) && evidence.page(new).rows.len() > 1;

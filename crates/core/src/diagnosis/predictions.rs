@@ -12,7 +12,7 @@ use super::screen::MANY;
 use crate::inexact::Side;
 use crate::model::{Evidence, Motion};
 use crate::record::{ListingId, PageId, Version};
-use crate::{Bounds, Notation, Request};
+use crate::{Bounds, Filter, Notation, Request};
 
 /// A long crawl makes one more prediction for this many answers.
 const ANSWERS_A_TEST: usize = 100;
@@ -168,6 +168,17 @@ impl Predictions {
                     .cut(&page.request, at, Side::Worse, level)
                     .filter(|_| page.shape.offset == 0)
             });
+            // An order with no filter is tested by what follows the page.
+            let has_no_filter = evidence.sorted_by(&page.request).is_some_and(|at| {
+                evidence
+                    .space()
+                    .axis(at)
+                    .is_some_and(|axis| evidence.space().filters[axis] == Filter::None)
+            });
+            if let Some(tail) = evidence.tail(listing, None).filter(|_| has_no_filter) {
+                self.orders.push(page.request.order.clone());
+                self.add_fresh(evidence, vec![tail]);
+            }
             if let Some(cut) = cut {
                 self.orders.push(page.request.order.clone());
                 self.add_fresh(evidence, spelled_out(evidence, &cut));
@@ -307,8 +318,9 @@ impl Predictions {
         for _ in self.exact_rows..rows_wanted {
             self.test_filters(evidence, &is_beaten);
         }
-        let has_tail = self.test_tail(evidence);
-        self.test_empty(evidence, has_tail);
+        let _ = self.test_empty(evidence, true)
+            || self.test_tail(evidence)
+            || self.test_empty(evidence, false);
         if !evidence.model.notes.is_empty() && !is_download {
             self.test_halves(evidence, AFTER_A_CHANGE);
         }

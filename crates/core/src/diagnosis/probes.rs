@@ -92,6 +92,9 @@ impl Evidence<'_> {
         let sorted_by = self.sorted_by(&listing.request);
         let in_order = || cut(sorted_by?, Side::Better, levels(sorted_by?).next_back()?);
         let next_page = || {
+            if !self.is_whole(id) && !self.model.ends.is_short(listing, self.schema()) {
+                return self.page_after(id);
+            }
             let offset = self.offset_after(listing).filter(|_| !self.schema().has_linked_pages());
             offset.map(|offset| listing.request.at(offset))
         };

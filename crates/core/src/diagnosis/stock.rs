@@ -188,7 +188,8 @@ impl Inquiry<'_> {
             |&it: &Version| evidence.record.row(it).levels == evidence.record.row(row).levels;
         let mut alike = evidence.page(page).rows.iter().copied().filter(is_alike);
         let twin = alike.next().filter(|&twin| twin != row && alike.next().is_none())?;
-        (evidence.shown_by(twin).next() > last).then_some(twin)
+        let is_renamed = evidence.record.row(twin).id != evidence.record.row(row).id;
+        (is_renamed && evidence.shown_by(twin).next() > last).then_some(twin)
     }
 
     /// A row may be listed anew once, but not many rows at a time, nor one row time and again.

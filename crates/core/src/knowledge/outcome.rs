@@ -208,7 +208,12 @@ impl Knowledge {
             let bounds = sent.fold(Bounds::default(), Bounds::within);
             (!bounds.is_free()).then(|| Term::new(attribute, bounds))
         });
-        assumed.collect()
+        let is_counted_out =
+            self.space().needs_values || check::rows_left(self.evidence()) == Some(0);
+        let gaps = self.gaps().into_iter().filter(|_| self.is_closed() && !is_counted_out);
+        assumed
+            .chain(gaps.map(|axis| Term::new(self.space().attribute(axis), Bounds::default())))
+            .collect()
     }
 
     pub fn contradictions(&self) -> &[Contradiction] {

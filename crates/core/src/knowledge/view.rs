@@ -1,11 +1,14 @@
 //! What planners may ask of the knowledge.
 
 use super::Knowledge;
-use crate::proof::Frontier;
+use crate::proof::{Frontier, check};
 use crate::region::{Point, Region, with};
 use crate::space::MISSING;
 use crate::top::KnownRow;
-use crate::{Level, Request, Tariff};
+use crate::{Bounds, Filter, Level, Request, Tariff};
+
+/// A download is taken up again after as many as this of other answers.
+const RECENT: usize = 32;
 
 /// An answer as the paper's planners see it. The default stands for a query that failed.
 #[derive(Clone, Debug, Default)]
@@ -39,14 +42,54 @@ impl Knowledge {
         self.objective.tariff()
     }
 
-    /// The request for a region, in the site's first order.
+    /// The request for a region, in the order that serves best to aim at it.
     pub fn request(&self, region: &Region) -> Request {
-        self.evidence().request(region)
+        self.sorted(region, self.sort_axis())
     }
 
-    /// The box of all rows that match the request for a region.
+    /// The request for a region, sorted by an axis.
+    pub fn sorted(&self, region: &Region, axis: Option<usize>) -> Request {
+        let order =
+            axis.and_then(|axis| self.space().schema.sorted((), self.space().ranked[axis]).order);
+        Request { order, ..self.evidence().request(region) }
+    }
+
+    /// The box of the rows that the answer for a region must get through.
     pub fn extent(&self, region: &Region) -> Region {
-        self.space().extent(&self.request(region).query.bounds)
+        let extent = self.space().extent(&self.evidence().request(region).query.bounds);
+        match self.sort_only_axis() {
+            Some(axis) if region.worst[axis] < self.space().whole.worst[axis] => {
+                extent.up_to(axis, region.worst[axis])
+            }
+            _ => extent,
+        }
+    }
+
+    /// What queries can keep to on an axis. Sorting by it is as good as a one-ended filter.
+    pub fn filter(&self, axis: usize) -> Filter {
+        if self.sort_only_axis() == Some(axis) {
+            Filter::OneEnded
+        } else {
+            self.space().filters[axis]
+        }
+    }
+
+    /// Whether a top's cost has a floor, however good a row is on an axis.
+    pub fn has_best_end(&self, axis: usize) -> bool {
+        let whole = &self.space().whole;
+        self.tariff()
+            .is_some_and(|it| !it.is_unbounded(&with(&whole.worst, axis, whole.best[axis])))
+    }
+
+    /// How much worse one level of an axis is than another: by cost, or by the range that was seen.
+    pub fn weight(&self, axis: usize, better: Level, worse: Level) -> f64 {
+        match self.tariff().filter(|tariff| !tariff.has_formula()) {
+            Some(tariff) => tariff.rate(axis).estimate(worse) - tariff.rate(axis).estimate(better),
+            None => {
+                let bounds = Bounds { best: Some(better), worst: Some(worse - 1) };
+                self.space().bounding[self.space().ranked[axis]].share_seen(bounds)
+            }
+        }
     }
 
     /// Each form that the request for a region has had, as more missing values were kept out.
@@ -75,9 +118,11 @@ impl Knowledge {
         self.evidence().listing_of(request).is_some()
     }
 
-    /// The first request that was answered for a region, or else the one to ask now.
+    /// The first request in the usual order that was answered for a region, or else the one to ask.
     pub fn first_request(&self, region: &Region) -> Request {
-        self.forms(region).find(|it| self.is_answered(it)).unwrap_or_else(|| self.request(region))
+        self.forms(region)
+            .find(|it| self.is_answered(it))
+            .unwrap_or_else(|| self.evidence().request(region))
     }
 
     /// The next request towards every match of a query, by paging or by parts, if there is one.
@@ -91,9 +136,27 @@ impl Knowledge {
     }
 
     /// The axis of the site's first order, while that is believed.
-    pub fn sort_axis(&self) -> Option<usize> {
+    pub fn usual_sort_axis(&self) -> Option<usize> {
         let at = self.space().schema.order_by()?;
         self.space().axis(at).filter(|_| self.model.believes_order(Some(at)))
+    }
+
+    /// The axes of all the orders that are believed.
+    pub fn sort_axes(&self) -> impl Iterator<Item = usize> {
+        let orders =
+            self.space().schema.orders().iter().filter(|&&at| self.model.believes_order(Some(at)));
+        orders.filter_map(|&at| self.space().axis(at))
+    }
+
+    /// The axis that aimed queries are sorted by.
+    pub fn sort_axis(&self) -> Option<usize> {
+        self.sort_only_axis().or_else(|| self.usual_sort_axis())
+    }
+
+    /// The first axis that the site can sort by and not filter by.
+    fn sort_only_axis(&self) -> Option<usize> {
+        let space = self.space();
+        self.sort_axes().find(|&axis| space.filters[axis] == Filter::None && space.needs_values)
     }
 
     pub fn frontier(&self) -> &Frontier {
@@ -160,10 +223,45 @@ impl Knowledge {
         self.record.pages.len()
     }
 
-    /// The first-page request of the latest answer that was no prediction.
-    pub fn latest(&self) -> Option<Request> {
-        let mut pages = self.record.pages.iter().rev();
-        pages.find(|page| !self.predictions.was_made(&page.request)).map(|page| page.request.at(0))
+    /// How many rows of an answer were known before. Tests and lists of ties are not judged by that.
+    pub fn repeats(&self, id: usize) -> Option<usize> {
+        let (page, record) = (&self.record.pages[id], &self.record);
+        let is_test = self.predictions.was_made(&page.request)
+            || record.answers(&page.request).first() != Some(&id);
+        let is_whole = page.listing.is_some_and(|it| self.evidence().is_whole(it));
+        let lists_ties =
+            is_whole && page.rows.windows(2).all(|it| record.point(it[0]) == record.point(it[1]));
+        let known = page.rows.iter().filter(|&&row| record.versions[row].shown_by[0] < id);
+        (!is_test && !lists_ties).then(|| known.count())
+    }
+
+    /// The first-page requests of the latest answers that were no predictions, the very latest first.
+    pub fn latest(&self) -> impl Iterator<Item = Request> {
+        let pages = self.record.pages.iter().rev().take(RECENT);
+        pages
+            .filter(|page| !self.predictions.was_made(&page.request))
+            .map(|page| page.request.at(0))
+    }
+
+    /// Whether a request's pages may reach all of its rows.
+    pub fn may_end(&self, request: &Request) -> bool {
+        let total = self
+            .listed(request)
+            .and_then(|(_, total)| total)
+            .filter(|_| self.model.ends.has_tested_counts());
+        let depth = self.model.ends.depth(&self.space().schema);
+        self.space().schema.paging().is_some()
+            && depth.zip(total).is_none_or(|(depth, total)| total <= depth)
+    }
+
+    /// The axes whose value a wanted row can lack without any answer having had to show it.
+    pub fn gaps(&self) -> Vec<usize> {
+        check::gaps(self.evidence(), &self.proof.covers)
+    }
+
+    /// How many more rows a request's count has than are known to match it, if there is a count.
+    pub fn unseen_matches(&self, request: &Request) -> Option<u64> {
+        check::unseen_matches(self.evidence(), request)
     }
 
     /// How many rows a request's pages have shown, and how many match if the site says.

@@ -194,6 +194,7 @@ pub(crate) fn in_count(evidence: Evidence<'_>, id: ListingId) -> Option<Conflict
     let (listing, ends) = (evidence.listing(id), &evidence.model.ends);
     let is_overcounted = Ends::counts_more(listing)
         && ends.is_short(listing, evidence.schema())
+        && listing.last.count().is_none_or(|own| Some(own) == listing.total)
         && listing.seam.is_none()
         && listing.last.has_next != Some(true);
     if is_overcounted && !ends.overcounts && evidence.counts(id) {
@@ -318,7 +319,9 @@ pub(crate) fn rows_left(evidence: Evidence<'_>) -> Option<u64> {
 pub(crate) fn unseen_matches(evidence: Evidence<'_>, request: &Request) -> Option<u64> {
     let ends = &evidence.model.ends;
     let total = evidence.page(evidence.answers(request).next_back()?).shape.total;
-    let total = total.filter(|_| ends.has_tested_counts() && !ends.overcounts)?;
+    let total = total.filter(|_| {
+        ends.has_tested_counts() && !ends.overcounts && evidence.model.motion == Motion::Still
+    })?;
     let may_match = |row| {
         (request.labels.is_empty() || evidence.takes_room(row))
             && evidence.out_of_bounds(request, row).is_none()

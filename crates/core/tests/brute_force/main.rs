@@ -8,6 +8,7 @@ mod departures;
 mod faults;
 mod honest;
 mod moving;
+mod progress;
 mod quirks;
 mod shop;
 mod top;

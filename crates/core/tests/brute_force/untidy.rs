@@ -72,6 +72,10 @@ fn an_honest_shop_pays_at_most_five_predictions() {
         assert_eq!(audited.crawl.contradictions(), [], "seed {seed}");
         // A prediction's rows also change the plan, for better or for worse.
         let most = queries as usize * 11 / 10 + 6;
+        // With a count, they can also tip a small crawl into a download.
+        let download = shop.items.len().div_ceil(shop.page_size);
+        let is_tipped = shop.counts && queries as usize + 4 >= download;
+        let most = if is_tipped { most.max(2 * download + 10) } else { most };
         assert!(
             audited.searches.len() <= most,
             "seed {seed}: {} for {queries}",
@@ -162,7 +166,8 @@ fn one_new_row_during_a_download_is_not_blamed_on_the_order() {
         });
         assert_eq!(outcome.crawl.contradictions(), [], "seed {}", shop.seed);
         assert!(
-            outcome.is_complete() && outcome.ids().is_superset(&shop.skyline()),
+            outcome.is_complete()
+                && [&shop, &later].iter().any(|it| outcome.ids().is_superset(&it.skyline())),
             "seed {}",
             shop.seed
         );

@@ -9,6 +9,7 @@ use skycrawl_core::{
 
 use crate::oracle::{self, Item, MODELS, is_close};
 
+#[derive(Clone)]
 struct Shop {
     schema: Schema,
     /// In its order.
@@ -164,4 +165,34 @@ fn every_wish_is_met_exactly_also_after_a_change_of_mind() {
         }
     }
     assert!(pruned > 100 && sent_labels > 100, "{pruned} pruned, {sent_labels} sent labels");
+}
+
+/// A crawl that never sees the row again cannot know of the change.
+#[test]
+fn a_row_whose_texts_change_counts_as_it_was_or_as_it_is() {
+    let mut noticed = 0;
+    for seed in 0..1500 {
+        let rng = &mut Rng::with_seed(seed);
+        let before = Shop { filters_by_model: false, ..Shop::random(rng) };
+        let mut after = before.clone();
+        let Some(item) = after.items.first_mut() else { continue };
+        *item = Item { row: item.row.clone(), ..oracle::item(rng, 0) };
+        let wishes = [&before, &after].map(|shop| Wish::random(&mut rng.clone(), shop));
+        let [Some(mut wish), Some(later)] = wishes else { continue };
+        for number in 0..2000 {
+            let Some(request) = wish.crawl.next_request() else { break };
+            if number == 0 { &before } else { &after }.learn(&mut wish.crawl, number, &request);
+        }
+        let (crawl, text) = (&wish.crawl, &wish.text);
+        assert!(crawl.is_complete(), "seed {seed}: {text}: {}", crawl.obstacle());
+        let confirmed = crawl.confirmed();
+        let is_met = |wish: &Wish| {
+            let wanted = wish.wanted();
+            confirmed.len() == wish.count.unwrap_or(wanted.len())
+                && confirmed.iter().all(|it| wanted.contains(&*it.row.id))
+        };
+        assert!(is_met(&wish) || is_met(&later), "seed {seed}: {text}");
+        noticed += usize::from(!is_met(&wish));
+    }
+    assert!(noticed > 10, "{noticed}");
 }

@@ -32,6 +32,8 @@ pub(crate) struct Driver<S: Site, F> {
     given_up: Vec<Failure>,
     /// Whether a query has failed since the last answer, which may be the start of an outage.
     is_site_in_doubt: bool,
+    /// Whether the user has been told that there will be no proof.
+    is_doomed: bool,
     /// The first reason to end the run early.
     stop: Option<Ending>,
     error: Option<Error>,
@@ -58,6 +60,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             set_aside: VecDeque::new(),
             given_up: Vec::new(),
             is_site_in_doubt: false,
+            is_doomed: false,
             stop: None,
             error: None,
         }
@@ -117,7 +120,15 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
 
     fn launch(&mut self) -> bool {
         self.last_plan = Instant::now();
-        let query = self.crawler.state.crawl.next_request();
+        let crawl = &mut self.crawler.state.crawl;
+        let query = crawl.next_request();
+        if query.is_some() && crawl.is_doomed() && !std::mem::replace(&mut self.is_doomed, true) {
+            tracing::warn!(
+                "some rows are out of every query's reach, so this crawl will end unproven, after at \
+                 most as many queries again: {}",
+                crawl.obstacle()
+            );
+        }
         query.map(|query| self.send(query, Purpose::FirstTry)).is_some()
     }
 

@@ -52,6 +52,8 @@ pub struct Status {
     /// The ranges outside which the proof assumes that no row lies, as the site cannot be asked.
     /// One with no bounds assumes that every row has a value for its attribute.
     pub assumptions: Vec<Term>,
+    /// What the connector lacks, and the line to add, where that has made the crawl dear.
+    pub advice: Vec<String>,
     /// The excluded ids that no answer has shown, and that may be mistyped. They are sorted.
     pub excluded_unseen: Vec<String>,
     /// The rows of the result that may be wrong listings.
@@ -99,6 +101,7 @@ impl Status {
             outliers: state.extremes.outliers(&state.crawl),
             is_site_tested: state.crawl.is_site_tested(),
             assumptions: state.crawl.assumptions(),
+            advice: state.crawl.advice(),
             contradictions: state.crawl.contradictions().iter().map(ToString::to_string).collect(),
             excluded_unseen: state.excluded_unseen.iter().cloned().collect(),
         })

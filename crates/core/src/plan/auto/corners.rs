@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::download::is_wide_top;
 use crate::Level;
 use crate::knowledge::{Bookmark, Knowledge};
 use crate::region::{Point, Region, below};
@@ -13,6 +14,10 @@ use crate::staircase::Staircase;
 
 /// Bounds the time and the memory that planning a query takes.
 const MOST: usize = 10_000;
+/// The same with many axes, divided by their square. A top has many sooner, as every row splits it.
+const MOST_IF_WIDE: usize = 100_000;
+
+pub(super) const MANY_AXES: usize = 8;
 
 pub(super) struct Corners {
     mirrored: Staircase,
@@ -61,7 +66,10 @@ impl Corners {
             self.waiting.extend(pivots);
         }
         let mut unbeaten = FxHashSet::default();
-        while self.mirrored.steps().len() < MOST
+        let axes = known.space().axes().len();
+        let most =
+            if is_wide_top(known) || axes > MANY_AXES { MOST_IF_WIDE / axes.pow(2) } else { MOST };
+        while self.mirrored.steps().len() < most
             && let Some(row) = self.waiting.pop()
         {
             self.split_by(known, &row, &mut unbeaten);

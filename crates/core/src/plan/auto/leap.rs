@@ -33,7 +33,7 @@ pub(super) fn next(known: &Knowledge, open: &Open<'_>) -> Option<Request> {
 
     let level = |axis: usize| {
         let (best, worst) = (space.whole.best[axis], space.whole.worst[axis]);
-        let can_leap = matches!(space.filters[axis], Filter::TwoEnded | Filter::OneEnded)
+        let can_leap = matches!(known.filter(axis), Filter::TwoEnded | Filter::OneEnded)
             && known.sort_axis() != Some(axis);
         let levels = Vec::from_iter(rows.iter().map(|(point, _)| point[axis]));
         let ahead = can_leap.then(|| ahead(tariff.rate(axis), &levels, count)).flatten();

@@ -1,6 +1,6 @@
 //! Widens a seed's box over the patches near it, while its answer can be expected to fit a page.
 
-use super::corners::Corners;
+use super::corners::{Corners, MANY_AXES};
 use super::open::Open;
 use super::patches::Patches;
 use super::pins::Pins;
@@ -35,6 +35,9 @@ impl PerRow {
 /// The pages that even a box with no known row is taken to cost.
 const LEAST_FILL: f64 = 0.02;
 
+/// With many axes, only this many patches are tried, to keep planning quick.
+const MOST_PATCHES: usize = 100;
+
 /// The box for a seed. There is none if the known rows in its own patch fill a page.
 pub(super) fn merge(
     known: &Knowledge,
@@ -57,6 +60,10 @@ pub(super) fn merge(
     // The outcome must not depend on the order in which corners arose, or a resume would differ.
     let order = Order::new(known);
     near.sort_by(|a, b| order.compare(&b.worst, &a.worst).then_with(|| a.best.cmp(&b.best)));
+
+    if seed.corner.len() > MANY_AXES {
+        near.truncate(MOST_PATCHES);
+    }
 
     let judge = Judge::new(known, &pins, &region, &near);
     loop {
@@ -88,7 +95,7 @@ fn furthest(known: &Knowledge, pins: &Pins, seed: &Seed) -> Point {
     }
     let rows = (known.capacity() as f64 / PerRow::of(known).below) as usize;
     let start = pins.all_below(known, &seed.corner);
-    let level = |axis: usize| match space.filters[axis] {
+    let level = |axis: usize| match known.filter(axis) {
         Filter::TwoEnded | Filter::OneEnded => {
             known.stretch(&start, axis, rows).clamp(seed.corner[axis], space.whole.worst[axis])
         }

@@ -4,9 +4,11 @@
 //! It ends, because a query whose known rows leave room on the page either covers a floor or
 //! shows a new row. docs/planner.md explains it, and lists the ideas that did not help.
 
+mod advice;
 mod clip;
 mod corners;
 mod download;
+mod guard;
 mod leap;
 mod merge;
 mod narrow;
@@ -14,10 +16,14 @@ mod open;
 mod patches;
 mod pins;
 mod seed;
+mod split;
+mod sweep;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::advice::advice;
 use self::corners::Corners;
+use self::guard::{Guard, Line};
 use self::open::Open;
 use self::seed::Seed;
 use crate::knowledge::Knowledge;
@@ -28,6 +34,7 @@ use crate::{Filter, Request};
 const TRIES: usize = 3;
 
 pub(crate) struct Auto {
+    guard: Guard,
     corners: Corners,
     sent: FxHashMap<Request, usize>,
     /// Regions that no query can settle.
@@ -36,7 +43,27 @@ pub(crate) struct Auto {
 
 impl Auto {
     pub fn new(whole: &Region) -> Self {
-        Self { corners: Corners::new(whole), sent: FxHashMap::default(), hopeless: Vec::new() }
+        Self {
+            guard: Guard::default(),
+            corners: Corners::new(whole),
+            sent: FxHashMap::default(),
+            hopeless: Vec::new(),
+        }
+    }
+
+    /// Plans anew what had seemed hopeless. What the guard has weighed stands.
+    pub fn start_afresh(&mut self, whole: &Region) {
+        *self = Self { guard: std::mem::take(&mut self.guard), ..Self::new(whole) };
+    }
+
+    /// Whether some region stands in the way of a proof, and no query can list it.
+    pub fn is_doomed(&self, known: &Knowledge) -> bool {
+        self.guard.doomed_since(known).is_some()
+    }
+
+    /// Whether rows that lack a value are still to be looked for, once nothing else is open.
+    pub fn has_more(&self, known: &Knowledge) -> bool {
+        split::lacking(known).is_some_and(|request| self.may_send(&request))
     }
 
     /// The next query, planned from what those in flight and those that failed do not reach.
@@ -55,28 +82,59 @@ impl Auto {
         let busy = in_flight.iter().chain(first_pages).filter_map(reach);
         busy.chain(self.hopeless.iter().cloned()).for_each(|region| open.set_aside(region));
 
-        let query = match self.unaimed(known, &open) {
-            Some(query) => query,
-            None => self.aim(known, open, in_flight.is_empty())?,
-        };
+        let line = self.guard.line(known, download::rows_left(known));
+        if line == Line::GiveUp {
+            return None;
+        }
+        let is_new = |request: &Request| self.may_send(request) && !in_flight.contains(request);
+        let lacking = known.is_closed().then(|| split::lacking(known)).flatten().filter(is_new);
+        let query =
+            match lacking.or_else(|| self.unaimed(known, &open, line != Line::Aim, in_flight)) {
+                Some(query) => query,
+                None if line == Line::LastDownload => return None,
+                // A sweep or a download is one query after another.
+                None if !in_flight.is_empty()
+                    && (line != Line::Aim || sweep::axes(known).is_some()) =>
+                {
+                    return None;
+                }
+                None => self.aim(known, open, in_flight.is_empty())?,
+            };
         *self.sent.entry(query.clone()).or_default() += 1;
         Some(query)
     }
 
-    /// A download or a leap. Corners take time to keep, so they wait while a download needs none.
-    fn unaimed(&mut self, known: &Knowledge, open: &Open<'_>) -> Option<Request> {
-        let is_rich = download::is_rich(known, self.corners.is_crowded()) || {
+    /// A download, a sweep or a leap. Corners take time to keep, so they wait while none is needed.
+    fn unaimed(
+        &mut self,
+        known: &Knowledge,
+        open: &Open<'_>,
+        is_due: bool,
+        in_flight: &[Request],
+    ) -> Option<Request> {
+        let sweeps = sweep::axes(known).is_some() && !is_due;
+        let is_rich = download::is_rich(known, self.corners.is_crowded()) || is_due || sweeps || {
             self.corners.refresh(known);
             download::is_rich(known, self.corners.is_crowded())
         };
-        let download = download::next(known, open, is_rich);
-        let leap = || leap::next(known, open).filter(|query| self.may_send(query));
-        download.filter(|query| self.may_send(query)).or_else(leap)
+        let may_send = |request: &Request| self.may_send(request) && !in_flight.contains(request);
+        if sweeps && known.answers() > 0 {
+            return in_flight.is_empty().then(|| sweep::next(known))?.filter(may_send);
+        }
+        let download = download::next(known, open, is_rich, is_due);
+        download
+            .filter(may_send)
+            .or_else(|| leap::next(known, open).filter(|it| !is_due && may_send(it)))
     }
 
     fn aim(&mut self, known: &Knowledge, mut open: Open<'_>, is_idle: bool) -> Option<Request> {
         if open.floors().is_empty() && open.ties().next().is_none() {
             return None;
+        }
+        if known.answers() == 0 && known.sort_axis() != known.usual_sort_axis() {
+            // Its count is what the guard goes by.
+            return Some(known.first_request(&known.space().whole))
+                .filter(|it| is_idle && self.may_send(it));
         }
         self.corners.refresh(known);
         loop {
@@ -86,6 +144,15 @@ impl Auto {
                 // An answer in flight may yet beat the seed.
                 Err(_) if !is_idle => return None,
                 Err(region) => {
+                    let least = known.request(&narrow::narrow(known, &seed, 0));
+                    if let Some(id) = known
+                        .evidence()
+                        .listing_of(&least)
+                        .filter(|_| known.failed.is_empty() && known.follow_up(&least).is_none())
+                    {
+                        let read_by = known.evidence().listing(id).last_page() + 1;
+                        self.guard.note_dead_end(known, region.clone(), read_by);
+                    }
                     open.set_aside(region.clone());
                     self.hopeless.push(region);
                 }
@@ -98,7 +165,7 @@ impl Auto {
         let unasked = |mut region: Region| {
             // A full answer covers up to its last row, so a bound there could only waste room.
             if let Some(axis) = known.sort_axis()
-                && known.space().filters[axis] != Filter::Point
+                && known.filter(axis) != Filter::Point
             {
                 region.worst[axis] = known.space().whole.worst[axis];
             }

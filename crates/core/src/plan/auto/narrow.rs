@@ -3,8 +3,9 @@
 
 use super::seed::Seed;
 use crate::Filter;
+use crate::inexact::{Side, outermost};
 use crate::knowledge::Knowledge;
-use crate::region::Region;
+use crate::region::{Region, with};
 
 /// Whether known rows fill the page of even the narrowest query for a seed's floor.
 pub(super) fn is_blocked(known: &Knowledge, seed: &Seed) -> bool {
@@ -19,7 +20,7 @@ pub(super) fn narrow(known: &Knowledge, seed: &Seed, rows: usize) -> Region {
     let mut region = known.space().cell(&seed.floor);
     let rows = rows.max(known.count(&known.extent(&region), usize::MAX));
     for axis in known.space().axes() {
-        let widens = match known.space().filters[axis] {
+        let widens = match known.filter(axis) {
             Filter::TwoEnded => rows < known.capacity(),
             Filter::OneEnded => true,
             Filter::Point | Filter::None => false,
@@ -27,7 +28,13 @@ pub(super) fn narrow(known: &Knowledge, seed: &Seed, rows: usize) -> Region {
         if widens {
             let room = known.stretch(&known.extent(&region), axis, rows);
             let level = known.space().fitting(axis, room).min(seed.corner[axis]);
-            region.worst[axis] = level.max(region.worst[axis]);
+            // Past its last bound, a filter also lets in the rows that lack the value.
+            let least = region.worst[axis];
+            let fits = |level| {
+                let wider = Region { worst: with(&region.worst, axis, level), ..region.clone() };
+                level <= least || known.count(&known.extent(&wider), rows + 1) <= rows
+            };
+            region.worst[axis] = outermost(Side::Worse, level.max(least), fits);
         }
     }
     region
@@ -35,7 +42,7 @@ pub(super) fn narrow(known: &Knowledge, seed: &Seed, rows: usize) -> Region {
 
 /// A region that no query can list, with every point whose query would match the same rows.
 pub(super) fn hopeless(known: &Knowledge, mut region: Region) -> Region {
-    for (axis, filter) in known.space().filters.iter().enumerate() {
+    for (axis, filter) in known.space().axes().map(|axis| (axis, known.filter(axis))) {
         if matches!(filter, Filter::OneEnded | Filter::None) {
             region.worst[axis] = known.space().whole.worst[axis];
         }

@@ -28,6 +28,11 @@ impl<'a> Open<'a> {
         self.frontier.floors()
     }
 
+    /// Whether a point that is not beaten is left to plan.
+    pub fn contains(&self, point: &[Level]) -> bool {
+        self.frontier.is_open(point)
+    }
+
     pub fn islands(&self) -> &[Region] {
         self.frontier.islands()
     }

@@ -17,7 +17,7 @@ impl Pins {
     /// Fixes as few as leave room on the page, each at the level of the seed's floor.
     pub fn choose(known: &Knowledge, seed: &Seed) -> Self {
         let space = known.space();
-        let points = space.axes().filter(|&axis| space.filters[axis] == Filter::Point);
+        let points = space.axes().filter(|&axis| known.filter(axis) == Filter::Point);
         let mut pins = Self(points.map(|axis| (axis, seed.floor[axis])).collect());
         let room = (known.capacity() as f64 * ROOM).ceil() as usize;
         loop {
@@ -40,7 +40,7 @@ impl Pins {
     /// Widens a region on each side where the query will have no bound.
     pub fn fit(&self, known: &Knowledge, region: Region) -> Region {
         let mut region = known.space().snap(region);
-        for (axis, filter) in known.space().filters.iter().enumerate() {
+        for (axis, filter) in known.space().axes().map(|axis| (axis, known.filter(axis))) {
             match filter {
                 Filter::TwoEnded => {}
                 Filter::OneEnded => region.best[axis] = Level::MIN,
