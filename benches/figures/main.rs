@@ -3,6 +3,7 @@
 //! Queries are counted in memory by `skycrawl bench`. Time and memory are those of the real
 //! binary, crawling servers that this program runs on loopback.
 
+mod choosing;
 mod moving;
 mod results;
 mod usage;
@@ -40,6 +41,7 @@ fn main() -> Result<()> {
     match flags {
         [part] if part == "watching" => return watching::print(Path::new(data)),
         [part] if part == "moving" => return moving::print(Path::new(data)),
+        [part] if part == "choosing" => return choosing::print(Path::new(data)),
         _ => {}
     }
     let count = |arguments: &str, flags: &[String]| {
@@ -52,6 +54,7 @@ fn main() -> Result<()> {
     count("workloads/top.toml --beside-band --out bench-results/top", &[])?;
     count("workloads/downloads.toml --out bench-results/downloads", &[])?;
     count("workloads/sorting.toml --out bench-results/sorting", &[])?;
+    choosing::print(Path::new(data))?;
     moving::print(Path::new(data))?;
     watching::print(Path::new(data))?;
     time_and_memory(&Sheet::read(Path::new(data).join("bluenile.csv.gz"))?)?;

@@ -5,6 +5,7 @@
 mod accounts;
 mod all;
 mod bench;
+mod choose;
 #[cfg(unix)]
 mod console;
 mod crawl;

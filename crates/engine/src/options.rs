@@ -29,6 +29,9 @@ pub struct Options {
     /// Whether an earlier crawl has [tested](crate::Status::is_site_tested) the site, which spares
     /// most predictions.
     pub is_site_tested: bool,
+    /// In place of a search, only look at a few pages that are spread over the attribute at this
+    /// position. The run then pauses, with [`SURVEYED`](Self::SURVEYED) as its reason.
+    pub survey: Option<usize>,
 }
 
 impl Default for Options {
@@ -38,6 +41,9 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Why a run is paused once its [survey](Self::survey) has ended.
+    pub const SURVEYED: &str = "it has only looked at a few pages, for rows to choose between";
+
     pub(crate) fn for_goal(goal: &Goal) -> Self {
         Self {
             goal: goal.clone(),
@@ -48,6 +54,7 @@ impl Options {
             concurrency: NonZeroUsize::MIN,
             spool: None,
             is_site_tested: false,
+            survey: None,
         }
     }
 

@@ -22,6 +22,8 @@ pub struct Job {
     pub(crate) settings: Settings,
     /// The site without its secrets, which can only read.
     pub(crate) offline: Arc<HttpSite>,
+    /// The attribute to survey, in a run that does only that.
+    pub(crate) survey: Option<usize>,
 }
 
 impl Job {
@@ -33,7 +35,7 @@ impl Job {
         }
         let offline = Arc::new(offline_site(&connector, &settings, layers)?);
         check_options(offline.schema(), &connector, &settings, layers)?;
-        Ok(Self { dir, connector, settings, offline })
+        Ok(Self { dir, connector, settings, offline, survey: None })
     }
 
     /// The gate of a run at this job's pace, with no budget yet.
@@ -42,7 +44,9 @@ impl Job {
     }
 
     pub(crate) fn options(&self) -> Options {
-        self.settings.options(&self.connector)
+        let mut options = self.settings.options(&self.connector);
+        options.survey = self.survey;
+        options
     }
 
     /// Warns if the formula lets no row go unseen.

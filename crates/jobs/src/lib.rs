@@ -20,6 +20,7 @@
 
 mod built_in;
 mod changes;
+mod choosing;
 mod error;
 mod host;
 mod job;
@@ -37,6 +38,7 @@ mod values;
 mod watch;
 
 pub use built_in::BuiltIn;
+pub use choosing::Choosing;
 pub use error::{Error, shell_word};
 pub use host::Host;
 pub use job::Job;

@@ -63,7 +63,7 @@ pub fn unit_of(attribute: &Attribute) -> Option<&str> {
 }
 
 /// The double nearest to the exact value, so that equal values are equal whatever the step.
-fn coordinate(scale: &Scale, level: Level) -> Option<Coordinate> {
+pub fn coordinate(scale: &Scale, level: Level) -> Option<Coordinate> {
     if *scale.notation() == Notation::Double {
         let sign = if scale.prefer() == Prefer::Low { 1.0 } else { -1.0 };
         // Adding zero turns -0 into 0.

@@ -23,13 +23,21 @@ pub struct Export<'a> {
 
 /// A line of `skyline.jsonl`, and where it comes from.
 #[derive(Serialize)]
-struct Exported<'a> {
+pub struct Exported<'a> {
     #[serde(flatten)]
     listing: Cow<'a, Listing>,
     confirmed: bool,
     source: &'a str,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     params: &'a BTreeMap<String, String>,
+}
+
+impl<'a> Exported<'a> {
+    /// A row that is in memory.
+    pub fn of(crawl: &'a Snapshot, row: &'a Listing) -> Self {
+        let (listing, confirmed) = (Cow::Borrowed(row), row.confirmed_at.is_some());
+        Self { listing, confirmed, source: &crawl.label, params: &crawl.params }
+    }
 }
 
 impl<'a> Export<'a> {

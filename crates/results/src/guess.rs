@@ -91,9 +91,12 @@ impl Merged<'_> {
     }
 }
 
-/// How far apart the middle four fifths of the rows lie, or failing that all of them.
 fn spread(rows: &[&Entry], column: usize) -> f64 {
-    let mut values = Vec::from_iter(rows.iter().filter_map(|row| row.point[column]));
+    spread_of(rows.iter().filter_map(|row| row.point[column]).collect())
+}
+
+/// How far apart the middle four fifths of some values lie, or failing that all of them.
+pub fn spread_of(mut values: Vec<f64>) -> f64 {
     values.sort_unstable_by(f64::total_cmp);
     let without = |ends: usize| Some(values.iter().nth_back(ends)? - values.get(ends)?);
     let spreads = [values.len().div_ceil(10), 0].into_iter().filter_map(without);

@@ -14,6 +14,7 @@
 //! ```
 
 mod aliases;
+mod choose;
 mod column;
 mod description;
 mod diff;
@@ -38,6 +39,7 @@ mod unseen;
 mod weights;
 mod worth;
 
+pub use choose::{Choices, Chooser, Contrast, Question, Reply};
 pub use description::Description;
 pub use diff::{Change, Difference, Move, diff};
 pub use error::Error;

@@ -7,7 +7,7 @@ use std::{fs, io};
 use anyhow::{Context, anyhow};
 use skycrawl_engine::{Folder, Snapshot, State};
 use skycrawl_input::Source;
-use skycrawl_jobs::{Host, Job, Searches, shell_word};
+use skycrawl_jobs::{Choosing, Host, Job, Searches, shell_word};
 use skycrawl_results::Merged;
 
 use crate::assets::{Assets, CONNECTOR_FILE};
@@ -72,7 +72,7 @@ fn clear(dir: &Path) -> anyhow::Result<()> {
     let folder = Folder::lock(dir)?;
     demo_site::mark(&folder)?;
     let journal = ["-wal", "-shm", ""].map(|suffix| format!("{}{suffix}", Folder::JOURNAL));
-    let others = [Folder::SKYLINE, "settings.toml", CONNECTOR_FILE];
+    let others = [Folder::SKYLINE, "settings.toml", CONNECTOR_FILE, Choosing::FILE];
     for name in others.into_iter().chain(journal.iter().map(String::as_str)) {
         match fs::remove_file(dir.join(name)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}

@@ -1,6 +1,7 @@
 //! The commands. Each has a module with its `Args`, and a `run` that calls down into the libraries.
 
 mod bench;
+mod choose;
 mod connector;
 mod crawl;
 mod demo;
@@ -33,6 +34,8 @@ enum Command {
     Demo(demo::Args),
     /// Find a site's best rows for you, or its skyline: every row that no other beats
     Crawl(Box<crawl::Args>),
+    /// Choose between a dozen pairs of rows, and get the best ten for you
+    Choose(Box<choose::Args>),
     /// Go on with a crawl. It keeps its settings, and flags override them
     Resume(Box<resume::Args>),
     /// Run the same search again in a new folder, on today's stock
@@ -69,6 +72,7 @@ impl Cli {
         match self.command {
             Command::Demo(args) => demo::run(args, assets),
             Command::Crawl(args) => crawl::run(*args, assets),
+            Command::Choose(args) => choose::run(*args, assets),
             Command::Resume(args) => resume::run(*args, assets),
             Command::Refresh(args) => refresh::run(*args, assets),
             Command::Watch(args) => watch::run(*args, assets),

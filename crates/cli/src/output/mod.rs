@@ -1,6 +1,7 @@
 //! What the commands print. Text for people passes through `terminal`, and rows for programs
 //! through `destination`.
 
+pub mod choice;
 pub mod clock;
 pub mod destination;
 mod details;

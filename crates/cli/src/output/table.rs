@@ -64,6 +64,6 @@ pub fn short_title(title: Option<&str>) -> String {
 }
 
 /// Keeps a site's text from starting a new line or pushing the columns apart.
-fn one_line(text: &str) -> String {
+pub fn one_line(text: &str) -> String {
     terminal::printable(&text.replace(['\n', '\t'], " "))
 }

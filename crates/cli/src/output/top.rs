@@ -177,6 +177,6 @@ fn differences(amounts: impl Iterator<Item = Cost>) -> impl Iterator<Item = Stri
 }
 
 /// A JSON number with exactly these digits, which a float would round.
-fn number(digits: impl ToString) -> Value {
+pub fn number(digits: impl ToString) -> Value {
     digits.to_string().parse().map_or(Value::Null, Value::Number)
 }

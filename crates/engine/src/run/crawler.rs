@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::driver::Driver;
+use super::survey::Survey;
 use crate::state::CrawlState;
 use crate::store::{Journal, RecordFile, read_journal};
 use crate::task::blocking;
@@ -13,6 +14,7 @@ pub struct Crawler<S> {
     pub(crate) site: Arc<S>,
     pub(crate) state: CrawlState,
     pub(crate) concurrency: usize,
+    pub(crate) survey: Option<Survey>,
     // Fields drop in order, so the journal is closed before the folder is unlocked.
     pub(crate) journal: Arc<Mutex<Journal>>,
     pub(crate) folder: Folder,
@@ -31,9 +33,12 @@ impl<S: Site> Crawler<S> {
             if let Some(journal) = read_journal(folder.path())? {
                 state.replay(&journal, &*site)?;
             }
-            let journal =
-                Arc::new(Mutex::new(Journal::open(&folder.path().join(Folder::JOURNAL))?));
-            Ok(Self { site, state, concurrency: options.concurrency.get(), journal, folder })
+            let journal = Journal::open(&folder.path().join(Folder::JOURNAL))?;
+            let survey = Survey::new(&options, &journal)?;
+            // Each page of a survey starts from the one before.
+            let concurrency = if survey.is_some() { 1 } else { options.concurrency.get() };
+            let journal = Arc::new(Mutex::new(journal));
+            Ok(Self { site, state, concurrency, survey, journal, folder })
         })
         .await
     }

@@ -12,7 +12,7 @@ use super::output;
 use crate::state::{Remedy, StoredAnswer};
 use crate::store::Ending;
 use crate::task::lock;
-use crate::{Crawler, Error, Event, Gate, SearchError, Site, State, Status};
+use crate::{Crawler, Error, Event, Gate, Options, SearchError, Site, State, Status};
 
 /// A field that so many answers lack is reported, without waiting for the end.
 const ANSWERS_FOR_A_FIELD: u64 = 3;
@@ -120,8 +120,12 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
 
     fn launch(&mut self) -> bool {
         self.last_plan = Instant::now();
-        let crawl = &mut self.crawler.state.crawl;
-        let query = crawl.next_request();
+        let Crawler { state, site, survey, .. } = &mut self.crawler;
+        let query = match survey {
+            Some(survey) => survey.next(state, &**site),
+            None => state.crawl.next_request(),
+        };
+        let crawl = &mut state.crawl;
         if query.is_some() && crawl.is_doomed() && !std::mem::replace(&mut self.is_doomed, true) {
             tracing::warn!(
                 "some rows are out of every query's reach, so this crawl will end unproven, after at \
@@ -344,6 +348,9 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             return Ending::because(State::Paused, SearchError::interrupted());
         }
         match self.given_up.as_slice() {
+            [] if self.crawler.survey.is_some() => {
+                Ending::because(State::Paused, Options::SURVEYED)
+            }
             [] => Ending::because(State::Unproven, state.crawl.obstacle()),
             // With no answer at all, nothing shows that the site works.
             [first, ..] if state.queries == 0 => Ending {

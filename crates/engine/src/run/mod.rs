@@ -5,6 +5,7 @@ mod driver;
 mod event;
 mod in_flight;
 mod output;
+mod survey;
 
 pub use crawler::Crawler;
 pub use event::Event;

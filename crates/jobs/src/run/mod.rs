@@ -40,6 +40,19 @@ impl Run {
         &self.gate
     }
 
+    /// Makes a single search only survey an attribute.
+    pub(crate) fn surveying(mut self, position: Option<usize>) -> Self {
+        if let Work::One(locked) = &mut self.work {
+            locked.job.survey = position;
+        }
+        self
+    }
+
+    /// Goes on through the gate of an earlier run, if there was one.
+    pub(crate) fn through(self, gate: Option<Gate>) -> Self {
+        Self { gate: gate.unwrap_or(self.gate), ..self }
+    }
+
     /// Crawls until every search has ended, or the run pauses. A pause or a failing site is a
     /// state, not an error.
     ///

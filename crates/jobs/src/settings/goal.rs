@@ -56,7 +56,8 @@ impl Settings {
         let advice = format!(
             "--top needs --worth, which says what one unit of each attribute is worth to you in \
              any one currency: add --worth {} with your own numbers. Give a price the worth 1, and \
-             each other attribute what you would pay to make it one unit better. Or give a formula with --cost",
+             each other attribute what you would pay to make it one unit better. Or give a formula with --cost. \
+             If you do not know your worths, `skycrawl choose SITE --out DIR` finds them",
             crate::error::shell_word(example.join(",").as_ref())
         );
         order.is_none().then_some(("top", advice))
