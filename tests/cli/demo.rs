@@ -14,7 +14,10 @@ fn the_demo_finds_the_diamonds_skyline_over_what_an_earlier_demo_left() {
         assert!(ran.stdout.contains(text), "{}", ran.stdout);
     }
     for advised in ran.stdout.lines().filter_map(|line| line.strip_prefix("  skycrawl ")) {
-        user.run(advised).exits(0);
+        match advised.starts_with("open") {
+            true => assert!(user.start(advised).line_after("http://").is_some()),
+            false => drop(user.run(advised).exits(0)),
+        }
     }
     assert_eq!(user.read("skycrawl-demo/notes.txt"), "from before");
 }

@@ -75,6 +75,7 @@ fn follow(user: &User, commands: &[String]) {
             "serve" => assert!(user.start(&run).line_after("  skycrawl crawl").is_some(), "{line}"),
             // With no reply to read, it pauses at its first question.
             "choose" => drop(user.run(&run).exits(75).says("your choices are kept")),
+            "open" => assert!(user.start(&run).line_after("http://127.0.0.1:").is_some(), "{line}"),
             "bench" => drop(user.run(&format!("{run} {brief} --max-queries 3")).exits(0)),
             _ => drop(user.run(&run).exits(if line.contains("--max-queries") { 75 } else { 0 })),
         }

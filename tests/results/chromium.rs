@@ -24,7 +24,7 @@ const FLAGS: [&str; 9] = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ];
 
 pub struct Page {
@@ -40,6 +40,11 @@ pub struct Page {
 impl Page {
     /// Starts a browser, and waits until the file has loaded.
     pub fn open(file: &Path) -> Self {
+        Self::at(&format!("file://{}", file.display()))
+    }
+
+    /// The same for an address on loopback.
+    pub fn at(url: &str) -> Self {
         let profile = TempDir::new().unwrap();
         let mut browser = Command::new("sh")
             .args(["-c", LAUNCH, "sh"])
@@ -59,19 +64,19 @@ impl Page {
         let events = Vec::new();
         let mut page =
             Self { browser, commands, messages, session: None, sent: 0, events, _profile: profile };
-        page.load(file);
+        page.load(url);
         page
     }
 
-    fn load(&mut self, file: &Path) {
+    fn load(&mut self, url: &str) {
         let mut target = self.call("Target.createTarget", json!({ "url": "about:blank" }));
         target["flatten"] = true.into();
         self.session = Some(self.call("Target.attachToTarget", target)["sessionId"].take());
         for domain in ["Runtime", "Log", "Network"] {
             self.call(&format!("{domain}.enable"), json!({}));
         }
-        self.call("Page.navigate", json!({ "url": format!("file://{}", file.display()) }));
-        self.wait_for("location.protocol + document.readyState == 'file:complete'");
+        self.call("Page.navigate", json!({ "url": url }));
+        self.wait_for("location.protocol != 'about:' && document.readyState == 'complete'");
     }
 
     pub fn reload(&mut self) {

@@ -5,6 +5,7 @@
 mod chromium;
 mod diff;
 mod export;
+mod open;
 mod rank;
 mod report;
 #[allow(dead_code, reason = "other tests use the rest")]

@@ -50,6 +50,14 @@ export class Address {
   toggle(name, value) {
     const values = new Set(this.list(name));
     if (!values.delete(value)) values.add(value);
+    this.replace(name, values);
+  }
+
+  /**
+   * @param {string} name
+   * @param {Iterable<string>} values
+   */
+  replace(name, values) {
     this.#choices.delete(name);
     for (const kept of values) this.#choices.append(name, kept);
     this.#write("");

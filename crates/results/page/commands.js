@@ -59,6 +59,22 @@ export function excludeCommands({ crawls }, rows) {
   });
 }
 
+/**
+ * The settings that prove the first places of this ranking, without the dismissed rows.
+ * @param {View} view
+ * @param {number} places
+ * @returns {Goal}
+ */
+export function goalOf(view, places) {
+  const [[flag, order], conditions] = [orderFlags(view), conditionsOf(view)];
+  const size = String(places);
+  return {
+    ...(view.choices.byWeights ? { band: size } : { top: size, [flag.slice(2)]: order }),
+    where: conditions.length > 0 ? conditions : ["off"],
+    exclude: view.report.rows.filter((row) => view.dismissed.has(row.key)).map((row) => row.id),
+  };
+}
+
 /** @param {View} view */
 function orderFlags({ report, choices: { byFormula, byWeights, worths, weights }, ranking }) {
   if (byFormula && report.formula) return ["--cost", report.formula.text];

@@ -1,5 +1,6 @@
 // Builds the page, and ranks again whenever a choice changes.
 
+import { Acts } from "./acts.js";
 import { Address, nameRows } from "./address.js";
 import { rankCommand } from "./commands.js";
 import { buildControls, restoreFields, saveField } from "./controls.js";
@@ -38,6 +39,13 @@ function start(report) {
   // This choice alone is not kept in the address: opening a page must never tell a site.
   let showsPictures = false;
   const shown = () => Number(address.get("rows")) || Math.min(report.top ?? FIRST_ROWS, MORE_ROWS);
+  /** @param {Marks} marks */
+  const adopt = (marks) => {
+    Acts.putInto(address, marks);
+    update();
+  };
+  // A proof makes the fields' values the crawl's own, which the page starts from.
+  const acts = document.body.classList.contains("served") ? new Acts(adopt, clearFields) : null;
 
   function update() {
     const choices = readChoices(address);
@@ -54,6 +62,7 @@ function start(report) {
     drawShortlist(view);
     drawDismissed(view);
     drawVerdict(view, report.top ?? FIRST_ROWS);
+    acts?.update(view);
     tradeoff.update(choices, kept);
     more.hidden = kept.length <= shown();
     pictures.textContent = showsPictures ? "Hide pictures" : "Load pictures from the site";
@@ -76,9 +85,13 @@ function start(report) {
     find("table", HTMLElement).children[before]?.querySelector("button")?.focus();
   }
 
-  function reset() {
+  function clearFields() {
     const fields = find("controls", HTMLFormElement).elements;
     address.clear(Array.from(fields, (field) => field.getAttribute("name") ?? ""));
+  }
+
+  function reset() {
+    clearFields();
     restore();
   }
 

@@ -205,3 +205,40 @@ interface View {
   dismissed: Set<string>;
   showsPictures: boolean;
 }
+
+/** How things stand in the folder that `skycrawl open` serves. */
+interface Served {
+  budget: string[];
+  /** Null unless a search is under way. */
+  progress: string | null;
+  problem: string | null;
+  marks: Marks;
+  choosing: Choosing | null;
+}
+
+type Marks = Record<"shortlist" | "dismiss", string[]>;
+type Side = "a" | "b" | "same";
+
+interface Choosing {
+  answered: number;
+  most: number;
+  question: Pair | null;
+  findings: string[];
+}
+
+interface Pair {
+  rows: { id: string; title: string | null; image: string | null }[];
+  contrasts: { name: string; values: string[]; better: Side; lead: string }[];
+}
+
+type Goal = Partial<Record<"top" | "band" | "worth" | "cost", string>> &
+  Record<"where" | "exclude", string[]>;
+
+type Action =
+  | "undo"
+  | "finish"
+  | "pause"
+  | { choose: string[] }
+  | { reply: [number, Side] }
+  | { prove: Goal }
+  | { mark: Marks };

@@ -72,7 +72,7 @@ fn clear(dir: &Path) -> anyhow::Result<()> {
     let folder = Folder::lock(dir)?;
     demo_site::mark(&folder)?;
     let journal = ["-wal", "-shm", ""].map(|suffix| format!("{}{suffix}", Folder::JOURNAL));
-    let others = [Folder::SKYLINE, "settings.toml", CONNECTOR_FILE, Choosing::FILE];
+    let others = [Folder::SKYLINE, "settings.toml", CONNECTOR_FILE, Choosing::FILE, "marks.json"];
     for name in others.into_iter().chain(journal.iter().map(String::as_str)) {
         match fs::remove_file(dir.join(name)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}
@@ -113,7 +113,8 @@ fn closing_text(
          Downloading every row takes at least {download}.\n\n\
          The rows are in {file}. Try:\n  \
          {next}\n  \
-         skycrawl report {dir}",
+         skycrawl report {dir}\n  \
+         skycrawl open {dir}",
         best = top.map_or_else(|| example_ranking(crawl), Ok)?,
         queries = crawl.queries,
         download = rows.div_ceil(PAGE_SIZE),

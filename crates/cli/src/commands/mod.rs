@@ -7,6 +7,7 @@ mod crawl;
 mod demo;
 mod diff;
 mod export;
+mod open;
 mod rank;
 mod refresh;
 mod report;
@@ -50,6 +51,8 @@ enum Command {
     Export(export::Args),
     /// Write one page, which works offline, to explore and rank the rows
     Report(report::Args),
+    /// Serve that page on this machine, with buttons that choose, prove and keep a shortlist
+    Open(Box<open::Args>),
     /// List what is new, changed and dropped between two crawls of one search
     Diff(diff::Args),
     /// Write, check and test the files that describe sites
@@ -80,6 +83,7 @@ impl Cli {
             Command::Rank(args) => rank::run(&args, assets),
             Command::Export(args) => export::run(&args, assets),
             Command::Report(args) => report::run(&args, assets),
+            Command::Open(args) => open::run(*args, assets),
             Command::Diff(args) => diff::run(&args, assets),
             Command::Connector(command) => command.run(assets),
             Command::Serve(args) => args.run(),

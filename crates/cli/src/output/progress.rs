@@ -35,7 +35,7 @@ pub fn of_crawl(gate: Gate) -> impl FnMut(Event<'_>) + Send + 'static {
     }
 }
 
-fn text(totals: &Totals, budget_left: Option<u64>) -> String {
+pub fn text(totals: &Totals, budget_left: Option<u64>) -> String {
     let Totals { searches, complete, .. } = totals;
     let list = (*searches > 1).then(|| format!("{complete} of {searches} searches complete: "));
     let budget = budget_left.map(|left| format!(", {left} left in the budget"));

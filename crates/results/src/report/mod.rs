@@ -22,7 +22,7 @@ const PLOTTER: &str = concat!(
     include_str!("../../page/vendor/uPlot.iife.min.js"),
 );
 /// Each after those that it imports. They become one module, so their top-level names must differ.
-const MODULES: [&str; 19] = [
+const MODULES: [&str; 20] = [
     include_str!("../../page/dom.js"),
     include_str!("../../page/values.js"),
     include_str!("../../page/address.js"),
@@ -41,6 +41,7 @@ const MODULES: [&str; 19] = [
     include_str!("../../page/progress.js"),
     include_str!("../../page/proof.js"),
     include_str!("../../page/news.js"),
+    include_str!("../../page/acts.js"),
     include_str!("../../page/main.js"),
 ];
 
@@ -48,14 +49,26 @@ impl Merged<'_> {
     /// The report as HTML. It runs no script but its own, and loads nothing but the pictures that
     /// its reader asks for.
     pub fn report(&self) -> String {
+        self.page(false)
+    }
+
+    /// The same page with the buttons that only the server of `skycrawl open` can answer.
+    #[doc(hidden)]
+    pub fn served_report(&self) -> String {
+        self.page(true)
+    }
+
+    fn page(&self, is_served: bool) -> String {
         let data = data::Data::new(self);
-        let pictures = if data.has_images() { "img-src http: https:; " } else { "" };
+        let pictures = if is_served || data.has_images() { "img-src http: https:; " } else { "" };
+        let (server, class) =
+            if is_served { ("connect-src 'self'; ", " class=\"served\"") } else { ("", "") };
         // With no `<` in it, no text can end the element or open a comment.
         let data = serde_json::to_string(&data).unwrap_or_default().replace('<', "\\u003c");
         let script = join(&MODULES);
         let (plotter, style) = (join(&[PLOTTER]), join(&[STYLE]));
         let policy = format!(
-            "default-src 'none'; script-src {} {}; style-src {}; {pictures}base-uri 'none'; form-action 'none'",
+            "default-src 'none'; script-src {} {}; style-src {}; {pictures}{server}base-uri 'none'; form-action 'none'",
             hash(&plotter),
             hash(&script),
             hash(&style),
@@ -71,7 +84,7 @@ impl Merged<'_> {
 <title>skycrawl report</title>
 <style>{style}</style>
 </head>
-<body>
+<body{class}>
 {BODY}<script type="application/json" id="data">{data}</script>
 <script>{plotter}</script>
 <script type="module">{script}</script>
