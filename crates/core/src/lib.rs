@@ -33,6 +33,7 @@
 //! ```
 
 mod bounding;
+mod choices;
 mod claims;
 mod condition;
 mod contradiction;
@@ -41,6 +42,7 @@ mod departure;
 mod diagnosis;
 mod division;
 mod formula;
+mod formula_error;
 mod goal;
 mod index;
 mod inexact;
@@ -65,14 +67,16 @@ mod typed;
 mod value;
 mod worths;
 
+pub use choices::{Algorithm, GoalError, Ties};
 #[doc(hidden)]
 pub use claims::{Claim, ClaimCheck, Refuted};
 pub use condition::{Condition, Field, Fields, Selection};
 pub use contradiction::Contradiction;
 pub use crawl::Crawl;
 pub use departure::Departure;
-pub use formula::{Formula, FormulaError};
-pub use goal::{Algorithm, Goal, GoalError, Ties};
+pub use formula::Formula;
+pub use formula_error::FormulaError;
+pub use goal::Goal;
 #[doc(hidden)]
 pub use index::Index;
 pub use inexact::{Slack, Stops};

@@ -8,10 +8,11 @@ use std::ops::{Range, RangeInclusive};
 use rustc_hash::FxHashSet;
 
 use crate::bounding::{Bounding, needed};
-use crate::reading::Reader;
+use crate::reading::{Reader, Reading};
 use crate::region::{Point, Region};
 use crate::{
-    Attribute, Bounds, Filter, Goal, GoalError, Level, Query, Request, Row, Schema, Selection, Term,
+    Attribute, Bounds, Fields, Filter, Goal, GoalError, Level, Query, Request, Row, Schema,
+    Selection, Term,
 };
 
 /// Stands for a missing value. Only an attribute that a query leaves free reaches it.
@@ -113,6 +114,32 @@ impl Space {
     /// Where a row lies, with [`MISSING`] for the values that it lacks.
     pub fn point(&self, row: &Row) -> Point {
         self.ranked.iter().map(|&at| row.levels[at].unwrap_or(MISSING)).collect()
+    }
+
+    pub fn note_fields(&mut self, row: &Row, fields: &dyn Fields) {
+        if self.reader.fields().next().is_some() && row.levels.len() == self.allowed.len() {
+            let reading = self.read(row, fields);
+            self.reader.noted.insert((row.id.clone(), row.levels.clone()), reading);
+        }
+    }
+
+    /// A row whose fields were not noted has none.
+    pub fn reading(&self, row: &Row) -> Reading {
+        let noted = Some(&self.reader.noted).filter(|noted| !noted.is_empty());
+        let noted = noted.and_then(|noted| noted.get(&(row.id.clone(), row.levels.clone())));
+        noted.copied().unwrap_or_else(|| self.read(row, &()))
+    }
+
+    fn read(&self, row: &Row, fields: &dyn Fields) -> Reading {
+        let Reader { selection, formula, labels, .. } = &self.reader;
+        let cost = formula.as_ref().and_then(|it| it.by_formula(&row.levels, fields));
+        let lacks_a_value = (formula.is_some() && cost.is_none())
+            || (self.needs_values && self.ranked.iter().any(|&at| row.levels[at].is_none()));
+        let takes_part = !lacks_a_value
+            && !self.excluded.contains(&row.id)
+            && selection.accepts(&row.levels, fields);
+        let has_labels = labels.keys().all(|label| selection.has_wanted(label, fields));
+        Reading { takes_part, lacks_a_value, has_labels, cost: cost.filter(|_| takes_part) }
     }
 
     /// A query, with the labels that the site is to filter by.

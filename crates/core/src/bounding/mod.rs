@@ -3,6 +3,7 @@
 //! The attribute's own slack and stops are part of every [`Query`](crate::Query). What a crawl
 //! learns on the way is not, so it is added here and taken off again when a proof reads the bounds.
 
+mod attribute;
 mod tolerance;
 mod widest;
 

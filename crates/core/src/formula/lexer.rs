@@ -1,8 +1,8 @@
 //! Splits a formula into tokens.
 
-use super::error::{FormulaError, Span};
 use super::number::Number;
 use crate::condition::Sign;
+use crate::formula_error::{FormulaError, Span};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {

@@ -3,7 +3,6 @@
 //! [`Formula`] is what the user wrote, and [`Program`] is what it means on one site. One walk
 //! over its tree gives a row's cost in [`number`]s, and the least cost in a box in [`interval`]s.
 
-mod error;
 mod expr;
 mod interval;
 mod lexer;
@@ -17,11 +16,10 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-pub use self::error::FormulaError;
-use self::error::Span;
 use self::expr::Expr;
 use self::parser::Mention;
 pub(crate) use self::program::{Program, rounded};
+use crate::formula_error::{FormulaError, Span};
 
 /// What a row costs, such as `price / area` or `price + 1500*(model = "KA")`. Lower is better.
 ///

@@ -7,11 +7,11 @@
 //! atom    = number | name | name "(" sum { "," sum } ")" | "(" name sign value ")" | "(" sum ")"
 //! ```
 
-use super::error::{FormulaError, Span};
 use super::expr::{Binary, Expr, Unary};
 use super::lexer::{Token, tokens};
 use crate::Condition;
 use crate::condition::Sign;
+use crate::formula_error::{FormulaError, Span};
 use crate::typed::suggestion;
 
 /// The most characters of a formula.

@@ -13,7 +13,8 @@ use rust_decimal::Decimal;
 pub use self::slack::Slack;
 pub(crate) use self::steps::{SlackStep, slack_steps};
 pub use self::stops::Stops;
-use crate::{Attribute, Level, Notation, Prefer, Scale};
+pub(crate) use self::stops::multiple;
+use crate::{Level, Prefer, Scale};
 
 /// One end of a range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,47 +65,6 @@ impl Side {
         let (steps, exact) = scale.steps_in(amount);
         let level = scale.signed(steps + Level::from(!exact && !self.is_up(scale)));
         if self.is_past(level, self.end(scale)) { self.end(scale) } else { level }
-    }
-}
-
-impl Attribute {
-    /// Whether a bound is sent as it is, and the filter sees what the site shows.
-    pub(crate) fn is_exact(&self) -> bool {
-        !self.takes_a_range() || (self.slack.is_none() && self.stops.is_any())
-    }
-
-    /// The amount to send so that every row up to a level matches. `None` if no bound does that.
-    pub(crate) fn sent(&self, side: Side, level: Level) -> Option<Decimal> {
-        let scale = &self.scale;
-        if self.is_exact() {
-            return Some(scale.amount_at(level));
-        }
-        let (is_up, end) = (side.is_up(scale), scale.amount_at(side.end(scale)));
-        let within_end = |amount: Decimal| if is_up { amount.min(end) } else { amount.max(end) };
-        let needed = within_end(self.slack.around(scale, side, level));
-        let stop = match self.stops.is_any() {
-            true => stops::multiple(needed, self.finest_bound(), is_up).map(within_end),
-            false => self.stops.next(scale, needed, is_up),
-        };
-        let stop = stop.filter(|&stop| !side.is_past(level, self.sure(side, stop)));
-        stop.or(self.always_bounded.then_some(end))
-    }
-
-    /// The outermost level at which every row matches a bound that was sent.
-    pub(crate) fn sure(&self, side: Side, sent: Decimal) -> Level {
-        match self.takes_a_range() {
-            true => self.slack.sure(&self.scale, side, sent),
-            false => side.level_within(&self.scale, sent),
-        }
-    }
-
-    /// Half a step is all that rounding needs, but a site of whole numbers may refuse a half.
-    fn finest_bound(&self) -> Decimal {
-        let step = self.scale.step();
-        let half = (step / Decimal::TWO).normalize();
-        let takes_half = half.is_integer() || !step.is_integer();
-        let is_number = matches!(self.scale.notation(), Notation::Number { .. });
-        if is_number && takes_half && !half.is_zero() { half } else { step }
     }
 }
 

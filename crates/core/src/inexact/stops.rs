@@ -39,7 +39,7 @@ impl Stops {
     }
 
     /// The nearest stop at or above an amount, or at or below it.
-    pub(super) fn next(&self, scale: &Scale, amount: Decimal, is_up: bool) -> Option<Decimal> {
+    pub(crate) fn next(&self, scale: &Scale, amount: Decimal, is_up: bool) -> Option<Decimal> {
         match (&self.0, scale.notation()) {
             (Kind::Any, _) => Some(amount),
             (Kind::Only(values), _) => {
@@ -65,7 +65,7 @@ impl Stops {
 }
 
 /// The nearest multiple of a step at or above an amount, or at or below it.
-pub(super) fn multiple(amount: Decimal, step: Decimal, is_up: bool) -> Option<Decimal> {
+pub(crate) fn multiple(amount: Decimal, step: Decimal, is_up: bool) -> Option<Decimal> {
     let steps = amount.checked_div(step)?;
     // Adding zero turns a negative zero into the one that sites read.
     (if is_up { steps.ceil() } else { steps.floor() }).checked_mul(step)?.checked_add(Decimal::ZERO)

@@ -45,7 +45,7 @@ impl Objective {
             return Err(GoalError::NoAttribute(name(schema.order_by().unwrap_or(0))));
         }
         let mut space = Space::new(schema, &Goal { only, ..goal.clone() })?;
-        let tariff = tariff.within(&space);
+        let tariff = tariff.within(&space.schema, &space.ranked, &space.whole.worst);
         space.reader.formula = Some(tariff.clone()).filter(Tariff::has_formula);
         let point = |levels: &Vec<_>| space.ranked.iter().map(|&at| *levels.get(at)?).collect();
         space.ceiling = top.ceiling.as_ref().filter(|_| !tariff.has_formula()).and_then(point);

@@ -10,8 +10,7 @@ use rust_decimal::Decimal;
 use super::{Cost, Rate, Tariff};
 use crate::formula::{Program, rounded};
 use crate::region::{Point, with};
-use crate::space::Space;
-use crate::{Fields, Level};
+use crate::{Fields, Level, Schema};
 
 /// Far more than the share of its terms by which a sum of doubles can be off.
 const ROUNDING: f64 = 1e-12;
@@ -65,14 +64,13 @@ impl<T: Costed + ?Sized> Costed for &T {
 }
 
 impl Tariff {
-    /// The same tariff for the points of a space.
-    pub(crate) fn within(mut self, space: &Space) -> Self {
+    /// The same tariff for points on the `ranked` attributes, up to the `worst`.
+    pub(crate) fn within(mut self, schema: &Schema, ranked: &[usize], worst: &[Level]) -> Self {
         if self.has_formula() {
-            let rate =
-                |axis| Rate::new(space.ranked[axis], &space.attribute(axis).scale, Decimal::ONE);
-            self.rates = space.axes().map(rate).collect();
+            let rate = |&at: &usize| Rate::new(at, &schema.attributes()[at].scale, Decimal::ONE);
+            self.rates = ranked.iter().map(rate).collect();
         }
-        Self { worst: space.whole.worst.clone(), ..self }
+        Self { worst: worst.into(), ..self }
     }
 
     pub(crate) fn has_formula(&self) -> bool {

@@ -15,10 +15,10 @@ pub struct FormulaError {
 }
 
 /// A stretch of a formula, in bytes.
-pub(super) type Span = Range<usize>;
+pub(crate) type Span = Range<usize>;
 
 impl FormulaError {
-    pub(super) fn new(formula: &str, span: Span, problem: impl Into<String>) -> Self {
+    pub(crate) fn new(formula: &str, span: Span, problem: impl Into<String>) -> Self {
         let part = |span| formula.get(span).unwrap_or_default();
         let (before, after) = (part(0..span.start), part(span.end..formula.len()));
         let cut = before.char_indices().nth_back(CONTEXT);
