@@ -24,6 +24,7 @@ mod long_lists;
 mod machines;
 mod manual;
 mod programs;
+mod progress;
 mod refresh;
 mod released;
 mod resume;
