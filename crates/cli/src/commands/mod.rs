@@ -7,6 +7,7 @@ mod crawl;
 mod demo;
 mod diff;
 mod export;
+mod mcp;
 mod open;
 mod rank;
 mod refresh;
@@ -60,6 +61,8 @@ enum Command {
     Connector(Box<connector::Command>),
     /// Serve a CSV file as a search site on this machine, and write its connector
     Serve(Box<serve::Args>),
+    /// Let a language model search, as an MCP server on standard input and output
+    Mcp(mcp::Args),
     /// Count the queries that each algorithm spends on simulated sites
     Bench(Box<bench::Args>),
     /// Print a completion script for a shell
@@ -87,6 +90,7 @@ impl Cli {
             Command::Diff(args) => diff::run(&args, assets),
             Command::Connector(command) => command.run(assets),
             Command::Serve(args) => args.run(),
+            Command::Mcp(args) => mcp::run(args, assets),
             Command::Bench(args) => bench::run(&args, assets),
             Command::Completions { shell } => completions(shell),
         }
