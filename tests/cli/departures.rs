@@ -111,7 +111,7 @@ fn a_field_that_no_row_has_stops_the_crawl_early_and_its_advice_leads_out() {
     user.run("crawl site.toml --out out").exits(1).says(warning);
     let targets = Vec::from_iter(server.requests().into_iter().map(|request| request.target));
     let different = std::collections::BTreeSet::from_iter(&targets);
-    assert!(different.len() <= 5 && targets.len() <= 8, "{targets:?}");
+    assert!(different.len() <= 5 && targets.len() <= 5, "{targets:?}");
     user.write("site.toml", user.read("site.toml").replace("$.karat", "$.carat"));
     user.run("resume out --connector site.toml").exits(0);
     assert_eq!(user.ids("out"), skyline(&gems()));

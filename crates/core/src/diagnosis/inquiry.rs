@@ -11,6 +11,7 @@ use crate::{Departure, Request};
 /// On a stock that moves, one answer in this many may go to testing a change.
 const FOR_USUAL_CHANGES: usize = 32;
 const FOR_ODD_CHANGES: usize = 8;
+const CHANGES_A_SLIP: usize = 8;
 
 pub(crate) enum Outcome {
     /// With the row that gave it away.
@@ -65,11 +66,13 @@ impl Presumes {
     /// larger one for the conflicts that look like a fault.
     pub fn after(evidence: Evidence<'_>, spent: usize) -> Self {
         let (model, answers) = (evidence.model, evidence.record.pages.len());
+        // The first sign of a stock that has all changed looks like a slip.
+        let slips = model.slips.saturating_sub(1);
         match model.motion == Motion::Moves {
             // A site that slips about as often as it seems to change may only be slipping.
-            true if FOR_ODD_CHANGES * model.slips > model.moved.len() => Self::Nothing,
+            true if CHANGES_A_SLIP * slips > model.moved.len() => Self::Nothing,
             true if spent > FOR_ODD_CHANGES + answers / FOR_ODD_CHANGES => Self::Any,
-            true if spent > answers / FOR_USUAL_CHANGES && model.slips == 0 => Self::Usual,
+            true if spent > answers / FOR_USUAL_CHANGES && slips == 0 => Self::Usual,
             _ => Self::Nothing,
         }
     }

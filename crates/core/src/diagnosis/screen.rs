@@ -85,7 +85,9 @@ fn doubts(evidence: Evidence<'_>, request: &Request, answer: &Answer, at: usize)
         let mut versions = evidence.record.versions_of(&row.id);
         versions.find(|&it| evidence.is_live(it)).map(|it| evidence.level(it, at).is_some())
     };
-    if answer.rows.iter().all(|row| known(row) == Some(false)) {
+    // Until some row has had the value, an answer without it is no surprise.
+    let is_unknown = evidence.space().bounding[at].best_seen().is_none();
+    if is_unknown || answer.rows.iter().all(|row| known(row) == Some(false)) {
         return 0;
     }
     let has_passed = || {

@@ -119,7 +119,9 @@ impl Inquiry<'_> {
         if let Sight::Shown(page) = sight {
             return Ok(Continue(page));
         }
-        if is_large && evidence.shown_by(row).all(|it| it == witness) {
+        // An answer that is all replaced was wrong, unless the stock is known to move.
+        let is_still = evidence.model.motion != Motion::Moves;
+        if is_large && is_still && evidence.shown_by(row).all(|it| it == witness) {
             return Ok(Break(Outcome::Explained(
                 vec![Finding::Void(witness), Finding::Slip],
                 None,

@@ -120,7 +120,7 @@ fn two_faults_seldom_do() {
     // In each, what one fault contradicts is explained, and the other leaves no trace of its own.
     assert_eq!(
         Vec::from_iter(fooled(runs).iter().map(|(seed, _)| *seed)),
-        [651, 581, 79, 301, 411, 966]
+        [651, 581, 934, 79, 301, 411, 966]
     );
 }
 
