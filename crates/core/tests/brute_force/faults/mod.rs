@@ -85,7 +85,6 @@ fn end(seed: u64, faults: &[Fault]) -> End {
     }
 }
 
-/// More seeds give the figures of docs/guarantees.md.
 fn seeds(usually: u64) -> std::ops::Range<u64> {
     0..std::env::var("SEEDS").map_or(usually, |seeds| seeds.parse().unwrap())
 }
