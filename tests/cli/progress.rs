@@ -43,6 +43,14 @@ fn a_dear_crawl_names_the_attribute_that_has_no_filter() {
 }
 
 #[test]
+fn a_download_with_no_filter_says_what_went_untested() {
+    let user = User::new();
+    let _server = serve_site(&user, shop([Filter::None; 3], &["a1"], None), Settings::default());
+    let summary = user.run("crawl site.toml --out out").exits(0).stdout;
+    assert!(summary.contains("untested: where the pages end"), "{summary}");
+}
+
+#[test]
 fn a_crawl_with_no_proof_in_reach_ends_soon_and_stays_ended() {
     let user = User::new();
     let filters = [Filter::OneEnded, Filter::OneEnded, Filter::None];

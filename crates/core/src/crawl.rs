@@ -406,6 +406,11 @@ impl Crawl {
         self.auto.is_doomed(&self.knowledge)
     }
 
+    /// Whether the proof has had no last prediction, as the site allows no query in another form.
+    pub fn is_untested(&self) -> bool {
+        self.knowledge.is_untested()
+    }
+
     /// What the site's description lacks, and the line to add, where that has made the crawl dear.
     pub fn advice(&self) -> Vec<String> {
         auto::advice(&self.knowledge)

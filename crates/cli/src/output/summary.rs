@@ -189,6 +189,9 @@ fn search_details(search @ Search { dir, connector, status, .. }: &Search) -> Ve
         let ranges = region(&ranges);
         lines.push(format!("assumed of every row, as no `min` or `max` says otherwise: {ranges}"));
     }
+    if status.is_untested {
+        lines.push("untested: where the pages end, as no filter can ask for it another way".into());
+    }
     lines.extend(status.advice.iter().map(|advice| format!("to save queries: {advice}")));
     if !contradictions.is_empty() {
         lines.push(format!("contradictions: {}", list(contradictions.iter().cloned())));

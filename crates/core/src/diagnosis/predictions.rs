@@ -53,7 +53,7 @@ pub(crate) struct Predictions {
     repeated: FxHashSet<ListingId>,
     /// Whether the last tests are planned, and nothing has been open since.
     is_closing: bool,
-    /// Whether the filters have allowed no query in another form.
+    /// Whether the filters have allowed no last test.
     pub had_no_other_form: bool,
 }
 
@@ -349,8 +349,7 @@ impl Predictions {
             evidence.taking_part().map(|row| vec![evidence.exactly(row)]).take(ANSWERS_A_TEST);
         let is_planned =
             widest.chain(tails).chain(rows).any(|forms| self.add_fresh(evidence, forms));
-        self.had_no_other_form =
-            !is_planned && self.made.is_empty() && evidence.record.pages.len() > 1;
+        self.had_no_other_form = !is_planned && evidence.record.pages.len() > 1;
         let pages = &evidence.record.pages;
         if !is_planned && pages.last().is_some_and(|page| page.rows.is_empty()) {
             let first = pages.iter().find(|page| page.shape.offset == 0 && !page.rows.is_empty());

@@ -69,6 +69,10 @@ impl Knowledge {
         }
     }
 
+    pub fn is_untested(&self) -> bool {
+        self.predictions.had_no_other_form && self.is_closed()
+    }
+
     /// The predictions that are due.
     pub fn predictions(&self) -> impl Iterator<Item = &Request> {
         self.predictions.due(self.evidence(), &self.failed).filter(|_| !self.relies_on_tests())

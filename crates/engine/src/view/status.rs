@@ -52,6 +52,8 @@ pub struct Status {
     /// The ranges outside which the proof assumes that no row lies, as the site cannot be asked.
     /// One with no bounds assumes that every row has a value for its attribute.
     pub assumptions: Vec<Term>,
+    /// Whether the site allows no query that could test the proof in another form.
+    pub is_untested: bool,
     /// What the connector lacks, and the line to add, where that has made the crawl dear.
     pub advice: Vec<String>,
     /// The excluded ids that no answer has shown, and that may be mistyped. They are sorted.
@@ -101,6 +103,7 @@ impl Status {
             outliers: state.extremes.outliers(&state.crawl),
             is_site_tested: state.crawl.is_site_tested(),
             assumptions: state.crawl.assumptions(),
+            is_untested: state.crawl.is_untested(),
             advice: state.crawl.advice(),
             contradictions: state.crawl.contradictions().iter().map(ToString::to_string).collect(),
             excluded_unseen: state.excluded_unseen.iter().cloned().collect(),
