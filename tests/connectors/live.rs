@@ -151,7 +151,10 @@ fn each_order_is_a_claim_of_its_own() {
     let with = |sort: &str| listed.replace("query = {", &format!("query = {{ sort = '{sort}',"));
     desk.write("shop.toml", with("{{ order.column }}"));
     desk.run(CHECK).expect(0, &["ok        the order is by size"]);
-    desk.write("shop.toml", with("by_{{ order.column }}"));
+    let ignored = with("by_{{ order.column }}");
+    desk.write("shop.toml", &ignored);
+    desk.run(CHECK).expect(0, &["unused    the order is by size is false"]);
+    desk.write("shop.toml", ignored.replace("at_least = \"size_min\"", ""));
     desk.run(CHECK)
         .expect(1, &["ok        the order is by price", "FAILED    the order is by size"]);
 }

@@ -34,6 +34,7 @@ fn claim(Line { text, verdict, .. }: &Line) -> Value {
     let (verdict, reason) = match verdict {
         Verdict::Holds => ("ok", None),
         Verdict::Fails(why) => ("failed", Some(why.as_str())),
+        Verdict::Unused(why) => ("unused", Some(why.as_str())),
         Verdict::Untested(why) => ("untested", Some(*why)),
     };
     json!({ "claim": text, "verdict": verdict, "reason": reason })

@@ -37,6 +37,9 @@ pub fn run(connection: &Connection, json: bool) -> anyhow::Result<Exit> {
         terminal::print(match verdict {
             Verdict::Holds => format!("ok        {claim}"),
             Verdict::Fails(why) => format!("FAILED    {claim}: {why}"),
+            Verdict::Unused(why) => {
+                format!("unused    {claim} is false, but no crawl relies on it: {why}")
+            }
             Verdict::Untested(why) => format!("untested  {claim}: {why}"),
         })?;
     }

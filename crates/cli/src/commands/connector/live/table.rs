@@ -1,7 +1,7 @@
 //! The table of claims. A line fails if the checker refutes its claim, or if its own test finds that
 //! a key of the connector has no effect.
 
-use skycrawl_core::{Claim, Refuted};
+use skycrawl_core::{Claim, Filter, Refuted};
 use skycrawl_engine::{SearchError, Site};
 
 use super::probe::Probe;
@@ -16,6 +16,8 @@ pub enum Verdict {
     Holds,
     /// With what went wrong, and what to change.
     Fails(String),
+    /// The same, of a claim that no crawl of this site relies on.
+    Unused(String),
     /// With why the answers cannot tell.
     Untested(&'static str),
 }
@@ -74,6 +76,10 @@ impl Table {
                     self.0.len() - 1
                 });
             let (verdict, why) = (&mut self.0[at].verdict, with_advice(probe, refuted));
+            if is_unused(probe, claim) {
+                *verdict = Verdict::Unused(why);
+                continue;
+            }
             *verdict = Verdict::Fails(match verdict {
                 Verdict::Fails(other) if !other.contains(&why) => format!("{why}. Also: {other}"),
                 _ => why,
@@ -86,6 +92,14 @@ impl Table {
             }
         }
     }
+}
+
+/// A crawl sorts by another order than the first only if some attribute has no filter.
+fn is_unused(probe: &Probe<'_>, claim: &Claim) -> bool {
+    let schema = probe.schema();
+    let is_further =
+        matches!(claim, Claim::Order(Some(by)) if schema.position(by).ok() != schema.order_by());
+    is_further && schema.attributes().iter().all(|attribute| attribute.filter != Filter::None)
 }
 
 /// What a crawl would say, with the line of the connector that makes the claim true.
