@@ -70,6 +70,8 @@ def test_ctrl_c_pauses_the_crawl(shop: Shop) -> None:
         if "left in the budget" in line:
             os.kill(os.getpid(), signal.SIGINT)
 
+    # A shell starts its background jobs with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         skycrawl.crawl("cars.toml", "out", rate=1, daily_budget=5000, progress=interrupt)
     paused = skycrawl.read("out")
