@@ -42,6 +42,7 @@ fn main() -> Result<()> {
         [part] if part == "watching" => return watching::print(Path::new(data)),
         [part] if part == "moving" => return moving::print(Path::new(data)),
         [part] if part == "choosing" => return choosing::print(Path::new(data)),
+        [part] if part == "times" => return times(Path::new(data)),
         _ => {}
     }
     let count = |arguments: &str, flags: &[String]| {
@@ -57,7 +58,11 @@ fn main() -> Result<()> {
     choosing::print(Path::new(data))?;
     moving::print(Path::new(data))?;
     watching::print(Path::new(data))?;
-    time_and_memory(&Sheet::read(Path::new(data).join("bluenile.csv.gz"))?)?;
+    times(Path::new(data))
+}
+
+fn times(data: &Path) -> Result<()> {
+    time_and_memory(&Sheet::read(data.join("bluenile.csv.gz"))?)?;
     results::large_results()
 }
 
