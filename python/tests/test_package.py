@@ -1,5 +1,6 @@
 """The installed package, as a notebook would use it."""
 
+import importlib.metadata
 import os
 import re
 import signal
@@ -89,3 +90,15 @@ def test_the_keywords_are_the_flags_of_crawl() -> None:
 def test_the_wheel_has_the_demo(shop: Shop) -> None:
     subprocess.run([BINARY, "demo", "--top", "3", "--cost", "price / carat"], check=True)
     assert skycrawl.read("skycrawl-demo").state == "complete"
+
+
+def test_the_wheel_has_the_licences_of_what_it_holds() -> None:
+    files = importlib.metadata.files("skycrawl") or []
+    texts = {file.name: file.read_text() for file in files if "licenses" in file.parts}
+    assert sorted(texts) == [
+        "LICENSE-APACHE",
+        "LICENSE-MIT",
+        "diamonds.LICENSE.txt",
+        "uPlot.LICENSE.txt",
+    ]
+    assert all("without warrant" in text.lower() for text in texts.values())
