@@ -1,4 +1,4 @@
-//! Helpers for tasks and locks. `skycrawl-jobs` shares them, and they are no part of the API.
+//! Helpers for tasks and locks. The other crates share them, and they are no part of the API.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -2,7 +2,6 @@
 
 use std::num::NonZeroUsize;
 use std::path::Path;
-use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -16,6 +15,7 @@ use crate::searches::{Content, Searches};
 use crate::settings::Layers;
 use crate::spec::JobSpec;
 use crate::standing::Standing;
+use crate::store;
 
 const FORMAT: i64 = 1;
 const USUAL_TOP: usize = 10;
@@ -142,24 +142,8 @@ impl Choosing {
 }
 
 fn read(path: &Path) -> Result<Option<Kept>, Error> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        format: i64,
-    }
-    let text = match fs::read_to_string(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-        text => text.map_err(|error| Error::storage(path, error))?,
-    };
-    let damaged = |error| {
-        Error::Stored(format!(
-            "{} is damaged ({error}): to choose afresh, delete it",
-            path.display()
-        ))
-    };
-    let Versioned { format: found } = serde_json::from_str(&text).map_err(damaged)?;
-    if found > FORMAT {
-        let path = path.to_owned();
-        return Err(skycrawl_engine::Error::NewerFormat { path, found, known: FORMAT }.into());
-    }
-    serde_json::from_str(&text).map_err(damaged)
+    store::read_json(path, FORMAT, |error| {
+        let path = path.display();
+        Error::Stored(format!("{path} is damaged ({error}): to choose afresh, delete it"))
+    })
 }

@@ -1,8 +1,10 @@
 //! The files in which a folder keeps a connector and settings, so that it can be resumed and read.
 
 use std::path::Path;
+use std::{fs, io};
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use skycrawl_engine::Folder;
 use skycrawl_http::Connector;
 use skycrawl_input::Source;
@@ -42,17 +44,10 @@ impl SettingsFile {
 
     /// Its text and its format, unless a later version wrote it.
     pub fn read(self, dir: &Path) -> Result<(Source, i64), Error> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: i64,
-        }
         let path = dir.join(self.name);
         let source = Source::read(&path).map_err(Error::stored)?;
-        let Versioned { format: found } = source.parse_toml().map_err(Error::stored)?;
-        let known = self.watched_format.into();
-        if found > known {
-            return Err(skycrawl_engine::Error::NewerFormat { path, found, known }.into());
-        }
+        let versioned: Versioned = source.parse_toml().map_err(Error::stored)?;
+        let found = versioned.at_most(self.watched_format.into(), &path)?;
         Ok((source, found))
     }
 
@@ -80,6 +75,37 @@ impl SettingsFile {
         let note = "# The settings that `skycrawl resume` goes on with. Its flags change them.\n";
         Ok(note.to_owned() + &Settings { format, site, ..settings.to_store() }.text()?)
     }
+}
+
+/// The one key that a stored file of any version has.
+#[derive(Deserialize)]
+struct Versioned {
+    format: i64,
+}
+
+impl Versioned {
+    /// The format, unless a later version wrote the file.
+    fn at_most(self, known: i64, path: &Path) -> Result<i64, Error> {
+        let (path, found) = (path.to_owned(), self.format);
+        if found > known {
+            return Err(skycrawl_engine::Error::NewerFormat { path, found, known }.into());
+        }
+        Ok(found)
+    }
+}
+
+/// Reads a JSON file whose format is at most `known`. `None` if there is no such file.
+pub fn read_json<T: DeserializeOwned>(
+    path: &Path,
+    known: i64,
+    damaged: impl Fn(serde_json::Error) -> Error,
+) -> Result<Option<T>, Error> {
+    let bytes = match fs::read(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        bytes => bytes.map_err(|error| Error::storage(path, error))?,
+    };
+    serde_json::from_slice::<Versioned>(&bytes).map_err(&damaged)?.at_most(known, path)?;
+    serde_json::from_slice(&bytes).map(Some).map_err(damaged)
 }
 
 fn holds(dir: &Path, name: &str, text: &str) -> bool {

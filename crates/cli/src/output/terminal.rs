@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use skycrawl_engine::task::lock;
 use tracing::field::Field;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::{EnvFilter, filter_fn};
@@ -34,7 +35,7 @@ pub fn print_json(value: &serde_json::Value) -> io::Result<()> {
 /// Writes a line to standard error. If nobody reads it, the work still goes on.
 pub fn say(text: impl Display) {
     let line = printable(&text.to_string()) + "\n";
-    let progress = PROGRESS.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    let progress = lock(&PROGRESS).clone();
     let _ = progress.suspend(|| io::stderr().write_all(line.as_bytes()));
 }
 
@@ -113,7 +114,7 @@ impl ProgressLine {
         }
         bar.set_style(ProgressStyle::with_template("{spinner} {wide_msg}").ok()?);
         bar.enable_steady_tick(std::time::Duration::from_millis(150));
-        *PROGRESS.lock().unwrap_or_else(PoisonError::into_inner) = bar.clone();
+        *lock(&PROGRESS) = bar.clone();
         Some(Self(bar))
     }
 

@@ -2,10 +2,12 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+
+use crate::task::lock;
 
 /// A nameless temporary file that holds the bulk of [`Listing`](crate::Listing)s.
 ///
@@ -29,7 +31,7 @@ impl Spool {
 
     pub(crate) fn put(&self, value: &impl Serialize) -> io::Result<Spooled> {
         let bytes = serde_json::to_vec(value)?;
-        let mut file = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = lock(&self.0);
         let start = file.seek(SeekFrom::End(0))?;
         file.write_all(&bytes)?;
         Ok(Spooled { spool: self.clone(), start, length: bytes.len() })
@@ -39,7 +41,7 @@ impl Spool {
 impl Spooled {
     pub fn get<T: DeserializeOwned>(&self) -> io::Result<T> {
         let mut bytes = vec![0; self.length];
-        let mut file = self.spool.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = lock(&self.spool.0);
         file.seek(SeekFrom::Start(self.start))?;
         file.read_exact(&mut bytes)?;
         Ok(serde_json::from_slice(&bytes)?)

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use minijinja::Value;
 use minijinja::value::Object;
 use percent_encoding::percent_decode_str;
 use reqwest::cookie::Jar;
+use skycrawl_engine::task::lock;
 
 use crate::secrets::RecentSecrets;
 
@@ -63,7 +64,7 @@ impl Cookies {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 

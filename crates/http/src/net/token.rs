@@ -5,12 +5,13 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use jiff::{SignedDuration, Timestamp};
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::Value as Json;
 use skycrawl_engine::SiteError;
+use skycrawl_engine::task::lock;
 use tokio::sync::Mutex;
 use url::Url;
 
@@ -58,7 +59,7 @@ pub struct SharedTokens(std::sync::Mutex<VecDeque<Arc<Tokens>>>);
 
 impl SharedTokens {
     pub fn of(&self, grant: Grant) -> Arc<Tokens> {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = lock(&self.0);
         let known =
             all.iter().position(|tokens| tokens.grant == grant).and_then(|at| all.remove(at));
         let tokens = known.unwrap_or_else(|| Arc::new(Tokens::new(grant)));

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -12,6 +11,7 @@ use super::message::{Message, News};
 use crate::changes::Carry;
 use crate::error::Error;
 use crate::settings::Params;
+use crate::store;
 use crate::values::{Values, levels};
 
 /// The folder of a watch, inside the crawl's. No search of a list has this name.
@@ -105,21 +105,8 @@ impl UnsettledRow {
 impl WatchState {
     /// `dir` is the folder of the watch. `None` if it has no state yet.
     pub fn read(dir: &Path) -> Result<Option<Self>, Error> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: i64,
-        }
         let path = dir.join(FILE);
-        let bytes = match fs::read(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-            bytes => bytes.map_err(|error| Error::storage(&path, error))?,
-        };
-        let damaged = |error| Error::damaged(&path, error);
-        let Versioned { format: found } = serde_json::from_slice(&bytes).map_err(damaged)?;
-        if found > FORMAT {
-            return Err(skycrawl_engine::Error::NewerFormat { path, found, known: FORMAT }.into());
-        }
-        serde_json::from_slice(&bytes).map(Some).map_err(damaged)
+        store::read_json(&path, FORMAT, |error| Error::damaged(&path, error))
     }
 
     pub fn save(&mut self, folder: &Folder) -> Result<(), Error> {
