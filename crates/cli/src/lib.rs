@@ -25,10 +25,11 @@ use clap::Parser;
 
 pub use assets::Assets;
 use exit::Exit;
+use output::{errors, terminal};
 
 /// Runs the command that the process was started with.
 pub fn run(assets: &Assets) -> ExitCode {
-    let cli = commands::Cli::try_parse().unwrap_or_else(|error| exit::on_wrong_flags(&error));
-    output::terminal::start_logging();
-    exit::code(cli.run(assets))
+    let cli = commands::Cli::try_parse().unwrap_or_else(|error| errors::on_wrong_flags(&error));
+    terminal::start_logging();
+    ExitCode::from(cli.run(assets).unwrap_or_else(errors::report) as u8)
 }

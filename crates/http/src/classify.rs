@@ -2,9 +2,10 @@
 
 use skycrawl_engine::{Meter, Reply, SiteError};
 
-use crate::answer::{Answer, PAST_THE_END, ParseError, REQUEST_PATH, ReachedBy, Reader};
+use crate::answer::{Answer, PAST_THE_END, ParseError, REQUEST_PATH, ReachedBy};
 use crate::file::Meaning;
 use crate::net::Response;
+use crate::reader::Reader;
 
 /// What is needed to classify the response to one request.
 pub struct Classifier<'a> {

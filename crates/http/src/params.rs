@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use regex::Regex;
-use skycrawl_input::{Error, nearest};
+use skycrawl_input::Error;
 use toml::Spanned;
 
 use crate::SetupError;
+use crate::choices::choices;
 use crate::file::{self, Layers};
 
 /// A parameter that a connector declares.
@@ -139,14 +140,4 @@ pub(crate) fn check_name<T>(layers: &Layers, name: &str, at: &Spanned<T>) -> Res
     }
     let message = format!("rename `{name}`: use letters, digits and `_`, with a letter first");
     Err(layers.error(at.span(), message))
-}
-
-/// The fix for an unknown name: the nearest known one, or else all of them.
-pub(crate) fn choices<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let known: Vec<&str> = known.into_iter().collect();
-    match nearest(word, &known) {
-        Some(meant) => format!("did you mean `{meant}`?"),
-        None if known.is_empty() => "none is declared".to_owned(),
-        None => format!("choose from {}", known.join(", ")),
-    }
 }

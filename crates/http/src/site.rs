@@ -15,10 +15,11 @@ use skycrawl_engine::{
 };
 use url::Url;
 
-use crate::answer::{Answer, ReachedBy, Reader, SeenCurrencies};
+use crate::answer::{Answer, ReachedBy};
 use crate::changes::Since;
 use crate::classify::Classifier;
 use crate::net::{Response, Session, already_counted, reworded};
+use crate::reader::{Reader, SeenCurrencies};
 use crate::request::{FirstPage, Paging, Request, SlotValues, cursor, hide_basic};
 use crate::secrets::{Keys, REDACTED, cookie_placeholders};
 use crate::{Connector, SetupError, label};

@@ -35,10 +35,10 @@ mod wire;
 
 pub use caption::Caption;
 pub use ranking::Ranking;
-pub use server::{Fault, KEY_VARIABLE, Quota, Request, Server, Settings};
+pub use server::{Fault, Quota, Request, Server, Settings};
 pub use site::{Refusal, Site, SiteError};
 pub use skycrawl_input::Sheet;
 pub use spec::{AttributeSpec, Better, SpecError};
 pub use synthetic::{Distribution, Synthetic};
 pub use table::Table;
-pub use wire::Wire;
+pub use wire::{KEY_VARIABLE, Wire};

@@ -6,6 +6,7 @@ pub mod clock;
 pub mod destination;
 mod details;
 pub mod diff;
+pub mod errors;
 pub mod notes;
 pub mod progress;
 pub mod ranking;

@@ -1,13 +1,12 @@
-//! A crawl in a folder, ready to run.
+//! A crawl in a folder, ready to run. `driver` runs it.
 
 use std::sync::{Arc, Mutex};
 
-use super::driver::Driver;
 use super::survey::Survey;
 use crate::state::CrawlState;
 use crate::store::{Journal, RecordFile, read_journal};
 use crate::task::blocking;
-use crate::{Error, Event, Folder, Gate, Options, Site, Status};
+use crate::{Error, Folder, Options, Site};
 
 /// A crawl that has read its journal. A new crawl and a resumed one are the same thing.
 pub struct Crawler<S> {
@@ -41,20 +40,5 @@ impl<S: Site> Crawler<S> {
             Ok(Self { site, state, concurrency, survey, journal, folder })
         })
         .await
-    }
-
-    /// Crawls until the result is complete or unproven, or the run is paused or fails.
-    ///
-    /// `observe` is called on the planning thread, so it may block. An error means that the folder
-    /// or the ledger could not be written. To stop early and lose nothing, call
-    /// [`Gate::interrupt`] and go on awaiting.
-    pub async fn run(
-        self,
-        gate: &Gate,
-        observe: impl FnMut(Event<'_>) + Send + 'static,
-    ) -> Result<Status, Error> {
-        let driver = Driver::new(self, gate, observe);
-        let _halt_if_dropped = driver.halt().clone().drop_guard();
-        blocking(|| driver.run()).await
     }
 }

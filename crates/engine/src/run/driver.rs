@@ -11,7 +11,7 @@ use super::in_flight::{InFlight, Outgoing, Purpose, RequestOutcome};
 use super::output;
 use crate::state::{Remedy, StoredAnswer};
 use crate::store::Ending;
-use crate::task::lock;
+use crate::task::{blocking, lock};
 use crate::{Crawler, Error, Event, Gate, Options, SearchError, Site, State, Status};
 
 /// A field that so many answers lack is reported, without waiting for the end.
@@ -20,7 +20,24 @@ const ANSWERS_FOR_A_FIELD: u64 = 3;
 /// How often a thread with nothing to do looks whether the run was halted.
 const TICK: Duration = Duration::from_millis(250);
 
-pub(crate) struct Driver<S: Site, F> {
+impl<S: Site> Crawler<S> {
+    /// Crawls until the result is complete or unproven, or the run is paused or fails.
+    ///
+    /// `observe` is called on the planning thread, so it may block. An error means that the folder
+    /// or the ledger could not be written. To stop early and lose nothing, call
+    /// [`Gate::interrupt`] and go on awaiting.
+    pub async fn run(
+        self,
+        gate: &Gate,
+        observe: impl FnMut(Event<'_>) + Send + 'static,
+    ) -> Result<Status, Error> {
+        let driver = Driver::new(self, gate, observe);
+        let _halt_if_dropped = driver.halt().clone().drop_guard();
+        blocking(|| driver.run()).await
+    }
+}
+
+struct Driver<S: Site, F> {
     in_flight: InFlight<S>,
     crawler: Crawler<S>,
     gate: Gate,
@@ -45,7 +62,7 @@ struct Failure {
 }
 
 impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
-    pub fn new(crawler: Crawler<S>, gate: &Gate, observe: F) -> Self {
+    fn new(crawler: Crawler<S>, gate: &Gate, observe: F) -> Self {
         Self {
             in_flight: InFlight::new(
                 Arc::clone(&crawler.site),
@@ -66,11 +83,11 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
         }
     }
 
-    pub fn halt(&self) -> &CancellationToken {
+    fn halt(&self) -> &CancellationToken {
         self.in_flight.client().halt()
     }
 
-    pub fn run(mut self) -> Result<Status, Error> {
+    fn run(mut self) -> Result<Status, Error> {
         // If a stored answer does not fit the connector, the rows on disk are left untouched.
         if self.crawler.state.misfit.is_none() {
             self.error = self.begin().err();

@@ -1,12 +1,10 @@
-//! Refuses a column that the site holds as text, where a proof needs it compared by value.
+//! `column_types`: which of its columns a site holds as text.
 
 use serde_json::Value as Json;
-use skycrawl_core::{Filter, Schema};
 use skycrawl_input::Error;
 
 use super::{AnswerField, ParsedAnswer};
-use crate::attribute::Attribute;
-use crate::file::{self, Format, Type};
+use crate::file::{self, Format};
 use crate::template::Scope;
 
 /// What sites call a column of text.
@@ -28,32 +26,14 @@ impl ColumnTypes {
         Ok(Self { names: field(&raw.names)?, types: field(&raw.types)? })
     }
 
-    /// An answer that does not list the types passes.
-    pub fn check(
-        &self,
-        parsed: ParsedAnswer<'_>,
-        attributes: &[Attribute],
-        schema: &Schema,
-    ) -> Result<(), String> {
+    /// The names of the columns of text. An answer that does not list the types has none.
+    pub fn text_columns(&self, parsed: ParsedAnswer<'_>) -> Result<Vec<Json>, String> {
         let (names, types) = (self.names.all(parsed)?, self.types.all(parsed)?);
         let is_text = |kind: &Json| {
             kind.as_str()
                 .is_some_and(|kind| TEXT.iter().any(|text| kind.eq_ignore_ascii_case(text)))
         };
-        let is_compared = |at, attribute: &Attribute| {
-            attribute.bounds.filter != Filter::None || schema.order_by() == Some(at)
-        };
-        for (at, attribute @ Attribute { place, column, .. }) in attributes.iter().enumerate() {
-            let holds_text =
-                names.iter().zip(&types).any(|(name, it)| name == column && is_text(it));
-            if holds_text && attribute.kind != Type::Grades && is_compared(at, attribute) {
-                return Err(format!(
-                    "{place}: the site holds `{column}` as text, which it sorts and filters by \
-                     spelling, so that 95 comes after 150. Give this attribute `filter = false`, \
-                     and do not name it in [order]"
-                ));
-            }
-        }
-        Ok(())
+        let columns = names.into_iter().zip(&types).filter(|(_, kind)| is_text(kind));
+        Ok(columns.map(|(name, _)| name).collect())
     }
 }

@@ -18,22 +18,22 @@ pub struct Layout {
     /// What the body is. For JSON inside a page, that is HTML.
     pub format: Format,
     /// What the paths read.
-    pub(super) data_format: Format,
+    pub data_format: Format,
     pub rules: Vec<Rule>,
     json_in: Option<(Path, String)>,
     /// Whether the body must end with a newline, which is the only sign that CSV was not cut short.
     needs_final_newline: bool,
-    pub(super) rows: RowList,
-    pub(super) marker: Option<(Path, String)>,
+    pub rows: RowList,
+    pub marker: Option<(Path, String)>,
     pub total: Option<AnswerField>,
-    pub(super) columns: Option<AnswerField>,
-    pub(super) column_types: Option<ColumnTypes>,
-    pub(super) next: Option<NextPage>,
-    pub(super) id: Field,
-    pub(super) link: Option<Field>,
-    pub(super) title: Option<Field>,
-    pub(super) image: Option<Field>,
-    pub(super) find: Vec<(String, Path)>,
+    pub columns: Option<AnswerField>,
+    pub column_types: Option<ColumnTypes>,
+    pub next: Option<NextPage>,
+    pub id: Field,
+    pub link: Option<Field>,
+    pub title: Option<Field>,
+    pub image: Option<Field>,
+    pub find: Vec<(String, Path)>,
 }
 
 impl Layout {

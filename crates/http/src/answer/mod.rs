@@ -1,30 +1,24 @@
-//! From an answer to rows.
+//! An answer, and where its parts stand: the connector's `[response]` table and its rules.
 
 mod answer_field;
 mod column_types;
-mod currency;
 mod document;
 mod field;
 mod layout;
 mod next_page;
-mod no_rows;
 mod notation;
-pub mod number;
 mod reached_by;
-mod reader;
-mod record;
 mod row_list;
 mod rules;
 
 pub use answer_field::{AnswerField, ParsedAnswer};
-pub use currency::SeenCurrencies;
-pub use document::{Document, ParseError, add_member, leaf_text};
-pub use field::{Field, Path};
+pub use document::{Document, Node, ParseError, add_member, leaf_text};
+pub use field::{Field, Path, Variables};
 pub use layout::Layout;
 pub use next_page::REQUEST_PATH;
 pub use notation::Notation;
 pub use reached_by::{PAST_THE_END, ReachedBy};
-pub use reader::Reader;
+pub use row_list::Rows;
 pub use rules::Rule;
 
 const EXCERPT_CHARACTERS: usize = 200;
@@ -61,7 +55,7 @@ impl<'a> Answer<'a> {
         (200..300).contains(&self.status) && !matches!(self.status, 202 | 206)
     }
 
-    fn headers_named(&self, name: &str) -> impl Iterator<Item = &str> {
+    pub fn headers_named(&self, name: &str) -> impl Iterator<Item = &str> {
         self.headers.iter().filter(move |(known, _)| *known == name).map(|(_, value)| *value)
     }
 }

@@ -8,9 +8,9 @@ use rust_decimal::Decimal;
 use serde_json::Value as Json;
 use skycrawl_core::Value;
 
-use super::number;
 use crate::file::DecimalMark;
 use crate::instant::InstantFormat;
+use crate::number;
 
 /// How a site writes the values of one attribute.
 pub enum Notation {

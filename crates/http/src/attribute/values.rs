@@ -8,9 +8,9 @@ use skycrawl_input::Error;
 use toml::Spanned;
 
 use crate::answer::Notation;
+use crate::choices::choices;
 use crate::file::{self, Key, Layers, Text, Type, get, span};
 use crate::instant::InstantFormat;
-use crate::params::choices;
 
 /// The `step` of a number that may be any double, for a file whose defaults give it another.
 const ANY_STEP: &str = "any";

@@ -10,7 +10,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
 use super::File;
-use crate::params::choices;
+use crate::choices::choices;
 
 /// The texts behind a [`File`]. Spans are offsets into the top text followed by the base's.
 #[derive(Clone, Debug)]

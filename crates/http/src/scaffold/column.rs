@@ -6,9 +6,10 @@ use serde_json::Value as Json;
 use skycrawl_core::Value;
 
 use super::words::{has_one_of, words};
-use crate::answer::{leaf_text, number};
+use crate::answer::leaf_text;
 use crate::file::{DecimalMark, Format};
 use crate::instant::InstantFormat;
+use crate::number;
 
 /// How deep in a row its values are looked for.
 const DEPTH: usize = 5;

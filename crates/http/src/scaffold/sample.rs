@@ -5,8 +5,9 @@ use serde_json::Value as Json;
 use super::column::{Column, Leaf, leaves, member_path};
 use super::engines::Engine;
 use super::words::{has_one_of, is_one_of, rank};
-use crate::answer::{Document, Path, number};
+use crate::answer::{Document, Path};
 use crate::file::Format;
+use crate::number;
 
 /// How deep in a document the rows are looked for.
 const DEPTH: usize = 8;

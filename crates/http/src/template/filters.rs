@@ -6,13 +6,14 @@ use jiff::Timestamp;
 use jiff::civil::{Date, Time};
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::tz::TimeZone;
+use minijinja::value::{Kwargs, StringInput};
 use minijinja::{Environment, Error, State, Value};
 use rust_decimal::Decimal;
 
 use super::escaping::is_word;
-use super::{Escaping, from_number, has_value, invalid};
-use crate::answer::number;
+use super::{Escaping, from_number, has_value, invalid, list};
 use crate::file::DecimalMark;
+use crate::number;
 
 pub fn add_to(environment: &mut Environment<'static>) {
     type Operation = fn(Decimal, Decimal) -> Option<Decimal>;
@@ -31,6 +32,7 @@ pub fn add_to(environment: &mut Environment<'static>) {
             result.ok_or_else(|| invalid(format!("`{a} | {name}({b})` has no exact result")))
         });
     }
+    environment.add_filter("join", join);
     environment.add_filter("number", read_number);
     environment.add_filter("below", count_below);
     environment.add_filter("member", member);
@@ -110,4 +112,28 @@ fn phrase(state: &State, value: &Value) -> Result<Value, Error> {
     let bare = is_word(&text) && !operator;
     let text = Escaping::of(state).escape(&text);
     Ok(Value::from_safe_string(if bare { text } else { format!("\"{text}\"") }))
+}
+
+/// The library's `join`, except for a [`list::ConditionList`]. Its items were checked when they were
+/// added, so they need no further quoting, and an empty one still has no value.
+fn join(
+    state: &mut State,
+    value: &Value,
+    separator: Option<StringInput<'_>>,
+    attribute: Option<&str>,
+    keywords: Kwargs,
+) -> Result<Value, Error> {
+    let Some(items) = list::items(value).filter(|_| attribute.is_none()) else {
+        return minijinja::filters::join(state, value, separator, attribute, keywords);
+    };
+    let escaping =
+        if Escaping::of(state) == Escaping::Path { Escaping::Path } else { Escaping::Text };
+    // A path cannot be left out, so there an empty list is empty text.
+    if items.is_empty() && escaping != Escaping::Path {
+        return Ok(Value::UNDEFINED);
+    }
+    let texts = items.iter().map(|item| escaping.write(item).map(Value::from));
+    let texts = texts.collect::<Result<Value, _>>()?;
+    let joined = minijinja::filters::join(state, &texts, separator, None, keywords)?;
+    Ok(Value::from_safe_string(joined.to_string()))
 }

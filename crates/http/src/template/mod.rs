@@ -33,7 +33,6 @@ static ENVIRONMENT: LazyLock<Environment<'static>> = LazyLock::new(|| {
     environment.set_fuel(Some(limits::TEMPLATE_STEPS));
     environment.set_undefined_behavior(UndefinedBehavior::Chainable);
     environment.set_formatter(print);
-    environment.add_filter("join", list::join);
     environment.add_global("null", Value::from_object(values::Null));
     filters::add_to(&mut environment);
     environment

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 
+use crate::choices::choices;
 use crate::file::Layers;
-use crate::params::choices;
 
 /// The variables that the templates of one part of a file may use.
 #[derive(Clone)]

@@ -21,9 +21,6 @@ use crate::{Site, Wire, wire};
 pub use fault::Fault;
 use handler::{Shared, lock};
 
-/// The environment variable from which a server's connector reads the key.
-pub const KEY_VARIABLE: &str = "SITE_KEY";
-
 /// How a server behaves. The default answers at once, to anyone, on a free port.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -111,7 +108,7 @@ impl Server {
 
     /// The text of a connector file for this server, if it speaks [`Wire::Plain`].
     ///
-    /// A key is read from the environment variable [`KEY_VARIABLE`].
+    /// A key is read from the environment variable [`KEY_VARIABLE`](crate::KEY_VARIABLE).
     pub fn connector(&self, name: &str) -> String {
         wire::connector(self.site(), name, &self.url(), self.shared.settings.key.is_some())
     }

@@ -17,6 +17,9 @@ pub(crate) use connector::connector;
 /// The parameter that carries a server's key, in every format.
 pub(crate) const KEY: &str = "key";
 
+/// The environment variable from which a server's connector reads the key.
+pub const KEY_VARIABLE: &str = "SITE_KEY";
+
 /// A server's wire format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -6,9 +6,7 @@ use skycrawl_core::{Claim, Row};
 use skycrawl_engine::SearchError;
 
 use super::probe::Probe;
-use super::table::{AGREEMENT, Table, Verdict};
-
-pub const EVERY_ATTRIBUTE: &str = "every answer has every attribute";
+use super::table::{AGREEMENT, EVERY_ATTRIBUTE, Table, Verdict};
 
 pub fn add_all(table: &mut Table, probe: &Probe<'_>) -> Result<(), SearchError> {
     let (schema, asked) = (probe.schema(), &probe.asked);

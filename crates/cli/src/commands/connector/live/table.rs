@@ -7,6 +7,7 @@ use skycrawl_engine::{SearchError, Site};
 use super::probe::Probe;
 
 pub const EXACT_FILTERS: &str = "the filters see the values that rows show";
+pub const EVERY_ATTRIBUTE: &str = "every answer has every attribute";
 pub const AGREEMENT: &str = "the answers agree with each other";
 /// The advice for rows that paging may have skipped.
 pub const FIRST_FIX: &str = "set `first` in [paging] to what the site calls its first page or row";
@@ -66,7 +67,7 @@ impl Table {
             }
             let text = match claim {
                 Claim::Filter(_) => EXACT_FILTERS,
-                Claim::Values(_) => super::claims::EVERY_ATTRIBUTE,
+                Claim::Values(_) => EVERY_ATTRIBUTE,
                 _ => AGREEMENT,
             };
             let own = self.0.iter().position(|line| line.claim.as_ref() == Some(claim));

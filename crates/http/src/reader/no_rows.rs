@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 use serde_json::Value as Json;
 
-use super::document::Node;
+use crate::answer::Node;
 
 /// The advice for an answer in which `rows`, declared at `place`, finds nothing.
 ///

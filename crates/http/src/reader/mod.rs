@@ -1,32 +1,34 @@
 //! Finds the rows of an answer, and proves that an answer without any is empty.
 
+mod currencies;
+mod no_rows;
+mod record;
+
 use std::cell::LazyCell;
 use std::sync::Mutex;
 
 use minijinja::{Value, context};
 use serde_json::Value as Json;
+use skycrawl_core::{Filter, Schema};
 use skycrawl_engine::{Extras, Page, ReadError};
 use url::Url;
 
-use super::SeenCurrencies;
-use super::document::Node;
-use super::row_list::Rows;
-use super::{
-    Answer, Document, Layout, PAST_THE_END, ParseError, ParsedAnswer, Rule, excerpt, no_rows,
-    number,
+pub use self::currencies::SeenCurrencies;
+use crate::answer::{
+    Answer, Document, Layout, Node, PAST_THE_END, ParseError, ParsedAnswer, Rows, Rule, excerpt,
 };
 use crate::attribute::Attribute;
-use crate::file::{Format, Meaning};
+use crate::choices::choices;
+use crate::file::{Format, Meaning, Type};
 use crate::label::Label;
-use crate::params::choices;
-use crate::template;
+use crate::{number, template};
 
 /// A layout with what the user's options add to it.
 pub struct Reader<'a> {
     pub layout: &'a Layout,
     pub attributes: &'a [Attribute],
     pub labels: &'a [Label],
-    pub schema: &'a skycrawl_core::Schema,
+    pub schema: &'a Schema,
     pub params: Value,
     /// What relative links start from.
     pub address: Option<&'a Url>,
@@ -148,7 +150,7 @@ impl<'a> Reader<'a> {
     /// The names that the answer lists for its columns. Each attribute's and label's must be there.
     fn columns(&self, parsed: ParsedAnswer<'_>) -> Result<Vec<String>, String> {
         if let Some(types) = &self.layout.column_types {
-            types.check(parsed, self.attributes, self.schema)?;
+            self.check_text_columns(&types.text_columns(parsed)?)?;
         }
         let Some(field) = &self.layout.columns else { return Ok(Vec::new()) };
         let names = field.all(parsed)?.into_iter().flat_map(|json| match json {
@@ -167,6 +169,26 @@ impl<'a> Reader<'a> {
             )),
             None => Ok(names),
         }
+    }
+
+    /// Refuses a column that the site holds as text, where a proof needs it compared by value.
+    fn check_text_columns(&self, names: &[Json]) -> Result<(), String> {
+        for (at, attribute @ Attribute { place, column, .. }) in self.attributes.iter().enumerate()
+        {
+            let is_compared =
+                attribute.bounds.filter != Filter::None || self.schema.order_by() == Some(at);
+            if names.iter().any(|name| name == column)
+                && attribute.kind != Type::Grades
+                && is_compared
+            {
+                return Err(format!(
+                    "{place}: the site holds `{column}` as text, which it sorts and filters by \
+                     spelling, so that 95 comes after 150. Give this attribute `filter = false`, \
+                     and do not name it in [order]"
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// An error can have an `id` too, so a row must also have a value, or be the one that is counted.

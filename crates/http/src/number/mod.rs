@@ -2,10 +2,12 @@
 //!
 //! Whatever could be read two ways is refused: `1,5`, `12k`, `10 - 20`.
 
+pub mod currency;
+
 use rust_decimal::Decimal;
 use skycrawl_core::Value;
 
-use super::currency::{self, ASK_FOR_ONE, Currency};
+use self::currency::{ASK_FOR_ONE, Currency};
 use crate::file::DecimalMark;
 
 const MINUS_SIGNS: [char; 2] = ['-', '\u{2212}'];

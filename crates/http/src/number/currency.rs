@@ -1,4 +1,4 @@
-//! Keeps two currencies from being compared as one.
+//! The signs and codes of currencies, and which of them agree.
 
 /// The characters that mark a number as money, whatever its attribute's `unit` is.
 const SYMBOLS: &str = "$€£¥₹₩₽₺₴₪₫₱฿￥";
@@ -47,7 +47,7 @@ const SIGNS: [(&str, &str); 36] = [
 /// A sign or a code, as it is written beside a number.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Currency {
-    written: String,
+    pub written: String,
     /// The codes that a sign may stand for, the commonest first. Empty for a code.
     codes: Vec<&'static str>,
 }
@@ -102,35 +102,6 @@ fn split_symbol(text: &str) -> Option<(&str, &str)> {
     let is_country = country.len() <= 2 && country.bytes().all(|byte| byte.is_ascii_uppercase());
     // `M€` and `K$` are millions and thousands.
     (is_country && !matches!(country, "K" | "M" | "B")).then(|| text.split_at(country.len()))
-}
-
-/// The signs and codes in which a site has written one attribute so far.
-#[derive(Clone, Default)]
-pub struct SeenCurrencies(Vec<Currency>);
-
-impl SeenCurrencies {
-    /// Notes the currency of a number, which must agree with all before it.
-    ///
-    /// A `unit` that is a code settles the matter by itself, when the number is read.
-    pub fn add(&mut self, number: &str, unit: Option<&str>) -> Result<(), String> {
-        if unit.and_then(Currency::of_unit).is_some_and(|unit| is_code(&unit.written)) {
-            return Ok(());
-        }
-        let affixes = super::number::affixes(number, unit).into_iter().flatten();
-        for currency in affixes.filter(|affix| !affix.is_empty()).filter_map(Currency::parse) {
-            if let Some(earlier) = self.0.iter().find(|it| !it.agrees_with(&currency)) {
-                return Err(format!(
-                    "{number:?} is in {}, and an earlier row is in {}: {ASK_FOR_ONE}. If the two \
-                     are the same currency, give its code as `unit`",
-                    currency.written, earlier.written
-                ));
-            }
-            if !self.0.contains(&currency) {
-                self.0.push(currency);
-            }
-        }
-        Ok(())
-    }
 }
 
 pub const ASK_FOR_ONE: &str =

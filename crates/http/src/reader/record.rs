@@ -2,17 +2,16 @@
 
 use std::cell::LazyCell;
 use std::collections::HashMap;
-use std::sync::PoisonError;
 
 use minijinja::{Value as Variable, context};
 use serde_json::Value as Json;
 use skycrawl_core::{Value, ValueError};
+use skycrawl_engine::task::lock;
 use skycrawl_engine::{Caption, Record};
 use url::Url;
 
-use super::document::Node;
-use super::field::Variables;
-use super::{Field, Notation, Reader, SeenCurrencies, excerpt};
+use super::{Reader, SeenCurrencies};
+use crate::answer::{Field, Node, Notation, Variables, excerpt};
 use crate::attribute::Attribute;
 use crate::template::{from_json, with_blanks_marked};
 
@@ -26,7 +25,7 @@ impl Reader<'_> {
         rows: &[Node<'_>],
         columns: &[String],
     ) -> Result<(Vec<Record>, Vec<Caption>), String> {
-        let mut accepted = self.currencies.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut accepted = lock(self.currencies);
         // An answer that is refused must not decide the currency of the others.
         let mut currencies = accepted.clone();
         currencies.resize_with(self.attributes.len(), SeenCurrencies::default);
