@@ -11,7 +11,7 @@ use crate::sites::{gems, serve, table};
 use crate::user::{Ran, User};
 
 /// Runs a command that is given these replies.
-fn replying(user: &User, line: &str, replies: &str) -> Ran {
+pub fn replying(user: &User, line: &str, replies: &str) -> Ran {
     user.write("replies", replies);
     let replies = std::fs::File::open(user.path("replies")).unwrap();
     user.command(line).stdin(replies).output().unwrap().into()

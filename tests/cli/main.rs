@@ -26,6 +26,8 @@ mod manual;
 mod programs;
 mod progress;
 mod refresh;
+#[cfg(unix)]
+mod release_0_1_2;
 mod released;
 mod resume;
 mod serve;

@@ -14,7 +14,7 @@ use wiremock::{Mock, MockServer, Request, ResponseTemplate, matchers};
 use crate::sites::{answered, gems, skyline};
 use crate::user::User;
 
-const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/fixtures");
+pub const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/fixtures");
 const GEMS: &str = include_str!("fixtures/gems.csv");
 const SHAPES: [&str; 3] = ["round", "old mine", "pear"];
 
