@@ -161,3 +161,44 @@ fn rank_guarantees_by_a_formula_only_what_is_so_and_its_advice_proves_the_rest()
     assert_eq!(user.ids("out"), best(cost));
     assert!(rank("--where off").contains("the crawl kept to kind!=flat"));
 }
+
+#[test]
+fn a_slip_with_a_label_or_a_condition_is_pointed_out() {
+    let user = User::new();
+    let server = open_shop(&user);
+    let crawl =
+        |dir: &str, flags: &str| user.run(&format!("crawl site.toml --out {dir} --top 5 {flags}"));
+    crawl("a", "--cost price --where kind=flat --where kind=house")
+        .exits(2)
+        .says("kind=flat|house");
+    crawl("a", "--worth price=1,kind=500").exits(2).says("(kind = \"TEXT\")");
+    assert!(server.requests().is_empty());
+
+    let summary = crawl("a", "--cost price --where 'kind=flat or house'").exits(0).stdout;
+    assert!(summary.contains("Alternatives take |"), "{summary}");
+    let ran = crawl("b", "--cost price --where 'kind=flat|hose' --where 'kind=FLAT|house'");
+    ran.exits(0).says("`kind=hose`");
+    let ran = crawl("c", "--worth area=1 --where 'kind=flat|house' --where 'bedrooms<=4'").exits(0);
+    assert!(!ran.stderr.contains("no row") && ran.stdout.contains(" price "), "{}", ran.stdout);
+    let said = user
+        .run("resume c --where 'bedrooms<=3' --max-queries 0")
+        .exits(75)
+        .says("--where 'kind=flat|house'");
+    assert!(!said.stderr.contains("bedrooms<=4"));
+}
+
+#[test]
+fn the_advice_of_rank_keeps_the_conditions_that_it_was_not_asked_to_drop() {
+    let user = User::new();
+    let _server = open_shop(&user);
+    let conditions = "--where 'price<=250000' --where 'bedrooms>=2'";
+    user.run(&format!("crawl site.toml --out out --top 5 --worth price=1 {conditions}")).exits(0);
+    let rank = "rank out --top 5 --worth price=1,area=200 --where 'bedrooms>=3'";
+    let said = user.run(rank).exits(0).stdout;
+    let resume = said.lines().find_map(|line| line.strip_prefix("  skycrawl ")).unwrap();
+    user.run(resume).exits(0);
+    let is_in = |it: &Home| it.price <= 250_000.0 && it.bedrooms >= 3.0;
+    assert_eq!(user.ids("out"), best(|it| is_in(it).then_some(it.price - 200.0 * it.area)));
+    let said = user.run(&format!("{rank} {}", said.lines().last().unwrap())).exits(0).stdout;
+    assert!(said.contains("The top 5 is guaranteed"), "{said}");
+}

@@ -102,8 +102,8 @@ pub struct GoalFlags {
     /// [default: 1]
     #[arg(long, value_name = "K")]
     pub band: Option<Setting>,
-    /// Search only the rows that meet a condition, such as 'price<=5000' or 'title!~auction'. May
-    /// repeat. `off` is none
+    /// Search only the rows that meet a condition, such as 'price<=5000', 'model=Focus|Kuga' or
+    /// 'title!~auction'. May repeat. `off` is none
     #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
     #[serde(rename = "where", skip_serializing_if = "Vec::is_empty")]
     pub conditions: Vec<String>,
@@ -118,6 +118,19 @@ pub struct RowConditions {
 }
 
 impl RowConditions {
+    /// Those of some other conditions that these neither clear nor replace by naming the same thing.
+    pub fn untouched(&self, mut others: Vec<Condition>) -> Vec<Condition> {
+        for text in &self.conditions {
+            match text.parse::<Condition>() {
+                Ok(own) => {
+                    others.retain(|it| !it.attribute().eq_ignore_ascii_case(own.attribute()))
+                }
+                Err(_) => others.clear(),
+            }
+        }
+        others
+    }
+
     /// These after some others. `off` clears all before it.
     pub fn after(&self, mut conditions: Vec<Condition>) -> Vec<Condition> {
         for text in &self.conditions {

@@ -95,6 +95,8 @@ pub enum GoalError {
     NoAttribute(String),
     #[error("no value of {0} meets the conditions: loosen them")]
     Impossible(String),
+    #[error("a row has one {0}, and cannot meet both conditions on it: for either, write {0}={1}")]
+    Exclusive(String, String),
     #[error(
         "the algorithm {algorithm} needs {needs} attributes, and {attribute} is not one: use {instead}"
     )]
@@ -114,4 +116,9 @@ pub enum GoalError {
     TopWithAlgorithm(Algorithm),
     #[error("{0} has a worth, but `only` leaves it out: drop `only`, as the worths say what ranks")]
     WorthLeftOut(String),
+    #[error(
+        "{0} is a label, which has no better direction and so no worth: use a formula as the cost, \
+         with a term such as - 500*({0} = \"TEXT\")"
+    )]
+    WorthOfLabel(String),
 }

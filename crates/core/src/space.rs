@@ -48,6 +48,7 @@ impl Space {
             (0..attributes.len()).filter(|at| only.is_empty() || only.contains(at)).collect();
 
         let reader = Reader::new(Selection::new(&schema, &goal.conditions)?);
+        reader.selection.check_labels()?;
         let mut allowed = vec![None; attributes.len()];
         let mut bounding = Vec::from_iter(attributes.iter().map(Bounding::new));
         for condition in &goal.conditions {

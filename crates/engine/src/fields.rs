@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value as Json;
-use skycrawl_core::{Field, Fields, Value};
+use skycrawl_core::{Field, Fields, Selection, Value};
 
 /// The most keys that are kept to compare a name with.
 const MAX_KEYS: usize = 1000;
@@ -59,14 +59,17 @@ pub(crate) struct AbsentFields {
     /// The paths that the rows do have.
     keys: BTreeSet<String>,
     has_rows: bool,
+    /// The alternatives of conditions that no row has met, each with its text.
+    unmet: Vec<(String, Selection)>,
 }
 
 impl AbsentFields {
-    pub fn new<'a>(asked: impl IntoIterator<Item = &'a Field>) -> Self {
+    pub fn new<'a>(asked: impl IntoIterator<Item = &'a Field>, selection: &Selection) -> Self {
         Self {
             absent: asked.into_iter().cloned().collect(),
             keys: BTreeSet::new(),
             has_rows: false,
+            unmet: selection.label_alternatives().collect(),
         }
     }
 
@@ -77,6 +80,7 @@ impl AbsentFields {
     /// A key whose value is null counts as there.
     pub fn note(&mut self, row: &RowFields) {
         self.has_rows = true;
+        self.unmet.retain(|(_, alternative)| !alternative.accepts(&[], row));
         self.absent.retain(|field| match field {
             Field::Row(path) => find(row.row, path).is_empty(),
             field => row.get(field).is_empty(),
@@ -104,6 +108,15 @@ impl AbsentFields {
             let keys = self.keys.iter().filter(|key| key.len() + 2 >= path.len());
             let meant = skycrawl_input::nearest(path, keys)?;
             Some(format!("no row has `{field}`: did you mean `row.{meant}`?"))
+        })
+    }
+
+    /// A warning for the alternatives that no row has met, which may be misspelt.
+    pub fn unmet_warning(&self) -> Option<String> {
+        let texts = Vec::from_iter(self.unmet.iter().map(|(text, _)| format!("`{text}`")));
+        (self.has_rows && !texts.is_empty()).then(|| {
+            let texts = texts.join(" or ");
+            format!("no row that was seen has {texts}: check the spelling, unless it is rare")
         })
     }
 

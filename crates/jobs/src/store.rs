@@ -68,6 +68,22 @@ impl SettingsFile {
         write_if_changed(folder, self.name, &self.text(folder.path(), settings)?)
     }
 
+    /// Warns of kept conditions that other ones are about to replace, though they test other things.
+    pub fn warn_of_lost_conditions(self, dir: &Path, settings: &Settings) {
+        let kept = self.read(dir).and_then(|(it, _)| Layers::default().with_source(it)?.merged());
+        let Some((kept, new)) =
+            kept.ok().and_then(|it| it.conditions).zip(settings.conditions.as_ref())
+        else {
+            return;
+        };
+        let is_tested =
+            |name: &str| new.0.iter().any(|it| it.attribute().eq_ignore_ascii_case(name));
+        for lost in kept.0.iter().filter(|it| !new.0.is_empty() && !is_tested(it.attribute())) {
+            let flag = format!("--where {}", shell_word(lost.to_string().as_ref()));
+            tracing::warn!("the new conditions replace {lost}: to keep it, add {flag}");
+        }
+    }
+
     fn text(self, dir: &Path, settings: &Settings) -> Result<String, Error> {
         let is_watched = self.read(dir).is_ok_and(|(_, it)| it == i64::from(self.watched_format));
         let format = Some(if is_watched { self.watched_format } else { self.format });
@@ -117,7 +133,8 @@ pub fn check_vacant(dir: &Path, connector: &Connector) -> Result<(), Error> {
     let shown = dir.display();
     if SETTINGS.is_in(dir) || SEARCHES.is_in(dir) {
         return Err(Error::Usage(format!(
-            "{shown} already holds a crawl: go on with `skycrawl resume {}`, or choose another --out",
+            "{shown} already holds a crawl: go on with `skycrawl resume {}`, and give it any flags \
+             that have changed, or choose another --out",
             shell_word(dir)
         )));
     }
@@ -147,6 +164,10 @@ fn write_if_changed(folder: &Folder, name: &str, text: &str) -> Result<(), Error
 
 /// The settings that one search's folder keeps.
 pub fn settings(dir: &Path) -> Result<Layers, Error> {
+    if dir.is_file() {
+        let fault = "is a file: name a crawl's folder, which `skycrawl crawl` makes at --out";
+        return Err(Error::Usage(format!("{} {fault}", dir.display())));
+    }
     if !SETTINGS.is_in(dir) {
         return Err(Error::Usage(format!(
             "{} holds no crawl, as it has no {}: start one with `skycrawl crawl SITE --out {}`",

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::anyhow;
-use skycrawl_core::{Formula, Top, Worths};
+use skycrawl_core::{Condition, Formula, Top, Worths};
 use skycrawl_results::{Exchange, Format, Merged, Ranking, Weights};
 
 use crate::flags::{RowConditions, above_zero};
@@ -71,11 +71,18 @@ pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
         Some(FormatFlag::Csv) => Some(Format::Csv),
         Some(FormatFlag::Xlsx) => Some(Format::Xlsx),
     };
-    let ranking = rank(args, &merged, format.is_none()).map_err(exit::usage)?;
+    let ranking = rank(args, &merged, Vec::new(), format.is_none()).map_err(exit::usage)?;
     let mut notes = ranking::notes(&merged, &ranking);
     // Advice on proving a longer top is of no use to someone who writes out every row.
     if format.is_none() || args.top.is_some() {
-        notes.extend(ranking::advice(&snapshots.given_dirs, &ranking));
+        // A resume replaces the conditions, so the advice must repeat those that are not meant to go.
+        let kept = args.conditions.untouched(merged.own_conditions());
+        let has_order = args.cost.is_some() || args.worth.is_some() || args.weights.is_some();
+        let within = (has_order && !kept.is_empty())
+            .then(|| rank(args, &merged, kept.clone(), format.is_none()).ok())
+            .flatten();
+        notes.extend(ranking::advice(&snapshots.given_dirs, within.as_ref().unwrap_or(&ranking)));
+        notes.extend(within.map(|_| ranking::conditions_to_add(&kept)));
     }
     let notes = notes.join("\n");
     if let Some(format) = format {
@@ -93,10 +100,16 @@ pub fn run(args: &Args, assets: &Assets) -> anyhow::Result<Exit> {
     Ok(Exit::Done)
 }
 
-fn rank<'a>(args: &Args, merged: &Merged<'a>, is_table: bool) -> anyhow::Result<Ranking<'a>> {
+/// `kept` are conditions that hold beside those of the flags.
+fn rank<'a>(
+    args: &Args,
+    merged: &Merged<'a>,
+    kept: Vec<Condition>,
+    is_table: bool,
+) -> anyhow::Result<Ranking<'a>> {
     let usual = merged.own_top().map(|top| top.count).or(NonZeroUsize::new(TABLE_ROWS));
     let top = args.top.or(usual.filter(|_| is_table));
-    let conditions = args.conditions.after(Vec::new());
+    let conditions = args.conditions.after(kept);
     if let Some(formula) = &args.cost {
         let by = Top::by_formula(NonZeroUsize::MIN, formula.clone());
         return Ok(merged.rank_by_cost(&by, &conditions, top)?);

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use skycrawl_core::{Condition, Schema};
 use skycrawl_engine::{Allowance, Outlier, State, Status};
 use skycrawl_jobs::{Search, shell_word};
-use skycrawl_results::Readable;
+use skycrawl_results::{Readable, is_currency};
 
 use super::readable;
 
@@ -30,8 +30,12 @@ fn with_unit(condition: &Condition, schema: &Schema) -> String {
     let mut attributes = schema.attributes().iter();
     let attribute = attributes.find(|it| it.name.eq_ignore_ascii_case(condition.attribute()));
     let text = condition.to_string();
+    let value = text.rsplit(['<', '>', '=']).next().unwrap_or_default();
+    let is_bare = !value.contains(|c: char| c.is_alphabetic() || is_currency(&c.to_string()));
     match attribute.and_then(|attribute| attribute.unit.as_deref()) {
-        Some(unit) if text.ends_with(|c: char| c.is_ascii_digit()) => format!("{text} {unit}"),
+        Some(unit) if is_bare && text.ends_with(|c: char| c.is_ascii_digit()) => {
+            format!("{text} {unit}")
+        }
         _ => text,
     }
 }

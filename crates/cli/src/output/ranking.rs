@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use skycrawl_core::{Cost, Notation};
+use skycrawl_core::{Condition, Cost, Notation};
 use skycrawl_jobs::shell_word;
 use skycrawl_results::{Merged, Ranked, Ranking, Readable};
 
@@ -102,6 +102,12 @@ pub fn advice(dirs: &[&Path], ranking: &Ranking) -> Vec<String> {
     let more = commands.len().checked_sub(MAX_ADVISED).filter(|&more| more > 0);
     let more = more.map(|more| format!("  and the same for {more} more"));
     heading.into_iter().chain(commands.into_iter().take(MAX_ADVISED)).chain(more).collect()
+}
+
+/// The advice to rank within a crawl's own conditions.
+pub fn conditions_to_add(conditions: &[Condition]) -> String {
+    let flags = conditions.iter().map(|it| format!(" --where {}", quoted(&it.to_string())));
+    format!("To rank within the crawl's conditions, add:\n {}", String::from_iter(flags))
 }
 
 fn resume_command(dir: &Path, flags: &[String]) -> String {

@@ -176,8 +176,13 @@ fn search_details(search @ Search { dir, connector, status, .. }: &Search) -> Ve
         );
         lines.push("  Rank by more attributes, or add [paging] if the site has more pages.".into());
     }
-    if status.state == State::Complete && tally.seen == 0 {
-        lines.push("no row matches: check any parameters and conditions, and their case".into());
+    if status.state == State::Complete && tally.confirmed == 0 {
+        lines
+            .push("no row matches: check any conditions, and any parameters and their case".into());
+        let conditions = &search.options.goal.conditions;
+        if conditions.iter().any(|it| search.schema.position(it.attribute()).is_err()) {
+            lines.push("  Alternatives take |, as in --where 'model=Focus|Kuga'.".into());
+        }
     }
     let StockChanges { gone, new, changed, .. } = tally.stock;
     if gone + new + changed > 0 {

@@ -1,10 +1,12 @@
 //! The best rows of a crawl for a top: as a table, and as JSON.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Map, Value, json};
 use skycrawl_core::{Cost, Formula, Schema, Selection, Tariff, Top};
 use skycrawl_engine::{Listing, Status};
 use skycrawl_jobs::{Search, shell_word};
-use skycrawl_results::{Readable, cost_currency, unseen_note};
+use skycrawl_results::{Choices, Readable, cost_currency, unseen_note};
 
 use super::readable;
 use super::table::{self, Column};
@@ -79,13 +81,16 @@ impl<'a> TopRows<'a> {
         columns
             .extend(table::fields(selection.fields().chain(self.tariff.fields()), rows().copied()));
         let shares = Vec::from_iter(rows().map(|row| self.shares(row)));
+        let is_money = cost_currency(self.schema, self.top).is_some();
         let differences = |heading: &str, term: usize| {
             let shares = shares.iter().map(|it| it.get(term).cloned().unwrap_or_default());
-            Column::new(heading, differences(shares))
+            Column::new(heading, differences(shares, is_money))
         };
         // A term that is an attribute alone follows that attribute, as each worth does.
         let terms = self.terms();
-        for at in self.tariff.positions() {
+        // A buyer wants to see the price, even if it has no worth.
+        let price = Choices::price(self.schema, &Vec::from_iter(0..attributes.len()));
+        for at in BTreeSet::from_iter(self.tariff.positions().chain(price)) {
             let values = rows().map(|row| readable.value(&attributes[at], row.levels[at]));
             columns.push(Column::new(&attributes[at].name, values).right());
             let term = terms.iter().position(|term| *term == attributes[at].name);
@@ -164,12 +169,20 @@ impl<'a> TopRows<'a> {
 }
 
 /// Each amount less the first, with its sign and in brackets. It is empty where they are equal.
-fn differences(amounts: impl Iterator<Item = Cost>) -> impl Iterator<Item = String> {
+fn differences(
+    amounts: impl Iterator<Item = Cost>,
+    is_money: bool,
+) -> impl Iterator<Item = String> {
     let mut first = None;
     amounts.map(move |amount| {
         match (&amount - first.get_or_insert_with(|| amount.clone())).to_f64() {
             0.0 => String::new(),
             more => {
+                let more = if is_money && more.abs() >= 0.1 {
+                    (more * 100.0).round() / 100.0
+                } else {
+                    more
+                };
                 format!("({}{})", if more > 0.0 { "+" } else { "" }, Readable::cost(more, None))
             }
         }

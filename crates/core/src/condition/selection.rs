@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Condition, Field, Fields, Predicate};
+use super::{Condition, Field, Fields, Predicate, Sign};
 use crate::{GoalError, Level, Schema};
 
 /// Says which rows of one site meet some conditions.
@@ -47,6 +47,29 @@ impl Selection {
         self.0.iter().filter_map(Predicate::field)
     }
 
+    /// For each alternative of an `=` on a label that has several: its text, and what it selects.
+    pub fn label_alternatives(&self) -> impl Iterator<Item = (String, Self)> {
+        let several = self.wanted_labels().filter(|(_, texts)| texts.len() > 1);
+        several.flat_map(|(name, texts)| {
+            texts.iter().map(move |text| (format!("{name}={text}"), Self(vec![is(name, text)])))
+        })
+    }
+
+    /// Refuses two `=` on one label that have no text in common.
+    pub(crate) fn check_labels(&self) -> Result<(), GoalError> {
+        for (name, own) in self.wanted_labels() {
+            for (_, others) in self.wanted_labels().filter(|(other, _)| *other == name) {
+                let is_shared =
+                    |text| others.iter().any(|it| is(name, text).implies(&is(name, it)));
+                if !own.iter().any(|text| is_shared(text)) {
+                    let texts = own.iter().chain(others).map(|text| text.replace('|', "\\|"));
+                    return Err(GoalError::Exclusive(name.into(), Vec::from_iter(texts).join("|")));
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// For each `=` on a label, the label's name and the texts that pass.
     pub(crate) fn wanted_labels(&self) -> impl Iterator<Item = (&str, &[String])> {
         self.0.iter().filter_map(Predicate::wanted_label)
@@ -58,4 +81,8 @@ impl Selection {
             |it: &&Predicate| it.wanted_label().is_some_and(|(name, _)| name == label);
         self.0.iter().filter(is_on_label).all(|predicate| predicate.holds(&[], fields))
     }
+}
+
+fn is(label: &str, text: &str) -> Predicate {
+    Predicate::Text(Field::Label(label.to_owned()), Sign::Is, vec![text.to_owned()])
 }

@@ -33,7 +33,11 @@ impl Tariff {
     pub fn new(schema: &Schema, worths: &Worths) -> Result<Self, GoalError> {
         let mut found = vec![None; schema.attributes().len()];
         for (name, worth) in worths.iter() {
-            let position = schema.position(name)?;
+            let position =
+                schema.position(name).map_err(|unknown| match Field::named(name, schema) {
+                    Ok(Field::Label(label)) => GoalError::WorthOfLabel(label),
+                    _ => unknown.into(),
+                })?;
             if found[position].replace(worth).is_some() {
                 let name = schema.attributes()[position].name.clone();
                 return Err(WorthError::Repeated(name).into());

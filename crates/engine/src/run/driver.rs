@@ -356,6 +356,7 @@ impl<S: Site, F: FnMut(Event<'_>)> Driver<S, F> {
             let is_misread = reason.is_some() && state.absent_values.has_many_rows();
             let ended = if is_misread { State::Failed } else { State::Complete };
             let reason = reason.or_else(|| state.absent_fields.warning());
+            let reason = reason.or_else(|| state.absent_fields.unmet_warning());
             return Ending { reason, ..Ending::new(ended) };
         }
         if let Some(stop) = self.stop.take() {

@@ -9,7 +9,9 @@ use std::iter;
 use std::time::Duration;
 
 use jiff::Timestamp;
-use skycrawl_core::{Answer, Crawl, Departure, Found, Remarks, Request, Row, Search, Top};
+use skycrawl_core::{
+    Answer, Crawl, Departure, Found, Remarks, Request, Row, Search, Selection, Top,
+};
 
 use self::absent_values::AbsentValues;
 use self::outliers::Extremes;
@@ -80,6 +82,7 @@ impl CrawlState {
             .sending_labels(|label, wanted| site.label_filter(label, wanted));
         let named = options.goal.conditions.iter().map(|it| site.schema().position(it.attribute()));
         let needed = if options.all { named.flatten().collect() } else { crawl.ranked().to_vec() };
+        let selection = Selection::new(site.schema(), &options.goal.conditions)?;
         Ok(Self {
             top: options.top.clone(),
             records,
@@ -89,7 +92,7 @@ impl CrawlState {
             carried: 0,
             extremes: Extremes::default(),
             absent_values: AbsentValues::new(&needed),
-            absent_fields: AbsentFields::new(crawl.fields()),
+            absent_fields: AbsentFields::new(crawl.fields(), &selection),
             crawl,
             excluded: options.exclude.iter().cloned().collect(),
             excluded_unseen: options.exclude.iter().cloned().collect(),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
-use skycrawl_core::{Field, Goal, Level, Row, Schema, Term, Top, Unseen};
+use skycrawl_core::{Field, Goal, Level, Row, Schema, Selection, Term, Top, Unseen};
 
 use super::status;
 use crate::fields::AbsentFields;
@@ -140,7 +140,7 @@ impl Snapshot {
     /// Fails if none of the crawls' rows has a field whose name is near to one that they have.
     /// Otherwise it gives a warning, if any field is in no row.
     pub fn check_fields(crawls: &[Self], fields: &[Field]) -> Result<Option<String>, String> {
-        let mut absent = AbsentFields::new(fields);
+        let mut absent = AbsentFields::new(fields, &Selection::default());
         for row in crawls.iter().flat_map(|crawl| crawl.confirmed.iter().chain(&crawl.candidates)) {
             if absent.is_empty() {
                 break;

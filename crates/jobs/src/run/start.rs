@@ -48,6 +48,7 @@ impl Searches {
             check_fits(&job, &job.status()?)?;
         }
         let folder = self.lock(&job.connector)?;
+        SETTINGS.warn_of_lost_conditions(&self.dir, &job.settings);
         SETTINGS.save(&folder, &job.connector, &job.settings)?;
         Ok(LockedJob { job, folder, online })
     }
@@ -107,7 +108,9 @@ impl Searches {
             list.save_lines(&folder)?;
         }
         if !list.is_format_1 {
-            SEARCHES.save(&folder, connector, &list.shared.settings()?)?;
+            let settings = list.shared.settings()?;
+            SEARCHES.warn_of_lost_conditions(&self.dir, &settings);
+            SEARCHES.save(&folder, connector, &settings)?;
         }
         Ok(folder)
     }
