@@ -100,8 +100,11 @@ fn a_finished_skyline_needs_no_survey_and_people_get_words() {
     assert!(shown.contains("Question 1 of at most 12") && shown.contains(" less)"), "{shown}");
     assert_eq!((server.requests().len(), user.ids("out")), (queries, rows));
     let shown = replying(&user, "choose out", "a\nd\n").exits(0).stdout;
-    for text in ["your 1 choice:", "cut: you would pay about", "The best 10 by the worths price=1,"]
-    {
+    for text in [
+        "your 1 choice:",
+        "cut: 1 grade better is worth about",
+        "The best 10 by the worths price=1,",
+    ] {
         assert!(shown.contains(text), "{shown}");
     }
 }
@@ -120,4 +123,29 @@ fn wrong_usage_names_the_way_and_damaged_choices_are_left_alone() {
         user.run("choose out").exits(1).says(error);
         assert_eq!(user.read("out/choices.json"), text);
     }
+}
+
+#[test]
+fn conditions_that_let_no_row_in_leave_no_guess_behind() {
+    let user = User::new();
+    let _server =
+        serve(&user, gems().with_detail("shape", |row| ["round", "oval"][row % 2].into()));
+    let scales = |dir: &str| {
+        let kept: Value = user.read(&format!("{dir}/choices.json")).parse().unwrap();
+        kept["choices"]["spreads"].clone()
+    };
+    let wrong = "choose site.toml --out out --where shape=round,oval";
+    assert_eq!(user.run(wrong).exits(1).says("Alternatives take |").stdout, "");
+    assert!(!user.path("out/choices.json").exists());
+    user.run(wrong).exits(2).says("skycrawl choose out");
+
+    let right = "--where 'shape=round|oval' --where 'price<=1500'";
+    assert!(user.run(&format!("choose out {right}")).exits(75).stdout.contains("Question 1"));
+    user.run(&format!("choose site.toml --out fresh {right}")).exits(75);
+    assert_eq!(scales("out"), scales("fresh"));
+    replying(&user, "choose out --where off", "a\n").exits(75);
+    let wide = scales("out");
+    assert!(wide[0][1].as_f64() > scales("fresh")[0][1].as_f64(), "{wide}");
+    user.run(&format!("choose out {right}")).exits(75);
+    assert_eq!(scales("out"), wide, "a choice rests on these");
 }

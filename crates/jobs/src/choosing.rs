@@ -8,7 +8,7 @@ use serde_json::json;
 use skycrawl_engine::{Folder, Gate, Options, Site, Snapshot, State, Status};
 use skycrawl_results::{Choices, Chooser};
 
-use crate::error::Error;
+use crate::error::{Error, shell_word};
 use crate::host::Host;
 use crate::run::Run;
 use crate::searches::{Content, Searches};
@@ -36,6 +36,9 @@ pub struct Choosing {
 struct Kept {
     format: i64,
     top: usize,
+    /// The conditions of the survey.
+    #[serde(default)]
+    conditions: Vec<String>,
     /// `None` until the survey has ended.
     choices: Option<Choices>,
 }
@@ -58,7 +61,13 @@ impl Choosing {
         let spec = spec.clone();
         let kept = if searches.is_new { None } else { read(&searches.dir.join(Self::FILE))? };
         let top = top.or(kept.as_ref().map(|kept| kept.top)).unwrap_or(USUAL_TOP);
-        let kept = Kept { format: FORMAT, top, choices: kept.and_then(|kept| kept.choices) };
+        let conditions = settings.conditions.unwrap_or_default().0;
+        let conditions = Vec::from_iter(conditions.iter().map(ToString::to_string));
+        // Until a choice rests on them, the scales follow the rows that the conditions let in.
+        let choices = kept.and_then(|kept| {
+            kept.choices.filter(|choices| !choices.is_empty() || kept.conditions == conditions)
+        });
+        let kept = Kept { format: FORMAT, top, conditions, choices };
         Ok(Self { searches, spec, kept, gate: None })
     }
 
@@ -81,13 +90,23 @@ impl Choosing {
     }
 
     /// Takes note of how the survey's run ended, and gives whether the questions can begin.
+    /// It fails if the survey has found no row to ask about.
     pub fn end_survey(&mut self, standing: &Standing) -> Result<bool, Error> {
         let has_ended = |status: &Status| {
             matches!(status.state, State::Complete | State::Unproven)
                 || status.reason.as_deref() == Some(Options::SURVEYED)
         };
         if standing.only().is_some_and(|search| has_ended(&search.status)) {
-            self.kept.choices = Some(Choices::new(&self.skyline()?));
+            let crawl = self.skyline()?;
+            if crawl.confirmed.is_empty() && crawl.candidates.is_empty() {
+                return Err(Error::Stored(format!(
+                    "no row that was seen meets the conditions, so there is nothing to choose \
+                     between: give others with `skycrawl choose {} --where CONDITION`. \
+                     Alternatives take |, as in 'model=Focus|Kuga'",
+                    shell_word(&self.searches.dir)
+                )));
+            }
+            self.kept.choices = Some(Choices::new(&crawl));
         }
         self.save()?;
         Ok(self.is_surveyed())

@@ -64,6 +64,11 @@ impl Choices {
         ranked.iter().find(|&&at| is_money(&schema.attributes()[at])).or(ranked.first()).copied()
     }
 
+    /// Whether no choice has been made.
+    pub fn is_empty(&self) -> bool {
+        self.made.is_empty()
+    }
+
     /// The names of the attributes that the choices are about.
     pub fn attributes(&self) -> impl Iterator<Item = &str> {
         self.spreads.iter().map(|(name, _)| name.as_str())

@@ -63,7 +63,7 @@ pub fn finding(price: &Attribute, attribute: &Attribute, spread: f64, worth: f64
     let (gain, amount) = (improvement(attribute, step), two_digits(worth * step));
     let (name, paid) = (&attribute.name, Readable::cost(amount, unit_of(price)));
     if is_money(price) {
-        return format!("{name}: you would pay about {paid} more for {gain}");
+        return format!("{name}: {gain} is worth about {paid} to you");
     }
     format!(
         "{name}: {gain} matters about as much as {} in {}",

@@ -58,9 +58,10 @@ pub fn run(Args { name, out, format, flags }: Args, assets: &Assets) -> anyhow::
                 || exit::usage(anyhow!("name the SITE: a connector file or a built-in one"));
             let connector =
                 built_in.load(name.as_deref().or(layers.site()).ok_or_else(missing)?)?;
-            if dir.join(Choosing::FILE).exists() {
+            if Searches::open(&dir, &built_in).is_ok() {
                 return Err(exit::usage(anyhow!(
-                    "{} already holds choices: go on with `skycrawl choose {}`, or take another --out",
+                    "{} already holds a search: go on with `skycrawl choose {}`, and give it any \
+                     flags that have changed, or take another --out",
                     dir.display(),
                     shell_word(&dir)
                 )));
