@@ -53,6 +53,46 @@ def test_a_watch_tells_of_a_bargain_once(shop: Shop) -> None:
     assert skycrawl.watch("out").news == []
 
 
+def test_news_outlives_a_message_that_is_not_taken(shop: Shop) -> None:
+    skycrawl.crawl("cars.toml", "out", top=3, cost="price + mileage")
+    shop.cars["bargain"] = (900, 900)
+    shop.save()
+    with pytest.raises(skycrawl.Error, match="did not take a message") as failed:
+        skycrawl.watch("out", run="false")
+    assert failed.value.result and failed.value.result.news[0]["id"] == "bargain"
+    assert skycrawl.read("out").news == failed.value.result.news
+
+
+def test_choosing_finds_the_best_row_and_survives_an_error(shop: Shop) -> None:
+    def cost(price: int, mileage: int) -> float:
+        return price + 3 * mileage
+
+    def ask(a: skycrawl.Row, b: skycrawl.Row) -> skycrawl.Reply:
+        return "a" if cost(**a["values"]) < cost(**b["values"]) else "b"
+
+    with pytest.raises(ValueError, match="is no reply"):
+        skycrawl.choose("cars.toml", "out", ask=lambda a, _: a["id"], top=5)
+    result = skycrawl.choose("out", ask=ask)
+    worth = result.status["worth"]["mileage"]
+    assert ids(result.rows) == shop.best(5, lambda price, mileage: price + worth * mileage)
+    assert result.state == "complete" and shop.best(1, cost)[0] in ids(result.rows)
+
+
+def test_frames_have_a_rankings_columns_and_details_on_demand(shop: Shop) -> None:
+    result = skycrawl.crawl("cars.toml", "out", top=3, cost="price + mileage")
+    ranked = skycrawl.rank("out").to_pandas()
+    assert list(ranked) == ["id", "price", "mileage", "rank", "cost", "guaranteed"]
+    frame = result.to_pandas(details=True)
+    assert list(frame["cost"]) == list(frame["row.price"] + frame["row.mileage"])
+
+
+def test_a_wrong_keyword_is_named_as_python_would(shop: Shop) -> None:
+    with pytest.raises(TypeError, match="'worths': did you mean 'worth'"):
+        skycrawl.crawl("cars.toml", "out", worths="price=1")  # type: ignore[call-arg]
+    with pytest.raises(TypeError, match="once for each round"):
+        skycrawl.watch("out", every="1h")  # type: ignore[call-arg]
+
+
 def test_what_goes_wrong_is_an_exception(shop: Shop) -> None:
     with pytest.raises(skycrawl.Error, match="prize") as wrong:
         skycrawl.crawl("cars.toml", "out", top=3, cost="prize")

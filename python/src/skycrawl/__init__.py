@@ -5,20 +5,23 @@ Each function runs the `skycrawl` command, which is installed with this package.
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Unpack
 
-from ._command import STATES, Error, Progress, run, show
+from ._command import STATES, Ask, Error, Progress, Reply, run, show
 from ._result import Result, Row, Rows, State, parse_lines
-from ._settings import FilePath, Settings, WatchSettings
+from ._settings import FilePath, Settings, WatchSettings, check_keywords
 
 __all__ = [
     "Error",
+    "Reply",
     "Result",
     "Row",
     "Rows",
     "Settings",
     "State",
     "WatchSettings",
+    "choose",
     "crawl",
     "rank",
     "read",
@@ -39,15 +42,34 @@ def crawl(
     `site` is a built-in connector or a connector file, and the settings are the keys of a job
     file. `progress` gets each line of the log. Ctrl-C pauses the crawl before it is raised.
     """
+    check_keywords(settings, Settings.__annotations__)
     options = {**settings, "out": out, "each": each}
     status = json.loads(run(["crawl", "--resume", "--json"], [site], options, progress).output)
-    return Result(status["state"], _rows(out), status)
+    return _result(out, status)
+
+
+def choose(
+    site: FilePath,
+    out: FilePath | None = None,
+    *,
+    ask: Ask,
+    progress: Progress | None = show,
+    **settings: Unpack[Settings],
+) -> Result:
+    """Finds your worths from choices between rows, and proves the best rows for them.
+
+    `ask(a, b)` gets two rows, and returns "a", "b", "same", "undo" or "done". The worths are then
+    in `status["worth"]`. Without `out`, `site` is a crawl's folder, whose choices go on.
+    """
+    check_keywords(settings, Settings.__annotations__)
+    ran = run(["choose", "--format=jsonl"], [site], {**settings, "out": out}, progress, ask)
+    return replace(read(site if out is None else out), state=STATES[ran.exit_code])
 
 
 def read(folder: FilePath) -> Result:
     """What a folder holds, also while its crawl runs. It sends nothing."""
     status = json.loads(run(["status", "--json"], [folder]).output)
-    return Result(status["state"], _rows(folder), status)
+    return _result(folder, status)
 
 
 def rank(
@@ -68,11 +90,18 @@ def watch(
     folder: FilePath, *, progress: Progress | None = show, **settings: Unpack[WatchSettings]
 ) -> Result:
     """Brings a folder up to today's stock, in one round. The result has the round's `news`."""
-    ran = run(["watch", "--format=jsonl"], [folder], settings, progress)
-    latest = read(folder)
-    return Result(STATES[ran.exit_code], latest.rows, latest.status, parse_lines(ran.output))
+    check_keywords(settings, WatchSettings.__annotations__)
+    try:
+        ran = run(["watch", "--format=jsonl"], [folder], settings, progress)
+    except Error as error:
+        if error.output:
+            error.result = replace(read(folder), news=parse_lines(error.output))
+        raise
+    return replace(read(folder), state=STATES[ran.exit_code], news=parse_lines(ran.output))
 
 
-def _rows(folder: FilePath) -> Rows:
+def _result(folder: FilePath, status: Row) -> Result:
     rows = parse_lines(run(["export", "--format=jsonl"], [folder]).output)
-    return Rows(sorted(rows, key=lambda row: row.get("cost", 0)))
+    rows.sort(key=lambda row: row.get("cost", 0))
+    latest = (status.get("watch") or {}).get("news") or {}
+    return Result(status["state"], Rows(rows), status, latest.get("changes", []))

@@ -14,9 +14,12 @@ Row = dict[str, Any]
 class Rows(list[Row]):
     """Rows as `skycrawl export` writes them, each with its `id`, `values` and the site's `row`."""
 
-    def to_pandas(self) -> "pandas.DataFrame":
-        """A column for `id` and for each attribute. It needs pandas."""
-        return _frame(self, [])
+    def to_pandas(self, details: bool = False) -> "pandas.DataFrame":
+        """A column for `id` and for each attribute, and those of a ranking. It needs pandas.
+
+        With `details`, also the cost, the title, the link, and `row.NAME` for the site's fields.
+        """
+        return _frame(self, [], details)
 
 
 @dataclass(frozen=True)
@@ -29,19 +32,32 @@ class Result:
     status: dict[str, Any] = field(repr=False)
     """The object of `skycrawl status --json`."""
     news: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    """After `watch`, what the round has changed, as `skycrawl diff` writes it."""
+    """What the round of `watch` has changed, or else the latest news, as `diff` writes it."""
 
-    def to_pandas(self) -> "pandas.DataFrame":
-        """A column for `id` and for each attribute, even with no rows. It needs pandas."""
+    def to_pandas(self, details: bool = False) -> "pandas.DataFrame":
+        """As `Rows.to_pandas`, and with a column for each attribute even if there is no row."""
         searches = self.status.get("searches", [self.status])
-        return _frame(self.rows, [name for search in searches for name in search["attributes"]])
+        attributes = [name for search in searches for name in search["attributes"]]
+        return _frame(self.rows, attributes, details)
 
 
-def _frame(rows: Rows, attributes: list[str]) -> "pandas.DataFrame":
+def _frame(rows: Rows, attributes: list[str], details: bool) -> "pandas.DataFrame":
     import pandas
 
-    names = dict.fromkeys(["id", *attributes, *(name for row in rows for name in row["values"])])
-    return pandas.DataFrame([{**row["values"], "id": row["id"]} for row in rows], columns=[*names])
+    lines = [_line(row, details) for row in rows]
+    names = dict.fromkeys(["id", *attributes, *(name for line in lines for name in line)])
+    return pandas.DataFrame(lines, columns=[*names])
+
+
+def _line(row: Row, details: bool) -> Row:
+    line = {**row["values"], "id": row["id"]}
+    keys = ["rank", "cost", "score", "guaranteed"] if "rank" in row or details else []
+    keys += ["title", "link"] if details else []
+    # An attribute keeps its name, even if that is `cost`.
+    line |= {key: row[key] for key in keys if key in row and key not in line}
+    if details and isinstance(row["row"], dict):
+        line |= {f"row.{name}": value for name, value in row["row"].items()}
+    return line
 
 
 def parse_lines(text: str) -> list[dict[str, Any]]:

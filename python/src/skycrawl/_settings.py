@@ -1,7 +1,8 @@
 """The keywords, and how the command line spells them."""
 
+import difflib
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Literal, TypedDict
 
@@ -52,6 +53,15 @@ class WatchSettings(Settings, total=False):
 
     webhook: str
     run: str
+
+
+def check_keywords(given: Iterable[str], known: Collection[str]) -> None:
+    """Refuses a keyword as Python would, before the command can take it for a flag."""
+    for key in given:
+        if key not in known:
+            meant = [f": did you mean {it!r}?" for it in difflib.get_close_matches(key, known, 1)]
+            fix = ": call watch() once for each round" if key == "every" else "".join(meant)
+            raise TypeError(f"unexpected keyword argument {key!r}{fix}")
 
 
 def flags(options: Mapping[str, object]) -> list[str]:
