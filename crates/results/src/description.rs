@@ -3,14 +3,17 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use skycrawl_core::{Cost, Field, Fields, Value};
 use skycrawl_engine::Listing;
 
-use crate::diff::{Change, Difference, Move};
+use crate::diff::{Change, Difference, FieldMove, Move};
 use crate::money::cost_currency;
 use crate::readable::Readable;
 
 /// How many of the rows that beat a dropped one are named.
 const MAX_NAMED: usize = 2;
+/// How many of a site's labels are shown beside those that the goal reads.
+const MAX_LABELS: usize = 3;
 
 /// A [`Difference`] for people. It prints as one line, without its link.
 ///
@@ -28,7 +31,11 @@ pub struct Description {
     pub rank: Option<usize>,
     /// Each attribute's name, with its value and unit.
     pub values: Vec<(String, String)>,
-    /// Its cost in a top, with the currency.
+    /// Some labels, and the fields that the goal reads, each with its name.
+    pub texts: Vec<(String, String)>,
+    /// In a top, its cost less that of the first row, with the currency.
+    pub behind: Option<String>,
+    /// Its cost by a formula that gives none below zero. Any other means nothing by itself.
     pub cost: Option<String>,
     /// The label of its search.
     pub search: String,
@@ -46,6 +53,10 @@ impl Difference<'_> {
         let Self { listing, crawl, .. } = self;
         let values = crawl.schema.attributes().iter().zip(&self.levels);
         let currency = crawl.top.as_ref().and_then(|top| cost_currency(&crawl.schema, top));
+        let amount = |cost: &Cost| Readable::cost(cost.to_f64(), currency);
+        let costs = self.cost.as_ref().zip(self.best_cost.as_ref());
+        let has_formula = crawl.top.as_ref().is_some_and(|top| top.formula().is_some());
+        let telling = costs.filter(|(_, best)| has_formula && **best >= Cost::default());
         Description {
             change: self.change,
             id: listing.id.clone(),
@@ -54,7 +65,9 @@ impl Difference<'_> {
             values: values
                 .map(|(it, &level)| (it.name.clone(), readable.value(it, level)))
                 .collect(),
-            cost: self.cost.as_ref().map(|cost| Readable::cost(cost.to_f64(), currency)),
+            texts: self.texts(),
+            behind: costs.map(|(cost, best)| amount(&(cost - best))),
+            cost: telling.map(|(cost, _)| amount(cost)),
             search: crawl.label.clone(),
             story: self.story(readable),
             link: listing.link.clone(),
@@ -62,12 +75,27 @@ impl Difference<'_> {
         }
     }
 
+    fn texts(&self) -> Vec<(String, String)> {
+        let labels = self.crawl.schema.labels().iter().take(MAX_LABELS).cloned().map(Field::Label);
+        let mut fields = self.fields.clone();
+        // Of a dropped row that was seen again, only the old fields are known.
+        let is_current = self.change != Change::Dropped || !self.seen_again;
+        fields.retain(|field| is_current && !matches!(field, Field::Id | Field::Title));
+        fields.extend(labels.filter(|_| is_current));
+        fields.iter().map(|field| (field.to_string(), text(&self.listing.get(field)))).collect()
+    }
+
     fn story(&self, readable: &Readable) -> String {
         if self.crawl.excluded.contains(&self.listing.id) {
             return "set aside with --exclude".to_owned();
         }
         let mut parts = Vec::from_iter(self.moves.iter().map(|it| describe_move(it, readable)));
-        if !self.beaten_by.is_empty() {
+        parts.extend(self.field_moves.iter().map(|FieldMove { field, from, to }| {
+            format!("{field} from {} to {}", text(from), text(to))
+        }));
+        if let (Some(top), [_, ..]) = (&self.crawl.top, &self.beaten_by[..]) {
+            parts.push(format!("pushed out of the top {}", top.count));
+        } else if !self.beaten_by.is_empty() {
             let name = |row: &&Listing| match &row.title {
                 Some(title) if !title.is_empty() => {
                     format!("{} ({})", row.id, Readable::title(title))
@@ -93,6 +121,12 @@ impl Difference<'_> {
     }
 }
 
+/// What a field holds, cut short. A dash if it holds nothing.
+fn text(values: &[Value]) -> String {
+    let text = Vec::from_iter(values.iter().map(Value::to_string)).join(", ");
+    if text.is_empty() { "-".to_owned() } else { Readable::title(&text) }
+}
+
 fn describe_move(moved: &Move, readable: &Readable) -> String {
     let (attribute, levels) = (moved.attribute, [moved.from, moved.to]);
     let mut values = levels.map(|level| readable.value(attribute, level));
@@ -108,8 +142,11 @@ impl fmt::Display for Description {
         let Self { change, id, story, .. } = self;
         let rank = self.rank.map(|rank| format!(", at rank {rank}")).unwrap_or_default();
         let name = self.title.as_ref().map_or_else(|| id.clone(), |it| format!("{it} ({id})"));
-        let values = self.values.iter().map(|(name, value)| format!("{name} {value}"));
-        let values = values.chain(self.cost.iter().map(|cost| format!("cost {cost}")));
+        let values =
+            self.values.iter().chain(&self.texts).map(|(name, value)| format!("{name} {value}"));
+        let behind = self.behind.iter().filter(|_| self.rank > Some(1));
+        let values = (values.chain(self.cost.iter().map(|cost| format!("cost {cost}"))))
+            .chain(behind.map(|behind| format!("{behind} behind the first")));
         write!(f, "{change}{rank}: {name}: {story}. {}", Vec::from_iter(values).join(", "))
     }
 }

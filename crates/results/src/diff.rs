@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value, json};
-use skycrawl_core::{Attribute, Cost, Level};
+use skycrawl_core::{Attribute, Cost, Field, Fields, Level};
 use skycrawl_engine::{Listing, Snapshot, State};
 
 use crate::Error;
@@ -38,13 +38,27 @@ pub struct Difference<'a> {
     pub beaten_by: Vec<&'a Listing>,
     /// Its place in the new top, from 1. `None` if it is dropped, or the goal is no top.
     pub rank: Option<usize>,
-    /// What its latest levels cost, if the goal is a top.
+    /// What its latest values cost, if the goal is a top and those that it needs are known.
     pub cost: Option<Cost>,
     /// Whether it is new only because others left: its values would not have put it in the old
     /// result.
     pub moved_up: bool,
     /// Whether it is new on its own merit, or was listed and has become better.
     pub is_bargain: bool,
+    /// The fields that its cost depends on, and that the two crawls list differently.
+    pub(crate) field_moves: Vec<FieldMove>,
+    /// The lowest cost in the new top.
+    pub(crate) best_cost: Option<Cost>,
+    /// The fields that the goal reads.
+    pub(crate) fields: BTreeSet<Field>,
+}
+
+/// One field of a row, before and after.
+#[derive(Debug)]
+pub struct FieldMove {
+    pub field: Field,
+    pub from: Vec<skycrawl_core::Value>,
+    pub to: Vec<skycrawl_core::Value>,
 }
 
 /// How two results differ in a row.
@@ -140,8 +154,7 @@ impl<'a> Pair<'a> {
     /// A row that one crawl confirms and the other has as a candidate is in both results.
     fn differences(&self) -> Vec<Difference<'a>> {
         let (old, new) = (self.old.crawl, self.new.crawl);
-        let is_listed =
-            |by: &RowLookup, row: &Listing| by.seen_row(&row.id).is_some_and(|it| it.is_listed);
+        let is_listed = |by: &RowLookup, row: &Listing| by.listing(&row.id).is_some();
         let confirmed = BTreeSet::from_iter(old.confirmed.iter().map(|row| &row.id));
         let kept = new.candidates.iter().filter(|row| confirmed.contains(&row.id));
         let arrived = new.confirmed.iter().chain(kept).map(|row| {
@@ -150,7 +163,9 @@ impl<'a> Pair<'a> {
                 row,
             )
         });
-        let arrived = arrived.filter(|it| it.change == Change::New || !it.moves.is_empty());
+        let arrived = arrived.filter(|it| {
+            it.change == Change::New || !it.moves.is_empty() || !it.field_moves.is_empty()
+        });
         let left = old.confirmed.iter().filter(|row| !is_listed(&self.new, row));
         let left = left.map(|row| self.difference(Change::Dropped, row));
         let left = left.filter(|it| {
@@ -178,25 +193,40 @@ impl<'a> Pair<'a> {
                 |at: usize| Move { attribute: &attributes[at], from: before[at], to: after[at] };
             moves.extend(self.new.differences(old, before, after).into_iter().map(moved));
         }
+        // A row that a watch has carried through an unproven round comes without its record.
+        let earlier = self.old.listing(&listing.id).filter(|it| !it.row.is_null());
+        let earlier = earlier.unwrap_or(listing);
+        let field_moves = self.new.cost_fields().iter().map(|field| FieldMove {
+            field: field.clone(),
+            from: earlier.get(field),
+            to: listing.get(field),
+        });
+        let field_moves = field_moves.filter(|it| it.from != it.to).collect();
         let (moved_up, is_bargain) = match (change, &before, &after) {
             (Change::New, _, Some(after)) => {
                 let moved_up = self.old.keeps_out(listing, &self.old.translate(crawl, after));
                 (moved_up, !moved_up)
             }
             (Change::Changed, Some(before), Some(after)) => {
-                (false, self.new.gains(listing, before, after))
+                (false, self.new.gains((earlier, before), (listing, after)))
             }
             _ => (false, false),
         };
         let (seen_again, levels) = (after.is_some(), after.or(before).unwrap_or_default());
-        let mut beaten_by = Vec::new();
-        if change == Change::Dropped {
-            beaten_by = self.new.beaten_by(listing, &levels, MAX_BEATEN_BY);
-            // A newcomer says more about what happened than a row that was there all along.
-            beaten_by.sort_by_key(|row| self.old.seen_row(&row.id).is_some_and(|it| it.is_listed));
-        }
-        let (takes_part, cost) =
-            (self.new.takes_part(listing, &levels), self.new.cost(listing, &levels));
+        // A dropped row comes with its old fields, so the new crawl's own verdict counts first.
+        let seen = self.new.seen_row(&listing.id);
+        let takes_part =
+            seen.map_or_else(|| self.new.takes_part(listing, &levels), |it| !it.is_left_out);
+        let is_cost_unknown =
+            change == Change::Dropped && seen_again && !self.new.cost_fields().is_empty();
+        let cost = self.new.cost(listing, &levels).filter(|_| !is_cost_unknown);
+        let mut beaten_by = match change {
+            Change::Dropped if takes_part && is_cost_unknown => self.new.top_rows(),
+            Change::Dropped if takes_part => self.new.beaten_by(listing, &levels, MAX_BEATEN_BY),
+            _ => Vec::new(),
+        };
+        // A newcomer says more about what happened than a row that was there all along.
+        beaten_by.sort_by_key(|row| self.old.listing(&row.id).is_some());
         Difference {
             change,
             listing,
@@ -210,6 +240,9 @@ impl<'a> Pair<'a> {
             cost,
             moved_up,
             is_bargain,
+            field_moves,
+            best_cost: self.new.best_cost().cloned(),
+            fields: self.new.condition_fields().chain(self.new.cost_fields()).cloned().collect(),
         }
     }
 }
@@ -237,7 +270,10 @@ impl Serialize for Difference<'_> {
         let moves = self.moves.iter().map(|Move { attribute: Attribute { name, .. }, .. }| {
             (name.clone(), json!({ "from": before[name], "to": now[name] }))
         });
-        let moves = Map::from_iter(moves);
+        let field_moves = self.field_moves.iter().map(|FieldMove { field, from, to }| {
+            (field.to_string(), json!({ "from": field_json(from), "to": field_json(to) }))
+        });
+        let moves = Map::from_iter(moves.chain(field_moves));
         let mut line =
             json!({ "id": listing.id, "change": self.change, "values": now, "changes": moves });
         line["moved_up"] = self.moved_up.into();
@@ -261,5 +297,18 @@ impl Serialize for Difference<'_> {
             line["params"] = json!(crawl.params);
         }
         line.serialize(serializer)
+    }
+}
+
+/// Null for no value, and a list only for several.
+fn field_json(values: &[skycrawl_core::Value]) -> Value {
+    let json = |value: &skycrawl_core::Value| {
+        let number = value.as_number().and_then(|number| number.to_string().parse().ok());
+        number.map_or_else(|| value.to_string().into(), Value::Number)
+    };
+    match values {
+        [] => Value::Null,
+        [only] => json(only),
+        several => several.iter().map(json).collect(),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use skycrawl_core::{Bounds, Cost, Index, Level, Search, Tariff, Ties};
+use skycrawl_core::{Bounds, Cost, Field, Index, Level, Search, Tariff, Ties};
 use skycrawl_engine::{Listing, Snapshot, State};
 
 use crate::column::position;
@@ -28,8 +28,10 @@ pub struct RowLookup<'a> {
 #[derive(Clone, Copy)]
 pub struct SeenRow<'a> {
     pub levels: &'a [Option<Level>],
-    /// Whether it is confirmed or a candidate, as opposed to beaten or left out.
-    pub is_listed: bool,
+    /// If it is confirmed or a candidate. Of any other row, no field is kept.
+    pub listing: Option<&'a Listing>,
+    /// Whether it lacks a ranking value, fails a condition, or is excluded.
+    pub is_left_out: bool,
 }
 
 /// How the listed rows beat another.
@@ -43,10 +45,12 @@ impl<'a> RowLookup<'a> {
     pub fn new(crawl: &'a Snapshot) -> Self {
         let listed = Vec::from_iter(crawl.confirmed.iter().chain(&crawl.candidates));
         let beaten = crawl.dominated_ids.iter().zip(&crawl.dominated);
-        let seen = (beaten.map(|(id, levels)| (id, levels, false)))
-            .chain(crawl.left_out.iter().map(|row| (&row.id, &row.levels, false)))
-            .chain(listed.iter().map(|row| (&row.id, &row.levels, true)))
-            .map(|(id, levels, is_listed)| (id.as_str(), SeenRow { levels, is_listed }));
+        let seen = (beaten.map(|(id, levels)| (id, levels, None, false)))
+            .chain(crawl.left_out.iter().map(|row| (&row.id, &row.levels, None, true)))
+            .chain(listed.iter().map(|&row| (&row.id, &row.levels, Some(row), false)))
+            .map(|(id, levels, listing, is_left_out)| {
+                (id.as_str(), SeenRow { levels, listing, is_left_out })
+            });
         let tariff = crawl.top.as_ref().and_then(|top| top.tariff(&crawl.schema).ok());
         let comparison = match tariff {
             Some(tariff) => {
@@ -66,6 +70,33 @@ impl<'a> RowLookup<'a> {
 
     pub fn seen_row(&self, id: &str) -> Option<SeenRow<'a>> {
         self.seen.get(id).copied()
+    }
+
+    /// The row with this id, if it is confirmed or a candidate.
+    pub fn listing(&self, id: &str) -> Option<&'a Listing> {
+        self.seen_row(id)?.listing
+    }
+
+    /// The fields that a row's cost depends on.
+    pub fn cost_fields(&self) -> &[Field] {
+        let Comparison::Cost(tariff, _) = &self.comparison else { return &[] };
+        tariff.fields()
+    }
+
+    /// The fields that its conditions read.
+    pub fn condition_fields(&self) -> impl Iterator<Item = &Field> {
+        self.filter.iter().flat_map(RowFilter::fields)
+    }
+
+    /// The lowest cost of a listed row.
+    pub fn best_cost(&self) -> Option<&Cost> {
+        let Comparison::Cost(_, costs) = &self.comparison else { return None };
+        costs.iter().flatten().min()
+    }
+
+    /// The listed rows of a top, which all cost no more than a row that it saw and did not list.
+    pub fn top_rows(&self) -> Vec<&'a Listing> {
+        self.listed.clone()
     }
 
     /// Another crawl's levels on this one's scales. A value that has no place there is missing.
@@ -138,9 +169,13 @@ impl<'a> RowLookup<'a> {
     }
 
     /// Whether a row has become cheaper or, where rows have no cost, better in anything that ranks.
-    pub fn gains(&self, row: &Listing, before: &[Option<Level>], after: &[Option<Level>]) -> bool {
+    pub fn gains(
+        &self,
+        (old, before): (&Listing, &[Option<Level>]),
+        (new, after): (&Listing, &[Option<Level>]),
+    ) -> bool {
         match &self.comparison {
-            Comparison::Cost(..) => self.cost(row, after) < self.cost(row, before),
+            Comparison::Cost(..) => self.cost(new, after) < self.cost(old, before),
             Comparison::Dominance(_) => {
                 self.crawl.ranked.iter().any(|&at| after[at].is_some() && after[at] < before[at])
             }

@@ -171,3 +171,29 @@ async fn apprise_passes_a_message_on() {
         "{messages:?}"
     );
 }
+
+#[test]
+fn each_round_says_whether_anyone_was_told() {
+    let user = User::new();
+    let mut shop = Shop::new(&user, 1, false, |table| table.with_detail("kind", |_| "old".into()));
+    user.run(&format!("crawl site.toml --out out {TOP}")).exits(0);
+    let watch = "watch out --run 'cat > sent'";
+    user.run(watch).exits(0).says("Nothing has changed");
+    shop.add_bargain("first");
+    user.run("watch out").exits(0).says("Nobody is told");
+    shop.change(|rows| rows.retain(|row| row.id != "first"));
+    user.run(watch).exits(0).says("no message is sent");
+
+    shop.add_bargain("second");
+    shop.add_bargain("third");
+    let table = user.run(watch).exits(0).says("A message was sent to the command").stdout;
+    assert!(table.contains(" behind ") && !table.contains(" cost "), "{table}");
+    assert!(table.contains("pushed out of the top 5") && !table.contains("beaten"), "{table}");
+    let sent = user.read("sent");
+    let second = sent.lines().find(|line| line.starts_with("new, at rank 2: second")).unwrap();
+    assert!(second.ends_with("kind old, 3 behind the first"), "{sent}");
+
+    shop.trouble(|_| Some(Fault::status(503)));
+    user.run(&format!("{watch} --retries 0")).exits(1).says("Give --webhook or --run again");
+    user.run("watch site.toml").exits(2).says("site.toml is a file");
+}

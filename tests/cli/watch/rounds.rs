@@ -204,7 +204,7 @@ fn a_service_goes_on_after_an_outage_and_a_rest_and_warns_of_its_budget() {
     waits.for_each(|_| std::thread::sleep(Duration::from_millis(50)));
     user.run(WATCH).exits(1).says("another process");
 
-    let ran = running.signal("TERM").says("is failed").says("is paused").says("use --every");
+    let ran = running.signal("TERM").says("has failed").says("is paused").says("use --every");
     assert!(matches!(ran.code, Some(0 | 75)), "{}", ran.stderr);
     assert_eq!((printed(&ran).len(), user.read("sent").matches("better deal").count()), (2, 1));
     assert!(!user.read("out/settings.toml").contains("every"));
@@ -220,4 +220,40 @@ fn serve_takes_up_a_change_to_its_file_and_can_filter_by_it() {
     user.run("crawl flats.toml --out out").exits(0);
     user.write("flats.csv", "id,rent,size\na,500,30\nb,600,50\nc,900,90\n");
     assert_eq!(printed(&user.run(WATCH).exits(0)), ["new c", "changed b"]);
+}
+
+#[test]
+fn a_change_of_a_field_alone_is_news() {
+    let user = User::new();
+    let stock = |a, b, c| {
+        format!(
+            "id,rent,fees,kind\na,500,{a},flat\nb,600,{b},flat\nc,700,0,{c}\nd,800,0,flat\ne,900,0,flat\n"
+        )
+    };
+    user.write("flats.csv", stock(50, 50, "flat"));
+    let mut server = user.start("serve flats.csv -a rent:low");
+    server.line_after("  skycrawl crawl").unwrap();
+    let goal = "--top 3 --cost 'rent + max(row.fees, 0)' --where 'kind!=barn'";
+    user.run(&format!("crawl flats.toml --out out {goal}")).exits(0);
+    user.run("refresh out --out old").exits(0);
+
+    user.write("flats.csv", stock(5, 50, "flat"));
+    let ran = user.run(&format!("{WATCH} --run 'cat > sent'")).exits(0);
+    let (news, moved) = (objects(&ran.stdout), json!({ "row.fees": { "from": 50, "to": 5 } }));
+    assert_eq!(printed(&ran), ["changed a"]);
+    assert_eq!((&news[0]["changes"], &news[0]["cost"]), (&moved, &json!(505)));
+    assert!(user.read("sent").contains("row.fees from 50 to 5"));
+    assert_eq!(objects(&user.run("diff old out --format jsonl").exits(0).stdout), news);
+
+    user.write("flats.csv", stock(60, 5000, "barn"));
+    let ran = user.run("watch out --run false").exits(0).says("no message is sent");
+    for (id, story) in [
+        ("a", "row.fees from 5 to 60"),
+        ("b", "pushed out of the top 3"),
+        ("c", "now lacks a value or fails a condition"),
+        ("d", "only moved up"),
+    ] {
+        let line = ran.stdout.lines().find(|line| line.split_whitespace().nth(1) == Some(id));
+        assert!(line.unwrap().ends_with(story), "{}", ran.stdout);
+    }
 }

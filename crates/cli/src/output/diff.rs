@@ -1,5 +1,7 @@
 //! The differences between two results, for people.
 
+use std::collections::HashSet;
+
 use skycrawl_results::{Change, Description};
 
 use super::table::{self, Column};
@@ -21,11 +23,10 @@ pub fn table(rows: &[Description], is_list: bool) -> String {
         Column::new("id", rows.iter().map(|row| &row.id)),
         optional("title", |row| row.title.clone()),
         optional("rank", |row| Some(row.rank?.to_string())).right(),
+        optional("behind", |row| row.behind.clone()).right(),
     ];
-    for (name, _) in rows.iter().take(1).flat_map(|row| &row.values) {
-        let values = rows.iter().map(|row| row.values.iter().find(|(known, _)| known == name));
-        columns.push(Column::new(name, values.map(|it| it.map_or("", |it| &it.1))).right());
-    }
+    columns.extend(named_columns(rows, |row| &row.texts));
+    columns.extend(named_columns(rows, |row| &row.values).into_iter().map(Column::right));
     columns.push(optional("cost", |row| row.cost.clone()).right());
     if is_list {
         columns.push(Column::new("search", rows.iter().map(|row| &row.search)));
@@ -33,6 +34,20 @@ pub fn table(rows: &[Description], is_list: bool) -> String {
     columns.push(Column::new("what happened", rows.iter().map(|row| &row.story)));
     columns.push(optional("link", |row| row.link.clone()));
     table::render(columns)
+}
+
+/// A column for each name that some row has.
+fn named_columns(
+    rows: &[Description],
+    pairs: fn(&Description) -> &[(String, String)],
+) -> Vec<Column> {
+    let mut known = HashSet::new();
+    let names = rows.iter().flat_map(pairs).filter(|(name, _)| known.insert(name));
+    let columns = names.map(|(name, _)| {
+        let cells = rows.iter().map(|row| pairs(row).iter().find(|(own, _)| own == name));
+        Column::new(name, cells.map(|cell| cell.map_or("", |(_, text)| text)))
+    });
+    columns.collect()
 }
 
 /// Such as `1 new, 0 changed, 1 dropped`.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use serde_json::{Value, json};
-use skycrawl_engine::{Listing, Period, Quota};
+use skycrawl_engine::{Listing, Period, Quota, State};
 use skycrawl_jobs::{News, Search, Standing, WatchStatus};
 
 use super::summary::sum;
@@ -17,11 +17,22 @@ pub const NO_GAINS: &str = "no row outside the result has become better since th
 /// Such as `round 3 is complete: 10 confirmed rows, after 12 queries`.
 pub fn round(number: u64, standing: &Standing) -> String {
     format!(
-        "round {number} is {}: {}, after {}",
+        "round {number} {} {}: {}, after {}",
+        if standing.state == State::Failed { "has" } else { "is" },
         standing.state,
         count(sum(standing, |it| it.tally.confirmed as u64), "confirmed row", "confirmed rows"),
         count(sum(standing, |it| it.queries - it.carried), "query", "queries"),
     )
+}
+
+/// Why a round that has finished sends no message, unless it does.
+pub fn silence(news: Option<&News>, has_receivers: bool) -> Option<&'static str> {
+    match news.map(|news| news.rows.iter().any(|row| row.is_bargain)) {
+        None => Some("Nothing has changed."),
+        Some(false) => has_receivers.then_some("No deal is better, so no message is sent."),
+        Some(true) => (!has_receivers)
+            .then_some("Nobody is told of the better deals: for that, add --webhook or --run."),
+    }
 }
 
 pub fn news(news: &News) -> String {

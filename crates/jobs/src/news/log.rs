@@ -66,7 +66,8 @@ pub fn histories(dir: &Path, length: u64) -> Result<Histories, Error> {
         let Line { id, change, values, changes, params, at, since } =
             line.map_err(|error| Error::damaged(&path, error))?;
         let mut before = values.clone();
-        before.extend(changes.into_iter().map(|(name, moved)| (name, moved["from"].clone())));
+        let changes = changes.into_iter().filter(|(name, _)| values.contains_key(name));
+        before.extend(changes.map(|(name, moved)| (name, moved["from"].clone())));
         let (latest, versions) = rows.entry((params, id)).or_insert((change, Vec::new()));
         *latest = change;
         if before != values {

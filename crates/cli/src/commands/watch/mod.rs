@@ -8,7 +8,7 @@ use std::time::Duration;
 use jiff::Timestamp;
 use serde::Serialize;
 use skycrawl_engine::State;
-use skycrawl_jobs::{Error, Host, Layers, Searches, Standing, Watch};
+use skycrawl_jobs::{Error, Host, Layers, Message, Receiver, Searches, Standing, Watch};
 use tokio::runtime::Runtime;
 use tokio_util::sync::CancellationToken;
 
@@ -111,9 +111,12 @@ struct Watcher<'a> {
 
 impl Watcher<'_> {
     fn once(&mut self) -> anyhow::Result<Exit> {
-        let (outcome, is_all_taken) = (self.round(), self.deliver());
+        let (outcome, is_all_taken) = self.round_and_messages();
         let standing = outcome?;
         summary::remarks(&standing, "watch").iter().for_each(terminal::say);
+        if matches!(standing.state, State::Paused | State::Failed) && self.receivers.are_named() {
+            terminal::say("Give --webhook or --run again each time, as no folder keeps them.");
+        }
         Ok(if is_all_taken? { summary::exit(&standing) } else { Exit::Failed })
     }
 
@@ -123,7 +126,7 @@ impl Watcher<'_> {
         loop {
             let began = Timestamp::now();
             let mut next = began.checked_add(every).unwrap_or(Timestamp::MAX);
-            let (outcome, delivered) = (self.round(), self.deliver());
+            let (outcome, delivered) = self.round_and_messages();
             if let Err(error) = delivered {
                 tracing::error!("{error}");
             }
@@ -145,7 +148,26 @@ impl Watcher<'_> {
         }
     }
 
-    fn round(&mut self) -> Result<Standing, Error> {
+    /// Gives how the round has ended, and whether every message was taken.
+    fn round_and_messages(&mut self) -> (Result<Standing, Error>, Result<bool, Error>) {
+        let (outcome, mut news) = (self.round(), None);
+        let delivered = self.watch.deliver(|to, message| {
+            if let (Receiver::Output, Message::News(latest)) = (to, message) {
+                news = Some(latest.clone());
+            }
+            self.runtime.block_on(self.receivers.send(to, message))
+        });
+        if let Ok((1.., standing)) = &outcome
+            && matches!(standing.state, State::Complete | State::Unproven)
+        {
+            let silence = output::watch::silence(news.as_ref(), self.receivers.are_named());
+            silence.into_iter().for_each(terminal::say);
+        }
+        (outcome.map(|(_, standing)| standing), delivered)
+    }
+
+    /// Gives the round's number too.
+    fn round(&mut self) -> Result<(u64, Standing), Error> {
         let run = self.folder.searches().and_then(|it| self.watch.start(it, &self.host));
         let outcome = run.and_then(|run| {
             let (gate, stop) = (run.gate().clone(), self.stop.clone());
@@ -160,11 +182,7 @@ impl Watcher<'_> {
         let number = self.watch.round_under_way();
         let standing = self.watch.record(outcome)?;
         terminal::say(output::watch::round(number, &standing));
-        Ok(standing)
-    }
-
-    fn deliver(&mut self) -> Result<bool, Error> {
-        self.watch.deliver(|to, message| self.runtime.block_on(self.receivers.send(to, message)))
+        Ok((number, standing))
     }
 
     /// Gives whether it has warned.

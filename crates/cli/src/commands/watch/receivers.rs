@@ -36,6 +36,11 @@ impl Receivers {
         })
     }
 
+    /// Whether the settings name any.
+    pub fn are_named(&self) -> bool {
+        self.kinds().next().is_some()
+    }
+
     /// Those that the settings name.
     pub fn kinds(&self) -> impl Iterator<Item = Receiver> {
         let webhook = self.webhook.is_some().then_some(Receiver::Webhook);
@@ -55,11 +60,13 @@ impl Receivers {
             }
             _ => ("standard output", self.print(message).map_err(|error| error.to_string())),
         };
-        if let Err(why) = &outcome {
-            terminal::say(format!(
+        match &outcome {
+            Ok(()) if receiver == Receiver::Output => {}
+            Ok(()) => terminal::say(format!("A message was sent to {name}.")),
+            Err(why) => terminal::say(format!(
                 "error: {name} did not take a message ({why}). It is kept, and the next round \
                  sends it again"
-            ));
+            )),
         }
         outcome.is_ok()
     }
