@@ -28,9 +28,11 @@ pub struct Options {
     pub spool: Option<Spool>,
     /// Whether an earlier crawl has [tested](crate::Status::is_site_tested) the site, which spares
     /// most predictions.
+    #[doc(hidden)]
     pub is_site_tested: bool,
     /// In place of a search, only look at a few pages that are spread over the attribute at this
     /// position. The run then pauses, with [`SURVEYED`](Self::SURVEYED) as its reason.
+    #[doc(hidden)]
     pub survey: Option<usize>,
 }
 
@@ -42,6 +44,7 @@ impl Default for Options {
 
 impl Options {
     /// Why a run is paused once its [survey](Self::survey) has ended.
+    #[doc(hidden)]
     pub const SURVEYED: &str = "it has only looked at a few pages, for rows to choose between";
 
     pub(crate) fn for_goal(goal: &Goal) -> Self {

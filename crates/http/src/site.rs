@@ -72,6 +72,7 @@ impl HttpSite {
 
     /// The line `total = …` for a site whose count stops at `cap`, to replace the connector's own.
     /// `None` if no template can read that field, as with a CSS selector.
+    #[doc(hidden)]
     pub fn total_below(&self, cap: u64) -> Option<String> {
         Some(format!("total = {}", self.connector.0.layout.total.as_ref()?.below(cap)?))
     }

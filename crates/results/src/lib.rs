@@ -16,7 +16,6 @@
 mod aliases;
 mod choose;
 mod column;
-mod description;
 mod diff;
 mod error;
 mod exchange;
@@ -40,17 +39,18 @@ mod weights;
 mod worth;
 
 pub use choose::{Choices, Chooser, Contrast, Question, Reply};
-pub use description::Description;
-pub use diff::{Change, Difference, Move, diff};
+pub use diff::{Change, Description, Difference, Move, diff};
 pub use error::Error;
 pub use exchange::Exchange;
 pub use export::Export;
 pub use format::Format;
 pub use guarantee::{Doubt, Guarantee, Remedy};
 pub use merge::Merged;
+#[doc(hidden)]
 pub use money::cost_currency;
 pub use rank::{Ranked, Ranking};
 pub use readable::{Readable, is_currency};
 pub use score::Yardstick;
+#[doc(hidden)]
 pub use unseen::unseen_note;
 pub use weights::Weights;

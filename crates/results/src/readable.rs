@@ -73,6 +73,7 @@ impl Readable {
     }
 
     /// A row's title, cut short enough for a table.
+    #[doc(hidden)]
     pub fn title(title: &str) -> String {
         const MOST_CHARACTERS: usize = 48;
         match title.char_indices().nth(MOST_CHARACTERS) {
@@ -83,6 +84,7 @@ impl Readable {
 
     /// A line for each attribute whose value has changed, such as
     /// `price 900 USD (2026-03-20 09:00 CET), 850 USD (2026-03-21 09:00 CET)`.
+    #[doc(hidden)]
     pub fn history(&self, schema: &Schema, versions: &Versions) -> Vec<String> {
         let line = |(position, attribute): (usize, &Attribute)| {
             let steps = versions.iter().filter_map(|(at, it)| Some((*at, *it.get(position)?)));

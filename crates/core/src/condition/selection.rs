@@ -48,6 +48,7 @@ impl Selection {
     }
 
     /// For each alternative of an `=` on a label that has several: its text, and what it selects.
+    #[doc(hidden)]
     pub fn label_alternatives(&self) -> impl Iterator<Item = (String, Self)> {
         let several = self.wanted_labels().filter(|(_, texts)| texts.len() > 1);
         several.flat_map(|(name, texts)| {

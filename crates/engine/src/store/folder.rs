@@ -70,6 +70,7 @@ impl Folder {
     /// row of its result still stands, and for what a sale or a rise has opened.
     ///
     /// The caller must see to it that the changes were searched wherever the result depends on them.
+    #[doc(hidden)]
     pub fn carry_over(&self, earlier: &Path, changes: &Path) -> Result<(), Error> {
         let read = |dir: &Path| read_journal(dir)?.ok_or(Error::NoSuchQuery(1));
         let draft = self.path.join(".draft");
@@ -85,6 +86,7 @@ impl Folder {
 
     /// Moves the answers and the rows of another crawl of the same search here, in place of this
     /// folder's. A reader sees the old answers or the new, and after a kill it can be repeated.
+    #[doc(hidden)]
     pub fn take_over(&self, other: &Self) -> Result<(), Error> {
         for name in [Self::JOURNAL, Self::SKYLINE] {
             let (from, to) = (other.path.join(name), self.path.join(name));

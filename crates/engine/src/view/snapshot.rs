@@ -85,9 +85,11 @@ pub struct Snapshot {
     /// Where the site's answers disagreed with each other or with its declared order.
     pub contradictions: Vec<String>,
     /// The latest news of a watched folder, if it concerns this search: its time, and a line for
-    /// each row. The engine leaves this and the history empty, and `skycrawl-jobs` fills them.
+    /// each row. `skycrawl-jobs` fills it.
+    #[doc(hidden)]
     pub news: Option<(Timestamp, Vec<String>)>,
-    /// By id, the versions of each listed row that a watch saw arrive or change.
+    /// By id, the versions of each listed row that a watch saw arrive or change. The engine leaves
+    /// it empty, and `skycrawl-jobs` fills it.
     pub history: BTreeMap<String, Versions>,
 }
 
@@ -139,6 +141,7 @@ impl Snapshot {
 
     /// Fails if none of the crawls' rows has a field whose name is near to one that they have.
     /// Otherwise it gives a warning, if any field is in no row.
+    #[doc(hidden)]
     pub fn check_fields(crawls: &[Self], fields: &[Field]) -> Result<Option<String>, String> {
         let mut absent = AbsentFields::new(fields, &Selection::default());
         for row in crawls.iter().flat_map(|crawl| crawl.confirmed.iter().chain(&crawl.candidates)) {

@@ -27,7 +27,7 @@ pub struct Status {
     pub site_down: bool,
     /// How many queries were answered.
     pub queries: u64,
-    /// How many of those answers a watch has [carried over](Folder::carry_over) from earlier rounds.
+    /// How many of those answers a watch has carried over from earlier rounds.
     pub carried: u64,
     /// The rows, counted.
     pub tally: Tally,
@@ -48,6 +48,7 @@ pub struct Status {
     /// Where the site's answers disagreed with each other or with its description.
     pub contradictions: Vec<String>,
     /// Whether the site has filled a page, and has kept to every claim of its description.
+    #[doc(hidden)]
     pub is_site_tested: bool,
     /// The ranges outside which the proof assumes that no row lies, as the site cannot be asked.
     /// One with no bounds assumes that every row has a value for its attribute.

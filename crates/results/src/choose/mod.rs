@@ -60,16 +60,19 @@ impl Choices {
     }
 
     /// Of some attributes, the one that worths are measured in: a price, or else the first.
+    #[doc(hidden)]
     pub fn price(schema: &Schema, ranked: &[usize]) -> Option<usize> {
         ranked.iter().find(|&&at| is_money(&schema.attributes()[at])).or(ranked.first()).copied()
     }
 
     /// Whether no choice has been made.
+    #[doc(hidden)]
     pub fn is_empty(&self) -> bool {
         self.made.is_empty()
     }
 
     /// The names of the attributes that the choices are about.
+    #[doc(hidden)]
     pub fn attributes(&self) -> impl Iterator<Item = &str> {
         self.spreads.iter().map(|(name, _)| name.as_str())
     }

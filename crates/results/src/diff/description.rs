@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use skycrawl_core::{Cost, Field, Fields, Value};
 use skycrawl_engine::Listing;
 
-use crate::diff::{Change, Difference, FieldMove, Move};
+use super::{Change, Difference, FieldMove, Move};
 use crate::money::cost_currency;
 use crate::readable::Readable;
 

@@ -1,13 +1,16 @@
 //! What changed between two crawls of one search.
 
+mod description;
+mod json;
+
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 
-use serde::{Deserialize, Serialize, Serializer};
-use serde_json::{Map, Value, json};
-use skycrawl_core::{Attribute, Cost, Field, Fields, Level};
+use serde::{Deserialize, Serialize};
+use skycrawl_core::{Attribute, Cost, Field, Fields, Level, Value};
 use skycrawl_engine::{Listing, Snapshot, State};
 
+pub use self::description::Description;
 use crate::Error;
 use crate::aliases::Aliases;
 use crate::column::columns;
@@ -46,19 +49,19 @@ pub struct Difference<'a> {
     /// Whether it is new on its own merit, or was listed and has become better.
     pub is_bargain: bool,
     /// The fields that its cost depends on, and that the two crawls list differently.
-    pub(crate) field_moves: Vec<FieldMove>,
+    field_moves: Vec<FieldMove>,
     /// The lowest cost in the new top.
-    pub(crate) best_cost: Option<Cost>,
+    best_cost: Option<Cost>,
     /// The fields that the goal reads.
-    pub(crate) fields: BTreeSet<Field>,
+    fields: BTreeSet<Field>,
 }
 
 /// One field of a row, before and after.
 #[derive(Debug)]
-pub struct FieldMove {
-    pub field: Field,
-    pub from: Vec<skycrawl_core::Value>,
-    pub to: Vec<skycrawl_core::Value>,
+struct FieldMove {
+    field: Field,
+    from: Vec<Value>,
+    to: Vec<Value>,
 }
 
 /// How two results differ in a row.
@@ -254,61 +257,5 @@ impl fmt::Display for Change {
             Self::Changed => "changed",
             Self::Dropped => "dropped",
         })
-    }
-}
-
-impl Serialize for Difference<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { listing, crawl, .. } = self;
-        let values = |levels: Levels| Listing::new(&crawl.schema, "", levels).values;
-        let (mut before, now) = (self.levels.clone(), values(self.levels.clone()));
-        for (level, attribute) in before.iter_mut().zip(crawl.schema.attributes()) {
-            let moved = self.moves.iter().find(|it| it.attribute.name == attribute.name);
-            *level = moved.map_or(*level, |it| it.from);
-        }
-        let before = values(before);
-        let moves = self.moves.iter().map(|Move { attribute: Attribute { name, .. }, .. }| {
-            (name.clone(), json!({ "from": before[name], "to": now[name] }))
-        });
-        let field_moves = self.field_moves.iter().map(|FieldMove { field, from, to }| {
-            (field.to_string(), json!({ "from": field_json(from), "to": field_json(to) }))
-        });
-        let moves = Map::from_iter(moves.chain(field_moves));
-        let mut line =
-            json!({ "id": listing.id, "change": self.change, "values": now, "changes": moves });
-        line["moved_up"] = self.moved_up.into();
-        if crawl.top.is_some() {
-            line["rank"] = self.rank.into();
-            // A number goes through its digits, never through a float.
-            let cost = self.cost.as_ref().and_then(|cost| cost.to_string().parse().ok());
-            line["cost"] = cost.map_or(Value::Null, Value::Number);
-        }
-        if self.change == Change::Dropped {
-            line["excluded"] = crawl.excluded.contains(&listing.id).into();
-            line["seen_again"] = self.seen_again.into();
-            line["beaten_by"] = self.beaten_by.iter().map(|row| row.id.as_str()).collect::<Value>();
-        }
-        let texts = [("title", &listing.title), ("link", &listing.link), ("image", &listing.image)];
-        for (name, text) in texts.into_iter().filter(|(_, text)| text.is_some()) {
-            line[name] = json!(text);
-        }
-        line["source"] = json!(crawl.label);
-        if !crawl.params.is_empty() {
-            line["params"] = json!(crawl.params);
-        }
-        line.serialize(serializer)
-    }
-}
-
-/// Null for no value, and a list only for several.
-fn field_json(values: &[skycrawl_core::Value]) -> Value {
-    let json = |value: &skycrawl_core::Value| {
-        let number = value.as_number().and_then(|number| number.to_string().parse().ok());
-        number.map_or_else(|| value.to_string().into(), Value::Number)
-    };
-    match values {
-        [] => Value::Null,
-        [only] => json(only),
-        several => several.iter().map(json).collect(),
     }
 }
