@@ -65,3 +65,12 @@ fn what_a_pause_calls_covered_lacks_no_row_of_the_skyline() {
     assert!(!cheap.is_empty() && cheap.iter().all(|row| found.contains(&row.id)));
     assert!(!user.run("resume out").exits(0).stdout.contains("covered"));
 }
+
+#[test]
+fn a_condition_is_shown_with_its_unit_once() {
+    let user = User::new();
+    let _server = serve(&user, gems().with_unit("price", "GBP").unwrap());
+    let ran = user.run("crawl site.toml --out out --where 'price<=£1,200' --where 'price>=500'");
+    let summary = ran.exits(0).stdout;
+    assert!(summary.contains("conditions: price<=£1,200, price>=500 GBP\n"), "{summary}");
+}
