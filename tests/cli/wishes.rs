@@ -188,6 +188,16 @@ fn a_slip_with_a_label_or_a_condition_is_pointed_out() {
 }
 
 #[test]
+fn a_crawl_that_drops_a_label_learns_again_what_a_page_holds() {
+    let user = User::new();
+    let _server = open_shop(&user);
+    let conditions = "--where 'kind=flat|house' --where 'bedrooms<=4'";
+    user.run(&format!("crawl site.toml --out out --top 5 --worth area=1 {conditions}")).exits(0);
+    user.run("resume out --where 'bedrooms<=3'").exits(0);
+    assert_eq!(user.ids("out"), best(|it| (it.bedrooms <= 3.0).then_some(-it.area)));
+}
+
+#[test]
 fn the_advice_of_rank_keeps_the_conditions_that_it_was_not_asked_to_drop() {
     let user = User::new();
     let _server = open_shop(&user);

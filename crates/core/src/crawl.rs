@@ -18,8 +18,6 @@ use crate::{
 
 /// How often in a row a request is sent while its answers cannot be taken at their word.
 const TRIES: usize = 5;
-/// How often the planner may start afresh in one run, so that a restless stock cannot keep it going.
-const FRESH_STARTS: usize = 3;
 
 /// The search for one skyline. It does no I/O: the caller sends the queries.
 ///
@@ -31,8 +29,6 @@ pub struct Crawl {
     guide: Option<Guide>,
     /// Goes on where the guide ends, with what the paper leaves aside: ties, paging, failures.
     auto: Auto,
-    /// How often the proof had been drawn again, each time that the planner started afresh.
-    fresh_starts: Vec<usize>,
     /// The paper's algorithms make none, so that they cost what the paper says.
     makes_predictions: bool,
     in_flight: Vec<Request>,
@@ -77,7 +73,6 @@ impl Crawl {
             guide,
             auto: Auto::new(&space.whole),
             knowledge: Knowledge::new(objective, space),
-            fresh_starts: Vec::new(),
             in_flight: Vec::new(),
             tries: FxHashMap::default(),
         })
@@ -142,7 +137,11 @@ impl Crawl {
                     .next_test()
                     .or_else(|| self.next_recheck())
                     .or_else(|| self.next_guided())
-                    .or_else(|| self.next_planned()),
+                    .or_else(|| {
+                        self.guide
+                            .is_none()
+                            .then(|| self.auto.next(&self.knowledge, &self.in_flight))?
+                    }),
             }?;
             let tries = self.tries.entry(request.clone()).or_default();
             *tries += 1;
@@ -169,32 +168,12 @@ impl Crawl {
     /// Rechecks go one at a time, as each answer may show the rows of the next.
     fn next_recheck(&mut self) -> Option<Request> {
         let request = self.in_flight.is_empty().then(|| self.knowledge.recheck())??;
-        // A sale opens ground that the planner has done with.
-        self.fresh_starts.clear();
+        self.auto.expect_new_ground();
         Some(request)
     }
 
     fn prediction(&self) -> Option<&Request> {
         self.knowledge.predictions().next().filter(|_| self.makes_predictions)
-    }
-
-    fn next_planned(&mut self) -> Option<Request> {
-        let known = &self.knowledge;
-        if self.guide.is_some() {
-            return None;
-        }
-        self.auto.next(known, &self.in_flight, &known.failed).or_else(|| {
-            // What the planner gave up on may be within reach, if the proof was drawn again since.
-            let has_hope = self.in_flight.is_empty()
-                && !known.is_closed()
-                && self.fresh_starts.len() < FRESH_STARTS
-                && self.fresh_starts.last().unwrap_or(&0) != &known.redraws();
-            has_hope.then(|| {
-                self.fresh_starts.push(known.redraws());
-                self.auto.start_afresh(&known.space().whole);
-                self.auto.next(known, &self.in_flight, &known.failed)
-            })?
-        })
     }
 
     /// Runs the guide on the answers that are known, up to a query that must be sent.

@@ -152,6 +152,12 @@ impl<'a> Evidence<'a> {
         self.space().request(self.space().query(region, &self.model.excludes_missing))
     }
 
+    /// Whether the site caps its pages or drops rows from them. Only tests can tell which.
+    pub fn never_fills(self) -> bool {
+        let longest = self.model.ends.longest;
+        longest < self.schema().page_size() && self.record.seen() > longest
+    }
+
     /// The most rows that an answer can be expected to hold.
     pub fn capacity(self) -> usize {
         match self.model.ends.capacity() {

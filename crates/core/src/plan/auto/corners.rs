@@ -17,6 +17,7 @@ const MOST: usize = 10_000;
 /// The same with many axes, divided by their square. A top has many sooner, as every row splits it.
 const MOST_IF_WIDE: usize = 100_000;
 
+/// With more attributes than this, corners and patches multiply so fast that fewer are kept.
 pub(super) const MANY_AXES: usize = 8;
 
 pub(super) struct Corners {

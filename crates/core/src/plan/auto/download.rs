@@ -23,6 +23,7 @@ const UNSEEN: usize = 3;
 /// A full answer is paged to its end if a match count puts that within this many pages.
 const FEW_PAGES: usize = 3;
 
+/// A top in more attributes than this has more corners than aiming can use.
 const FEW_AXES: usize = 6;
 
 /// Whether the whole table is worth reading.

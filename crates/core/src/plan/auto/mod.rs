@@ -1,8 +1,8 @@
 //! The default planner. It takes the worst open corner, and widens its query over the corners
 //! near it while the answer can be expected to fit a page. Every row of every answer counts.
 //!
-//! It ends, because a query whose known rows leave room on the page either covers a floor or
-//! shows a new row. docs/planner.md explains it, and lists the ideas that did not help.
+//! The [`Guard`] sees to it that the planner ends. docs/planner.md explains both, and lists the
+//! ideas that did not help.
 
 mod advice;
 mod clip;
@@ -19,8 +19,6 @@ mod seed;
 mod split;
 mod sweep;
 
-use rustc_hash::FxHashMap;
-
 pub(crate) use self::advice::advice;
 use self::corners::Corners;
 use self::guard::{Guard, Line};
@@ -30,30 +28,27 @@ use crate::knowledge::Knowledge;
 use crate::region::Region;
 use crate::{Filter, Request};
 
-/// How often one query is sent in a run while its answers prove nothing.
-const TRIES: usize = 3;
-
 pub(crate) struct Auto {
     guard: Guard,
     corners: Corners,
-    sent: FxHashMap<Request, usize>,
     /// Regions that no query can settle.
     hopeless: Vec<Region>,
 }
 
 impl Auto {
     pub fn new(whole: &Region) -> Self {
-        Self {
-            guard: Guard::default(),
-            corners: Corners::new(whole),
-            sent: FxHashMap::default(),
-            hopeless: Vec::new(),
-        }
+        Self { guard: Guard::default(), corners: Corners::new(whole), hopeless: Vec::new() }
     }
 
     /// Plans anew what had seemed hopeless. What the guard has weighed stands.
     pub fn start_afresh(&mut self, whole: &Region) {
+        self.guard.sent.clear();
         *self = Self { guard: std::mem::take(&mut self.guard), ..Self::new(whole) };
+    }
+
+    /// Lets it start afresh as often again, as a sale opens ground that it has done with.
+    pub fn expect_new_ground(&mut self) {
+        self.guard.fresh_starts.clear();
     }
 
     /// Whether some region stands in the way of a proof, and no query can list it.
@@ -63,21 +58,22 @@ impl Auto {
 
     /// Whether rows that lack a value are still to be looked for, once nothing else is open.
     pub fn has_more(&self, known: &Knowledge) -> bool {
-        split::lacking(known).is_some_and(|request| self.may_send(&request))
+        split::lacking(known).is_some_and(|request| self.guard.may_send(known, &request))
     }
 
     /// The next query, planned from what those in flight and those that failed do not reach.
-    pub fn next(
-        &mut self,
-        known: &Knowledge,
-        in_flight: &[Request],
-        failed: &[Request],
-    ) -> Option<Request> {
+    pub fn next(&mut self, known: &Knowledge, in_flight: &[Request]) -> Option<Request> {
+        let mut request = self.plan(known, in_flight);
+        if request.is_none() && in_flight.is_empty() && self.guard.allows_fresh_start(known) {
+            self.start_afresh(&known.space().whole);
+            request = self.plan(known, in_flight);
+        }
+        request.inspect(|it| *self.guard.sent.entry(it.clone()).or_default() += 1)
+    }
+
+    fn plan(&mut self, known: &Knowledge, in_flight: &[Request]) -> Option<Request> {
         let mut open = Open::new(known);
-        // A site that refuses a later page may still answer narrower queries for its region.
-        let (first_pages, later_pages): (Vec<_>, _) =
-            failed.iter().partition(|it| it.query.offset == 0);
-        self.sent.extend(later_pages.into_iter().map(|query| (query.clone(), TRIES)));
+        let first_pages = known.failed.iter().filter(|it| it.query.offset == 0);
         let reach = |it: &Request| known.space().reach(&known.space().undivided(&it.query).bounds);
         let busy = in_flight.iter().chain(first_pages).filter_map(reach);
         busy.chain(self.hopeless.iter().cloned()).for_each(|region| open.set_aside(region));
@@ -86,22 +82,12 @@ impl Auto {
         if line == Line::GiveUp {
             return None;
         }
-        let is_new = |request: &Request| self.may_send(request) && !in_flight.contains(request);
-        let lacking = known.is_closed().then(|| split::lacking(known)).flatten().filter(is_new);
-        let query =
-            match lacking.or_else(|| self.unaimed(known, &open, line != Line::Aim, in_flight)) {
-                Some(query) => query,
-                None if line == Line::LastDownload => return None,
-                // A sweep or a download is one query after another.
-                None if !in_flight.is_empty()
-                    && (line != Line::Aim || sweep::axes(known).is_some()) =>
-                {
-                    return None;
-                }
-                None => self.aim(known, open, in_flight.is_empty())?,
-            };
-        *self.sent.entry(query.clone()).or_default() += 1;
-        Some(query)
+        // A sweep or a download is one query after another.
+        let waits = !in_flight.is_empty() && (line != Line::Aim || sweep::axes(known).is_some());
+        self.unaimed(known, &open, line != Line::Aim, in_flight).or_else(|| {
+            let may_aim = line != Line::LastDownload && !waits;
+            may_aim.then(|| self.aim(known, open, in_flight.is_empty()))?
+        })
     }
 
     /// A download, a sweep or a leap. Corners take time to keep, so they wait while none is needed.
@@ -112,12 +98,17 @@ impl Auto {
         is_due: bool,
         in_flight: &[Request],
     ) -> Option<Request> {
+        let may_send = |it: &Request| self.guard.may_send(known, it) && !in_flight.contains(it);
+        if let Some(request) =
+            known.is_closed().then(|| split::lacking(known)).flatten().filter(may_send)
+        {
+            return Some(request);
+        }
         let sweeps = sweep::axes(known).is_some() && !is_due;
         let is_rich = download::is_rich(known, self.corners.is_crowded()) || is_due || sweeps || {
             self.corners.refresh(known);
             download::is_rich(known, self.corners.is_crowded())
         };
-        let may_send = |request: &Request| self.may_send(request) && !in_flight.contains(request);
         if sweeps && known.answers() > 0 {
             return in_flight.is_empty().then(|| sweep::next(known))?.filter(may_send);
         }
@@ -131,10 +122,15 @@ impl Auto {
         if open.floors().is_empty() && open.ties().next().is_none() {
             return None;
         }
-        if known.answers() == 0 && known.sort_axis() != known.usual_sort_axis() {
-            // Its count is what the guard goes by.
-            return Some(known.first_request(&known.space().whole))
-                .filter(|it| is_idle && self.may_send(it));
+        // The widest query gives the count that the guard goes by, and shows what a page holds.
+        let widest = known.first_request(&known.space().whole);
+        let needs_count = known.answers() == 0 && known.sort_axis() != known.usual_sort_axis();
+        let needs_page = known.evidence().never_fills() && !known.failed.contains(&widest);
+        if (needs_count || needs_page)
+            && !known.is_answered(&widest)
+            && self.guard.may_send(known, &widest)
+        {
+            return is_idle.then_some(widest);
         }
         self.corners.refresh(known);
         loop {
@@ -169,7 +165,8 @@ impl Auto {
             {
                 region.worst[axis] = known.space().whole.worst[axis];
             }
-            Some(known.request(&region)).filter(|q| !known.is_answered(q) && self.may_send(q))
+            Some(known.request(&region))
+                .filter(|q| !known.is_answered(q) && self.guard.may_send(known, q))
         };
         let merged = merge::merge(known, open, &self.corners, seed).and_then(unasked);
         let narrowed = || {
@@ -180,11 +177,9 @@ impl Auto {
             return Ok(query);
         }
         let least = narrow::narrow(known, seed, 0);
-        let query = known.follow_up(&known.request(&least)).filter(|query| self.may_send(query));
+        let query = known
+            .follow_up(&known.request(&least))
+            .filter(|query| self.guard.may_send(known, query));
         query.ok_or_else(|| narrow::hopeless(known, least))
-    }
-
-    fn may_send(&self, query: &Request) -> bool {
-        self.sent.get(query).is_none_or(|&times| times < TRIES)
     }
 }

@@ -64,7 +64,11 @@ fn read(
             rows.iter().filter_map(|&row| evidence.level(row, known.space().ranked[axis])),
         );
         levels.sort_unstable();
-        let middle = *levels.get(levels.len() / 2)?;
+        // Rows that only an inexact filter has let in say nothing of the part's own middle.
+        let own = Vec::from_iter(
+            levels.iter().filter(|&it| (part.best[axis]..=part.worst[axis]).contains(it)),
+        );
+        let middle = **own.get(own.len() / 2)?;
         levels.dedup();
         let halves = halves(known, part, axis, middle)?;
         // An inexact filter may let the same rows into both halves, however narrow they get.
