@@ -27,6 +27,11 @@ impl Inquiry<'_> {
                     .filter(|it| it.shape.total > Some(it.rows.len() as u64));
                 let control =
                     counted.find_map(|it| it.rows.first().copied()).filter(|&it| it != row);
+                // An inexact filter would spoil both counts, so that is looked into first.
+                let exact = control.map(|it| self.ask(&evidence.exactly(it))).transpose()?;
+                if let Some(conflict) = exact.and_then(|it| self.lacked_by(it)) {
+                    return Ok(Outcome::Instead(conflict));
+                }
                 if count(row)? == Some(0) && control.map(count).transpose()?.flatten() > Some(0) {
                     return Ok(self.unexplained_filler(page, row));
                 }

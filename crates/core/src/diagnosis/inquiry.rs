@@ -66,11 +66,10 @@ impl Presumes {
     /// larger one for the conflicts that look like a fault.
     pub fn after(evidence: Evidence<'_>, spent: usize) -> Self {
         let (model, answers) = (evidence.model, evidence.record.pages.len());
-        // The first sign of a stock that has all changed looks like a slip.
-        let slips = model.slips.saturating_sub(1);
+        let slips = model.slips;
         match model.motion == Motion::Moves {
             // A site that slips about as often as it seems to change may only be slipping.
-            true if CHANGES_A_SLIP * slips > model.moved.len() => Self::Nothing,
+            true if CHANGES_A_SLIP * slips > model.moves => Self::Nothing,
             true if spent > FOR_ODD_CHANGES + answers / FOR_ODD_CHANGES => Self::Any,
             true if spent > answers / FOR_USUAL_CHANGES && slips == 0 => Self::Usual,
             _ => Self::Nothing,

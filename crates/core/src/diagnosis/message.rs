@@ -68,6 +68,15 @@ impl Inquiry<'_> {
         repeated(format!("{a}, and {b}"), &advice)
     }
 
+    pub(super) fn unexplained_turnover(self, old: PageId, new: PageId, row: Version) -> Outcome {
+        let [old, new] = [old, new].map(|page| answer(self.evidence, page));
+        Outcome::Unexplained(format!(
+            "{new} lacks {}, which {old} shows, and no row has come twice. To get a proof, choose \
+             an `id` that stays the same; or stop the site from hiding the rows that it has shown",
+            values(self.evidence, row)
+        ))
+    }
+
     pub(super) fn unexplained_filler(self, page: PageId, row: Version) -> Outcome {
         let (answer, row) = (answer(self.evidence, page), values(self.evidence, row));
         Outcome::Unexplained(format!(

@@ -8,7 +8,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::inquiry::{Asking, Inquiry, Outcome, Sight};
 use super::screen::MANY;
-use super::stock::Repeated;
+use super::stock::{Looks, Repeated};
 use crate::inexact::Side;
 use crate::model::{Finding, Motion, SHORTER_THAN_FULL};
 use crate::record::{ListingId, PageId, Version};
@@ -33,9 +33,11 @@ impl Inquiry<'_> {
             let findings = vec![Finding::RefusesWideBounds, Finding::Void(denial)];
             return Ok(Outcome::Explained(findings, None));
         }
-        if self.is_ordinary(denier, row, witness) {
+        let first_shown = evidence.shown_by(row).find(|&page| page > denial);
+        let between = first_shown.map_or(witness..listing.last_page(), |shown| denial..shown);
+        if self.may_presume(&between, self.looks(denier, row, witness)) {
             let change = if is_later { self.arrival(denier, row) } else { Finding::Left(row) };
-            return Ok(Outcome::Explained(vec![change, Finding::Moved(witness.max(denial))], None));
+            return Ok(Outcome::Explained(vec![change, Finding::Moved(between)], None));
         }
         let is_divided =
             evidence.space().undivided(&listing.request.query) != listing.request.query;
@@ -76,23 +78,24 @@ impl Inquiry<'_> {
             && bounds.any(|(bounding, &bounds)| bounding.is_wide(bounds))
     }
 
-    /// Whether the lack looks like any other change of a stock that is known to move.
-    fn is_ordinary(self, denier: ListingId, row: Version, witness: PageId) -> bool {
+    fn looks(self, denier: ListingId, row: Version, witness: PageId) -> Looks {
         let (evidence, listing) = (self.evidence, self.evidence.listing(denier));
         let (denial, point) = (listing.first_page(), evidence.record.point(row));
         let comes_back = witness > denial && self.witnesses(row).any(|page| page < denial);
-        let covers = evidence.covers(denier);
-        let lacked = covers.first().map_or(0, |cover| evidence.count(&cover.region, usize::MAX));
-        let lacks_many = lacked >= MANY + listing.rows.len() * 3 / 2;
-        let is_odd = comes_back || listing.rows.is_empty() || self.twin(denial, row).is_some();
+        let many = MANY + listing.rows.len() * 3 / 2;
+        let known =
+            evidence.covers(denier).first().map_or(0, |it| evidence.count(&it.region, many));
         let is_on_bound =
             (0..listing.request.query.bounds.len()).any(|at| self.is_near(denier, row, at));
         let is_past_end = 2 * listing.last.length > evidence.model.ends.longest
             && !evidence.covers_by_order(denier).iter().any(|cover| cover.contains(point));
-        let page = witness.max(denial);
-        let is_suspect =
-            (lacks_many || is_on_bound || is_past_end) && !evidence.model.moved.contains(&page);
-        self.may_presume(page, is_odd || is_suspect)
+        if comes_back || (listing.rows.is_empty() && known > 1) {
+            Looks::LikeASlip
+        } else if listing.rows.is_empty() || known >= many || is_on_bound || is_past_end {
+            Looks::Odd
+        } else {
+            Looks::Usual
+        }
     }
 
     fn arrival(self, denier: ListingId, row: Version) -> Finding {
@@ -109,7 +112,11 @@ impl Inquiry<'_> {
             last.is_some_and(|(&last, at)| evidence.level(last, at) > evidence.level(row, at))
         };
         let mut pages = listing.pages.iter().copied().filter(|&page| page < self.since);
-        let old = pages.clone().find(passes).or(pages.next_back()).unwrap_or(listing.first_page());
+        let now_shows = |&page: &PageId| {
+            self.witnesses(row).any(|it| evidence.page(it).request == evidence.page(page).request)
+        };
+        let old = pages.clone().find(now_shows).or_else(|| pages.clone().find(passes));
+        let old = old.or(pages.next_back()).unwrap_or(listing.first_page());
         let sight = self.look_again(old, row)?;
         let new = sight.page();
         let is_same = self.beyond(old, new).is_empty() && self.beyond(new, old).is_empty();
@@ -123,14 +130,18 @@ impl Inquiry<'_> {
         let has_grown = evidence.page(new).rows.len() >= MANY + evidence.page(old).rows.len();
         let may_have_shifted =
             !listing.is_one_page() && evidence.model.motion > Motion::Still && !has_grown;
-        if !may_have_shifted && (was_known || was_blank || self.is_another_answer(old, new)) {
-            return Ok(Break(Outcome::Explained(
-                vec![Finding::Void(old), Finding::Slip],
-                Some(row),
-            )));
+        let slip = match () {
+            () if may_have_shifted => None,
+            () if was_known || was_blank => Some(Finding::Slip),
+            () if self.was_cut_off(old, new) => Some(Finding::Slip),
+            () => (evidence.model.motion != Motion::Moves && self.is_another_answer(old, new))
+                .then_some(Finding::Replaced),
+        };
+        if let Some(slip) = slip {
+            return Ok(Break(Outcome::Explained(vec![Finding::Void(old), slip], Some(row))));
         }
-        let mut findings = vec![self.arrival(denier, row), Finding::Moved(new)];
-        findings.extend(self.witnesses(row).next_back().map(Finding::Moved));
+        let shown = evidence.shown_by(row).find(|&page| page > old).unwrap_or(new);
+        let mut findings = vec![self.arrival(denier, row), Finding::Moved(old..shown)];
         findings.extend(self.replaced(old, new));
         Ok(Break(Outcome::Explained(findings, None)))
     }
@@ -198,9 +209,8 @@ impl Inquiry<'_> {
             return Ok(None);
         }
         let is_passed = evidence.listings().any(|it| evidence.listing(it).last.end() > end);
-        let is_round =
-            (last.length == 0 || end % 5 == 0) && listing.rows.len() + listing.left_out >= end;
-        Ok(if !listing.is_one_page() && !is_passed && is_round {
+        let may_be_capped = listing.may_be_capped() || (last.length == 0 && last.offset > 0);
+        Ok(if may_be_capped && !is_passed && listing.rows.len() + listing.left_out >= end {
             Some(Finding::Cap(end))
         } else {
             let is_likely = row.is_none() || self.may_drop_rows(listing.last_page());

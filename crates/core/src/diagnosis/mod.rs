@@ -10,6 +10,7 @@ mod filters;
 mod inquiry;
 mod message;
 mod missing;
+mod picks;
 mod predictions;
 mod probes;
 mod screen;

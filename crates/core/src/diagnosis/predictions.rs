@@ -2,17 +2,17 @@
 //!
 //! A prediction only asks. If a claim is false, the checker finds the answer in conflict with
 //! another. A crawl of *n* answers makes about 4 + *n* / 100 of them, and more on an untidy site.
+//! This file says when they are due, and [`Picks`] which ones.
 
-use std::cmp::Reverse;
 use std::collections::VecDeque;
+use std::mem::replace;
 
 use rustc_hash::FxHashSet;
 
-use super::screen::MANY;
-use crate::inexact::Side;
-use crate::model::{Evidence, Motion};
+use super::picks::Picks;
+use crate::Request;
+use crate::model::Evidence;
 use crate::record::{ListingId, PageId, Version};
-use crate::{Bounds, Filter, Notation, Request};
 
 /// A long crawl makes one more prediction for this many answers.
 const ANSWERS_A_TEST: usize = 100;
@@ -20,39 +20,31 @@ const ANSWERS_A_TEST: usize = 100;
 const FOR_UNFILLED_PAGES: usize = 4;
 /// The further tests when a claim has turned out to be false, and again at the end.
 const AFTER_A_CHANGE: usize = 3;
-/// A short answer may be a full one that has lost rows, if it has this share of the longest page.
-const WELL_FILLED: f64 = 0.6;
-/// The same for the last of several pages, and on a site that never fills a page.
-const PART_FILLED: f64 = 0.33;
-/// After this many slips, no answer is believed until another has borne it out.
-const UNRELIABLE: usize = 2;
+/// How often the last tests are made anew, because they have not come true.
+const FURTHER_ROUNDS: usize = 3;
+/// A test that has waited for this many answers is one that a replay has passed by.
+const LONGEST_WAIT: usize = 12;
 
-struct Prediction {
-    /// The first is asked, and the next one if the site refuses that.
-    forms: Vec<Request>,
-    /// The first page that can answer it.
-    since: PageId,
-}
+/// The first form is asked, and the next one if the site refuses that.
+type Forms = Vec<Request>;
 
 #[derive(Default)]
 pub(crate) struct Predictions {
-    due: VecDeque<Prediction>,
+    /// Each with the first page that can answer it.
+    due: VecDeque<(Forms, PageId)>,
     /// Every form of each one that was made.
     made: FxHashSet<Request>,
-    /// How many of the pages, and of the model's suspects and notes, have been looked at.
+    /// How many of the pages, and of the model's notes and slips, have been looked at.
     pages_read: usize,
-    suspects_read: usize,
     notes_read: usize,
-    /// The orders that have had their early test, and the attributes that a bare answer has.
+    slips_read: usize,
+    /// The orders that have had their early test.
     orders: Vec<Option<String>>,
-    bare: Vec<usize>,
-    exact_rows: usize,
+    has_tested_filters: bool,
     tails: usize,
-    /// The listings whose tail was tested, and those that were asked for in another form.
-    tailed: FxHashSet<ListingId>,
-    repeated: FxHashSet<ListingId>,
-    /// Whether the last tests are planned, and nothing has been open since.
-    is_closing: bool,
+    /// The model's revisions when the last tests were planned, if nothing has been open since.
+    closed_at: Option<usize>,
+    rounds: usize,
     /// Whether the filters have allowed no last test.
     pub had_no_other_form: bool,
 }
@@ -65,7 +57,7 @@ impl Predictions {
         failed: &[Request],
     ) -> impl Iterator<Item = &Request> {
         let skipped = usize::from(evidence.model.refuses_wide_bounds);
-        self.due.iter().filter_map(move |Prediction { forms, .. }| {
+        self.due.iter().filter_map(move |(forms, _)| {
             forms[skipped.min(forms.len() - 1)..].iter().find(|form| !failed.contains(form))
         })
     }
@@ -76,14 +68,14 @@ impl Predictions {
 
     /// Whether a request is one that is due, with bounds far outside the values that were seen.
     pub fn is_wide(&self, request: &Request) -> bool {
-        self.due.iter().any(|it| it.forms.len() > 1 && it.forms[0] == *request)
+        self.due.iter().any(|(forms, _)| forms.len() > 1 && forms[0] == *request)
     }
 
     /// Whether answers keep coming while the last tests wait, as when they serve another goal.
     pub fn is_overtaken(&self, evidence: Evidence<'_>) -> bool {
-        let is_overdue =
-            |it: &Prediction| it.since + ANSWERS_A_TEST / 8 < evidence.record.pages.len();
-        self.due.front().is_some_and(is_overdue)
+        self.due
+            .front()
+            .is_some_and(|(_, since)| since + LONGEST_WAIT < evidence.record.pages.len())
     }
 
     /// Drops those that were answered, and plans what the new answers call for.
@@ -91,299 +83,191 @@ impl Predictions {
         &mut self,
         evidence: Evidence<'_>,
         is_proven: bool,
-        is_beaten: impl Fn(Version) -> bool,
+        is_beaten: &dyn Fn(Version) -> bool,
     ) {
-        let is_answered = |it: &Prediction| {
-            it.forms.iter().any(|form| evidence.answers(form).next_back() >= Some(it.since))
-        };
-        self.due.retain(|prediction| !is_answered(prediction));
-        let pages =
-            std::mem::replace(&mut self.pages_read, evidence.record.pages.len())..self.pages_read;
-        let suspects = &evidence.model.suspects;
-        let suspects = &suspects[std::mem::replace(&mut self.suspects_read, suspects.len())..];
-        self.is_closing &= is_proven;
+        self.due.retain(|(forms, since)| {
+            forms.iter().all(|form| evidence.answers(form).next_back() < Some(*since))
+        });
+        let mut made = std::mem::take(&mut self.made);
+        // A test that came back empty may have fallen into the spell that a slip has given away.
+        if evidence.model.slips > replace(&mut self.slips_read, evidence.model.slips) {
+            let is_empty = |page| evidence.page(page).rows.is_empty();
+            made.retain(|it| !evidence.answers(it).next_back().is_some_and(is_empty));
+        }
+        let mut plan = Plan { picks: Picks { evidence, made: &made, is_beaten }, new: Vec::new() };
+        self.plan(&mut plan, is_proven);
+        let new = plan.new;
+        self.made = made;
+        self.made.extend(new.iter().flatten().cloned());
+        self.due.extend(new.into_iter().map(|forms| (forms, evidence.record.pages.len())));
+    }
+
+    fn plan(&mut self, plan: &mut Plan<'_>, is_proven: bool) {
+        let (picks, evidence) = (plan.picks, plan.picks.evidence);
+        let (model, last) = (evidence.model, evidence.record.pages.last());
+        let pages = replace(&mut self.pages_read, evidence.record.pages.len())..self.pages_read;
+        self.closed_at.take_if(|_| !is_proven);
         // Release 0.1.0 made none, and its proofs stand without.
-        let is_old = evidence.record.pages.last().is_some_and(|page| page.remarks.is_unaudited);
-        if is_old || evidence.record.listings.is_empty() {
+        if last.is_some_and(|page| page.remarks.is_unaudited) || evidence.record.listings.is_empty()
+        {
             return;
         }
         for page in pages.clone().filter(|&page| !evidence.is_void(page)) {
-            self.test_page(evidence, page);
-        }
-        for &row in suspects.iter().filter(|&&row| evidence.takes_part(row)) {
-            self.add_fresh(evidence, vec![evidence.exactly(row)]);
+            self.test_order(plan, page);
         }
         // Slack that is learnt late reopens the edges of every cover, so this test comes early.
-        if self.exact_rows == 0 && !is_proven {
-            self.test_filters(evidence, &is_beaten);
+        if !self.has_tested_filters && !is_proven {
+            self.has_tested_filters =
+                picks.untested_filters().is_empty() || plan.rows(picks.exact_rows(), 1);
         }
-        let notes = evidence.model.notes.len();
-        if notes > std::mem::replace(&mut self.notes_read, notes) {
-            self.test_halves(evidence, AFTER_A_CHANGE);
+        if model.notes.len() > replace(&mut self.notes_read, model.notes.len()) {
+            plan.halves(AFTER_A_CHANGE);
         }
-        if self.due.is_empty() && never_fills(evidence) && self.tails < FOR_UNFILLED_PAGES {
-            self.test_tail(evidence);
-        }
-        // A test that fell due during a replay is not made up for.
-        if pages.clone().any(|page| (page + 1).is_multiple_of(ANSWERS_A_TEST))
-            && self.due.is_empty()
-            && !is_proven
-        {
-            let _ = self.test_tail(evidence)
-                || self.test_empty(evidence, false)
-                || self.test_halves(evidence, 1);
-        }
-        if is_proven && self.due.is_empty() {
-            self.repeat_after_slips(evidence);
-        }
-        if is_proven && self.due.is_empty() && !std::mem::replace(&mut self.is_closing, true) {
-            self.close(evidence, &is_beaten);
-        }
-    }
-
-    fn test_page(&mut self, evidence: Evidence<'_>, id: PageId) {
-        let page = evidence.page(id);
-        let Some(listing) = page.listing.filter(|_| !self.made.contains(&page.request)) else {
+        // A test that falls due while others wait, as in a replay, is not made up for.
+        if !self.due.is_empty() || !plan.new.is_empty() {
             return;
-        };
-        // A page on which no row has some value may have lost it. A bound on it would show that.
-        for at in evidence.lacked_by(id).filter(|_| evidence.is_whole(listing)) {
-            let scale = &evidence.schema().attributes()[at].scale;
-            let valued = evidence.space().bounding[at].bounds(scale.best()..=scale.worst(), true);
-            let can_bound = page.request.query.bounds[at].is_free() && !valued.is_free();
-            if !self.bare.contains(&at) && (can_bound || page.rows.len() > MANY) {
-                self.bare.push(at);
-                match can_bound {
-                    true => drop(self.add_fresh(evidence, vec![page.request.bounded(at, valued)])),
-                    false => self.add(evidence, vec![page.request.clone()]),
-                }
-            }
         }
-        // The first full answer in each order, cut just before its last row, must come back short.
-        if !evidence.is_whole(listing) && !self.orders.contains(&page.request.order) {
-            let cut = evidence.sorted_by(&page.request).and_then(|at| {
-                let last = page.rows.iter().rev().find_map(|&row| evidence.level(row, at))?;
-                let level = evidence.space().bounding[at].sorted_after(last) - 1;
-                evidence
-                    .cut(&page.request, at, Side::Worse, level)
-                    .filter(|_| page.shape.offset == 0)
-            });
-            // An order with no filter is tested by what follows the page.
-            let has_no_filter = evidence.sorted_by(&page.request).is_some_and(|at| {
-                evidence
-                    .space()
-                    .axis(at)
-                    .is_some_and(|axis| evidence.space().filters[axis] == Filter::None)
-            });
-            if let Some(tail) = evidence.tail(listing, None).filter(|_| has_no_filter) {
-                self.orders.push(page.request.order.clone());
-                self.add_fresh(evidence, vec![tail]);
-            }
-            if let Some(cut) = cut {
-                self.orders.push(page.request.order.clone());
-                self.add_fresh(evidence, spelled_out(evidence, &cut));
-            }
+        if evidence.never_fills() && self.tails < FOR_UNFILLED_PAGES && plan.tail() {
+            self.tails += 1;
+        } else if !is_proven {
+            let is_due = pages.into_iter().any(|page| (page + 1).is_multiple_of(ANSWERS_A_TEST));
+            let _ = !is_due || plan.tail() || plan.blank(true) || plan.halves(1);
+        } else if model.slips == 0 || !plan.again(picks.like_a_slip(), usize::MAX) {
+            self.close(plan);
         }
     }
 
-    /// Asks for exactly the values of one known row, which an inexact filter would hide.
-    fn test_filters(&mut self, evidence: Evidence<'_>, is_beaten: impl Fn(Version) -> bool) {
-        let (space, attributes) = (evidence.space(), evidence.schema().attributes());
-        let can_be_inexact = |&at: &usize| {
-            let it = &attributes[at];
-            it.takes_a_range()
-                && it.is_exact()
-                && !matches!(it.scale.notation(), Notation::Grades(_))
-        };
-        let tested = Vec::from_iter(space.relevant().filter(can_be_inexact));
-        let inexact = space.relevant().find(|&at| !space.bounding[at].learnt.is_none());
-        let mut rows = Vec::from_iter(evidence.taking_part().filter(|_| !tested.is_empty()));
-        rows.sort_by_cached_key(|&row| {
-            // A share of the value shows most on the largest. Round values survive most rounding.
-            let size = inexact.and_then(|at| evidence.level(row, at)).map(i64::unsigned_abs);
-            let round =
-                tested.iter().filter(|&&at| evidence.level(row, at).is_none_or(|it| it % 5 == 0));
-            // The test of a row that is beaten leaves the plan as it is.
-            (Reverse(size), !is_beaten(row), round.count())
+    /// Makes the last tests, until the model stands after them and the site still shows rows.
+    fn close(&mut self, plan: &mut Plan<'_>) {
+        let evidence = plan.picks.evidence;
+        let is_silent = evidence.record.pages.last().is_some_and(|page| {
+            let extent = evidence.space().extent(&page.request.query.bounds);
+            page.shape.end() == 0 && !evidence.versions_within(&extent).is_empty()
         });
-        let is_planned =
-            rows.into_iter().any(|row| self.add_fresh(evidence, vec![evidence.exactly(row)]));
-        self.exact_rows += usize::from(is_planned || tested.is_empty());
-    }
-
-    /// Asks what lies behind the fullest short answer that nothing but its length calls whole.
-    fn test_tail(&mut self, evidence: Evidence<'_>) -> bool {
-        let ends = &evidence.model.ends;
-        let is_in_doubt = |&id: &ListingId| {
-            let (listing, signs) = (evidence.listing(id), evidence.signs(id));
-            let is_urgent = never_fills(evidence) || !listing.is_one_page();
-            let least = ends.longest as f64 * if is_urgent { PART_FILLED } else { WELL_FILLED };
-            let is_backed =
-                (signs.count && ends.is_counted_out(listing)) || (signs.link && signs.length);
-            let is_cut_off = !listing.is_one_page() && listing.last.end().is_multiple_of(5);
-            let length = listing.last.length;
-            let is_telling =
-                length > MANY || (2 * length > listing.request.query.limit && length > 1);
-            let is_long = is_telling && length as f64 >= least && !ends.drops_rows();
-            signs.any()
-                && !is_backed
-                && (is_long || is_cut_off)
-                && !self.made.contains(&listing.request)
-        };
-        let mut listings = Vec::from_iter(
-            evidence.listings().filter(|it| !self.tailed.contains(it)).filter(is_in_doubt),
-        );
-        listings.sort_by_key(|&id| Reverse(evidence.listing(id).rows.len()));
-        listings.into_iter().any(|id| {
-            self.tailed.insert(id);
-            let is_planned =
-                evidence.tail(id, None).is_some_and(|tail| self.add_fresh(evidence, vec![tail]));
-            self.tails += usize::from(is_planned);
-            is_planned
-        })
-    }
-
-    /// Asks for the later halves of some of the fullest listings, and says whether there were any.
-    fn test_halves(&mut self, evidence: Evidence<'_>, count: usize) -> bool {
-        let is_telling = |&id: &ListingId| {
-            evidence.listing(id).rows.len() > MANY
-                && !self.made.contains(&evidence.listing(id).request)
-        };
-        let mut listings = Vec::from_iter(evidence.listings().rev().filter(is_telling));
-        listings.sort_by_key(|&id| {
-            Reverse(evidence.page(evidence.listing(id).first_page()).rows.len())
-        });
-        let halves = listings.into_iter().filter_map(|id| evidence.later_half(id));
-        halves.filter(|half| self.add_fresh(evidence, vec![half.clone()])).take(count).count() > 0
-    }
-
-    /// Asks again for the empty answer that is likeliest to be an error: one of a run of them, and
-    /// then the one that takes in most of the values seen.
-    fn test_empty(&mut self, evidence: Evidence<'_>, needs_run: bool) -> bool {
-        let is_empty = |id: &ListingId| evidence.listing(*id).rows.is_empty();
-        let share = |id: ListingId| {
-            let bounds =
-                evidence.space().bounding.iter().zip(&evidence.listing(id).request.query.bounds);
-            bounds.map(|(bounding, &bounds)| bounding.share_seen(bounds)).product::<f64>()
-        };
-        let listings = Vec::from_iter(
-            evidence.listings().filter(|&id| !self.made.contains(&evidence.listing(id).request)),
-        );
-        let runs =
-            listings.chunk_by(|a, b| is_empty(a) == is_empty(b)).filter(|run| is_empty(&run[0]));
-        let empty = runs.flat_map(|run| run.iter().map(|&id| (run.len() > 1, share(id), id)));
-        let untested = empty.filter(|&(is_run, share, id)| {
-            share > 0.0 && (is_run || !needs_run) && !self.repeated.contains(&id)
-        });
-        let likeliest = untested.max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        likeliest.inspect(|&(.., id)| self.repeat(evidence, id)).is_some()
-    }
-
-    /// One slip casts doubt on each answer that looks like it, and more slips on every answer.
-    fn repeat_after_slips(&mut self, evidence: Evidence<'_>) {
-        let slips = evidence.model.slips;
-        let mut pages = 0..evidence.record.pages.len();
-        // On a stock that moves, a second answer differs anyway.
-        let slips = if evidence.model.motion == Motion::Moves { slips.min(1) } else { slips };
-        let had_rows = slips > 0
-            && evidence.model.motion != Motion::Moves
-            && pages.any(|it| evidence.is_void(it) && !evidence.is_blank(it));
-        for id in evidence.listings().filter(|_| slips > 0) {
-            let is_alike =
-                evidence.listing(id).rows.is_empty() || (had_rows && evidence.is_whole(id));
-            if slips >= UNRELIABLE || is_alike {
-                self.repeat(evidence, id);
+        let is_revised = self.closed_at != Some(evidence.model.revisions);
+        let has_failed = (is_revised || is_silent) && self.rounds < FURTHER_ROUNDS;
+        if self.closed_at.is_none() || has_failed {
+            self.rounds += usize::from(self.closed_at.replace(evidence.model.revisions).is_some());
+            if is_revised {
+                self.test_proof(plan);
             }
+            self.test_last(plan);
         }
     }
 
-    fn repeat(&mut self, evidence: Evidence<'_>, id: ListingId) {
-        let request = &evidence.listing(id).request;
-        if !self.made.contains(request)
-            && !evidence.covers(id).is_empty()
-            && self.repeated.insert(id)
+    /// The first full answer in each order gets an early test.
+    fn test_order(&mut self, plan: &mut Plan<'_>, id: PageId) {
+        let (evidence, page) = (plan.picks.evidence, plan.picks.evidence.page(id));
+        let is_due = page.listing.is_some_and(|it| !evidence.is_whole(it))
+            && !self.orders.contains(&page.request.order)
+            && !plan.has(&page.request);
+        if let Some(test) = is_due.then(|| plan.picks.order(id)).flatten() {
+            self.orders.push(page.request.order.clone());
+            plan.fresh([test], 1);
+        }
+    }
+
+    fn test_proof(&mut self, plan: &mut Plan<'_>) {
+        let (picks, evidence) = (plan.picks, plan.picks.evidence);
+        if evidence.space().bounding.iter().any(|it| !it.learnt.is_none()) {
+            plan.rows(picks.exact_rows(), AFTER_A_CHANGE);
+        } else if !self.has_tested_filters && !picks.is_download() {
+            self.has_tested_filters = plan.rows(picks.exact_rows(), 1);
+        }
+        // The inquiry into one change of stock has already asked an answer again, in two forms.
+        let is_tested = evidence.model.moves == 1 && evidence.model.notes.is_empty();
+        let _ = is_tested || plan.blank(false) || plan.tail();
+        if !evidence.model.notes.is_empty() && !picks.is_download() {
+            plan.halves(AFTER_A_CHANGE);
+        }
+    }
+
+    fn test_last(&mut self, plan: &mut Plan<'_>) {
+        let (picks, pages) = (plan.picks, &plan.picks.evidence.record.pages);
+        let is_planned = plan.fresh(picks.last(), 1);
+        self.had_no_other_form = !is_planned && pages.len() > 1;
+        // With no other form to ask in, a request is sent again as it was.
+        let again = match &pages[..] {
+            _ if is_planned => None,
+            [only] => picks.evidence.is_blank(0).then_some(only),
+            [.., last] if last.rows.is_empty() => {
+                pages.iter().find(|page| page.shape.offset == 0 && !page.rows.is_empty())
+            }
+            _ => None,
+        };
+        plan.new.extend(again.map(|page| vec![page.request.clone()]));
+    }
+}
+
+/// The predictions that one answer calls for. Each method adds some, and says whether it did.
+struct Plan<'a> {
+    picks: Picks<'a>,
+    new: Vec<Forms>,
+}
+
+impl Plan<'_> {
+    fn has(&self, request: &Request) -> bool {
+        self.picks.made.contains(request) || self.new.iter().any(|forms| forms.contains(request))
+    }
+
+    fn is_fresh(&self, request: &Request) -> bool {
+        !self.has(request) && self.picks.evidence.record.answers(request).is_empty()
+    }
+
+    /// Adds up to `most` of some requests, in those forms that are usable. Bounds are wide, or else
+    /// at the ends of the rows seen.
+    fn add(
+        &mut self,
+        requests: impl IntoIterator<Item = Request>,
+        most: usize,
+        is_usable: fn(&Self, &Request) -> bool,
+    ) -> bool {
+        let (evidence, before) = (self.picks.evidence, self.new.len());
+        let mut requests = requests.into_iter();
+        while self.new.len() - before < most
+            && let Some(request) = requests.next()
         {
-            self.add(evidence, spelled_out(evidence, request));
+            let mut forms = match request.query.offset {
+                0 => [true, false].map(|is_wide| evidence.spelled_out(&request, is_wide)).to_vec(),
+                _ => vec![request],
+            };
+            forms.dedup();
+            if is_usable(self, &forms[0]) {
+                forms.retain(|form| is_usable(self, form));
+                self.new.push(forms);
+            }
         }
+        self.new.len() > before
     }
 
-    /// The tests of a proof that is done. The last also shows that the site still answers.
-    fn close(&mut self, evidence: Evidence<'_>, is_beaten: impl Fn(Version) -> bool) {
-        let (space, listing) = (evidence.space(), |id| evidence.listing(id));
-        let is_bounded = |id| !listing(id).request.query.bounds.iter().all(Bounds::is_free);
-        let is_download = evidence.listings().any(|id| evidence.is_whole(id) && !is_bounded(id));
-        let is_inexact = space.bounding.iter().any(|it| !it.learnt.is_none());
-        let rows_wanted =
-            if is_inexact { self.exact_rows + AFTER_A_CHANGE } else { usize::from(!is_download) };
-        for _ in self.exact_rows..rows_wanted {
-            self.test_filters(evidence, &is_beaten);
-        }
-        let _ = self.test_empty(evidence, true)
-            || self.test_tail(evidence)
-            || self.test_empty(evidence, false);
-        if !evidence.model.notes.is_empty() && !is_download {
-            self.test_halves(evidence, AFTER_A_CHANGE);
-        }
-        let is_short = |&id: &ListingId| {
-            evidence.is_whole(id) && listing(id).is_one_page() && !listing(id).rows.is_empty()
-        };
-        let mut short = Vec::from_iter(
-            evidence
-                .listings()
-                .filter(is_short)
-                .filter(|&id| !self.made.contains(&listing(id).request)),
-        );
-        short.sort_by_cached_key(|&id| {
-            Reverse((space.reach(&listing(id).request.query.bounds).map(|it| it.size()), id))
-        });
-        let half = |id| evidence.later_half(id).filter(|_| listing(id).rows.len() > MANY);
-        let widest = short.iter().map(|&id| {
-            spelled_out(evidence, &half(id).unwrap_or_else(|| listing(id).request.clone()))
-        });
-        let tails = evidence
-            .listings()
-            .rev()
-            .filter(|&id| evidence.is_whole(id) && !listing(id).is_one_page());
-        let tails = tails.filter_map(|id| evidence.tail(id, None)).map(|tail| vec![tail]);
-        let rows =
-            evidence.taking_part().map(|row| vec![evidence.exactly(row)]).take(ANSWERS_A_TEST);
-        let is_planned =
-            widest.chain(tails).chain(rows).any(|forms| self.add_fresh(evidence, forms));
-        self.had_no_other_form = !is_planned && evidence.record.pages.len() > 1;
-        let pages = &evidence.record.pages;
-        if !is_planned && pages.last().is_some_and(|page| page.rows.is_empty()) {
-            let first = pages.iter().find(|page| page.shape.offset == 0 && !page.rows.is_empty());
-            first.into_iter().for_each(|page| self.add(evidence, vec![page.request.clone()]));
-        }
+    /// Requests that were never sent.
+    fn fresh(&mut self, requests: impl IntoIterator<Item = Request>, most: usize) -> bool {
+        self.add(requests, most, Self::is_fresh)
     }
 
-    /// Plans a prediction unless it was asked before, and says whether it did.
-    fn add_fresh(&mut self, evidence: Evidence<'_>, mut forms: Vec<Request>) -> bool {
-        let is_fresh =
-            |form: &Request| evidence.record.answers(form).is_empty() && !self.made.contains(form);
-        let is_new = is_fresh(&forms[0]);
-        forms.retain(is_fresh);
-        if is_new {
-            self.add(evidence, forms);
-        }
-        is_new
+    /// The requests of some listings, even if they have no other form.
+    fn again(&mut self, listings: Vec<ListingId>, most: usize) -> bool {
+        let evidence = self.picks.evidence;
+        let requests = listings.into_iter().map(|id| evidence.listing(id).request.clone());
+        self.add(requests, most, |plan, request| !plan.has(request))
     }
 
-    fn add(&mut self, evidence: Evidence<'_>, forms: Vec<Request>) {
-        self.made.extend(forms.iter().cloned());
-        self.due.push_back(Prediction { forms, since: evidence.record.pages.len() });
+    fn rows(&mut self, rows: impl IntoIterator<Item = Version>, most: usize) -> bool {
+        let evidence = self.picks.evidence;
+        self.fresh(rows.into_iter().map(|row| evidence.exactly(row)), most)
     }
-}
 
-/// A request with wide bounds, and with the ends of the rows seen for a site that refuses those.
-fn spelled_out(evidence: Evidence<'_>, request: &Request) -> Vec<Request> {
-    let mut forms = [true, false].map(|is_wide| evidence.spelled_out(request, is_wide)).to_vec();
-    forms.dedup();
-    forms
-}
+    fn tail(&mut self) -> bool {
+        let (evidence, listings) = (self.picks.evidence, self.picks.nearly_full());
+        self.fresh(listings.into_iter().filter_map(|id| evidence.tail(id, None)), 1)
+    }
 
-/// Such a site caps its pages or drops rows from them, and only tests can tell which.
-fn never_fills(evidence: Evidence<'_>) -> bool {
-    let longest = evidence.model.ends.longest;
-    longest < evidence.schema().page_size() && evidence.record.seen() > longest
+    fn halves(&mut self, most: usize) -> bool {
+        let (evidence, listings) = (self.picks.evidence, self.picks.fullest());
+        self.fresh(listings.into_iter().filter_map(|id| evidence.later_half(id)), most)
+    }
+
+    fn blank(&mut self, takes_lone: bool) -> bool {
+        self.again(self.picks.blank(takes_lone), 1)
+    }
 }

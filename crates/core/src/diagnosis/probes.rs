@@ -18,15 +18,25 @@ impl Evidence<'_> {
         query.into()
     }
 
-    /// A narrow request that a row matches even if the filters see somewhat other values: a little,
-    /// or as far as any slack goes.
-    pub(super) fn nearby(self, row: Version, is_wide: bool) -> Request {
+    /// The rows that are no better than a row on one attribute, and no worse on any other.
+    pub(super) fn past(self, row: Version, at: usize) -> Request {
+        let (space, point) = (self.space(), self.record.point(row));
+        let mut region = space.whole.clone();
+        for axis in space.axes().filter(|&axis| self.level(row, space.ranked[axis]).is_some()) {
+            let side = if space.ranked[axis] == at { &mut region.best } else { &mut region.worst };
+            side[axis] = point[axis];
+        }
+        self.request(&region)
+    }
+
+    /// A narrow request that a row matches even if the filters see somewhat other values.
+    pub(super) fn nearby(self, row: Version) -> Request {
         let (space, point) = (self.space(), self.record.point(row));
         let mut region = space.whole.clone();
         for axis in space.axes().filter(|&axis| self.level(row, space.ranked[axis]).is_some()) {
             let (attribute, level) = (space.attribute(axis), point[axis]);
             let steps = slack_steps(&attribute.scale, level);
-            let little = steps.iter().find(|step| !step.is_rounding && !is_wide);
+            let little = steps.iter().find(|step| !step.is_rounding);
             let step = little.or(steps.last()).filter(|_| attribute.takes_a_range());
             (region.best[axis], region.worst[axis]) =
                 step.map_or((level, level), |step| step.slack.range(&attribute.scale, level));

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::Range;
 
 use super::inquiry::{Asking, Inquiry, Outcome, Presumes, Sight};
 use super::screen::MANY;
@@ -16,12 +17,35 @@ use crate::region::Region;
 /// The outcome if the answer has changed, or else the page that repeats it.
 pub(super) type Repeated = Asking<ControlFlow<Outcome, PageId>>;
 
+/// How well a change of stock would explain a conflict.
+#[derive(Clone, Copy)]
+pub(super) enum Looks {
+    Usual,
+    /// A false claim would explain it as well.
+    Odd,
+    /// A row has gone and come back, or several are missing from an empty answer.
+    LikeASlip,
+}
+
 impl Inquiry<'_> {
-    /// Whether a page that differs from earlier ones can be put down to the stock without asking.
-    pub(super) fn may_presume(self, page: PageId, is_odd: bool) -> bool {
-        let is_usual =
-            self.presumes == Presumes::Usual || self.evidence.model.moved.contains(&page);
-        self.presumes >= Presumes::Any || (is_usual && !is_odd)
+    /// Whether two pages differ for no other reason than the stock, as far as can be told without
+    /// asking. That is likely if it is known to have moved between them.
+    pub(super) fn may_presume(self, between: &Range<PageId>, looks: Looks) -> bool {
+        let model = self.evidence.model;
+        // On a site that slips, each further answer may be a slip.
+        let has_moved = model.move_within(between).is_some()
+            && (model.slips == 0 || between.end < model.move_seen_at);
+        match looks {
+            _ if self.presumes >= Presumes::Any => true,
+            Looks::Usual => has_moved || self.presumes == Presumes::Usual,
+            Looks::Odd => has_moved,
+            Looks::LikeASlip => false,
+        }
+    }
+
+    /// Whether a change of stock would be the first, or may as well be one more slip.
+    fn is_surprised(self) -> bool {
+        self.evidence.model.motion != Motion::Moves || self.evidence.model.slips > 0
     }
 
     /// One row has two sets of values.
@@ -43,17 +67,18 @@ impl Inquiry<'_> {
             }
         }
         let from = evidence.shown_by(new).find(|&page| page > earlier).unwrap_or(later);
-        let mut change =
-            vec![Finding::Left(old), Finding::Arrived(new, from), Finding::Moved(later)];
+        let change =
+            vec![Finding::Left(old), Finding::Arrived(new, from), Finding::Moved(earlier..from)];
         let comes_back = self.witnesses(new).any(|page| page < earlier);
-        if self.may_presume(later, comes_back) {
+        if self
+            .may_presume(&(earlier..from), if comes_back { Looks::LikeASlip } else { Looks::Usual })
+        {
             return Ok(Outcome::Explained(change, None));
         }
         let first = match self.witness_again(earlier, old)? {
             Continue(page) => page,
             Break(Outcome::Explained(findings, row)) if findings.contains(&Finding::Left(old)) => {
-                change.extend(findings);
-                return Ok(Outcome::Explained(change, row));
+                return Ok(Outcome::Explained([findings, change].concat(), row));
             }
             Break(outcome) => return Ok(outcome),
         };
@@ -69,7 +94,7 @@ impl Inquiry<'_> {
         let is_far =
             page.is_partial || (page.shape.offset > 0 && evidence.schema().has_linked_pages());
         let mut sight = match is_far {
-            true => self.look(&evidence.nearby(row, false), row, usize::MAX)?,
+            true => self.look(&evidence.nearby(row), row, usize::MAX)?,
             false => self.look(&page.request, row, 0)?,
         };
         if evidence.page(sight.page()).rows.is_empty() {
@@ -87,24 +112,11 @@ impl Inquiry<'_> {
             return Ok(Break(Outcome::Departs(departure)));
         }
         // New rows may have pushed it off a full page.
-        for is_wide in [false, true] {
-            let has_changed = self.has_changed(sight.page(), row);
-            let is_open =
-                matches!(sight, Sight::Unreached(_)) || (is_wide && sight.page() != again);
-            if is_open && !has_changed && (!is_wide || evidence.model.motion != Motion::Moves) {
-                sight = self.after(sight.page()).look(
-                    &evidence.nearby(row, is_wide),
-                    row,
-                    usize::MAX,
-                )?;
-            }
+        if matches!(sight, Sight::Unreached(_)) && !self.has_changed(again, row) {
+            sight = self.after(again).look(&evidence.nearby(row), row, usize::MAX)?;
         }
-        // The first change, and any large one, must show in another form of the request too.
-        let is_large = !is_far && self.is_another_answer(witness, again);
-        if !sight.is_shown()
-            && (is_large || evidence.model.motion != Motion::Moves || evidence.model.slips > 0)
-            && !self.has_changed(again, row)
-        {
+        // The first change must show in another form of the request too.
+        if !sight.is_shown() && self.is_surprised() && !self.has_changed(again, row) {
             let inquiry = self.after(sight.page());
             sight = match page.shape.offset {
                 0 => inquiry.look(
@@ -121,14 +133,19 @@ impl Inquiry<'_> {
         }
         // An answer that is all replaced was wrong, unless the stock is known to move.
         let is_still = evidence.model.motion != Motion::Moves;
+        let is_large = !is_far && self.is_another_answer(witness, again);
         if is_large && is_still && evidence.shown_by(row).all(|it| it == witness) {
             return Ok(Break(Outcome::Explained(
-                vec![Finding::Void(witness), Finding::Slip],
+                vec![Finding::Void(witness), Finding::Replaced],
                 None,
             )));
         }
-        let mut findings =
-            vec![Finding::Left(row), Finding::Moved(again), Finding::Moved(sight.page())];
+        // A stock that moves still shows some of the rows that are known.
+        let shown = evidence.record.pages.iter().map(|page| page.rows.len()).sum::<usize>();
+        if is_still && shown == evidence.record.seen() && shown > MANY {
+            return Ok(Break(self.unexplained_turnover(witness, again, row)));
+        }
+        let mut findings = vec![Finding::Left(row), Finding::Moved(witness..again)];
         findings.extend(self.replaced(witness, again));
         Ok(Break(Outcome::Explained(findings, None)))
     }
@@ -163,16 +180,21 @@ impl Inquiry<'_> {
         Ok(Break(Outcome::Silent(spell.map(Finding::Void).chain([Finding::Slip]).collect())))
     }
 
-    /// Whether two answers to one request differ too much for the stock to explain it.
+    /// Whether two answers to one request differ too much for a little trade to explain it.
     pub(super) fn is_another_answer(self, old: PageId, new: PageId) -> bool {
         let length = |page| self.evidence.page(page).rows.len();
+        let differing = self.beyond(old, new).len().max(self.beyond(new, old).len());
+        self.was_cut_off(old, new)
+            || (differing >= MANY && 3 * differing > 2 * length(old).max(length(new)))
+    }
+
+    /// Whether a new answer begins as the old one did, and goes on further than new stock explains.
+    pub(super) fn was_cut_off(self, old: PageId, new: PageId) -> bool {
         let (before, now) = (self.evidence.page(old), self.evidence.page(new));
         let is_counted_alike =
             before.shape.total.is_some() && before.shape.total == now.shape.total;
-        let was_cut_off = now.rows.starts_with(&before.rows)
-            && length(new) > length(old) + usize::from(!is_counted_alike);
-        let differing = self.beyond(old, new).len().max(self.beyond(new, old).len());
-        was_cut_off || (differing >= MANY && 3 * differing > 2 * length(old).max(length(new)))
+        now.rows.starts_with(&before.rows)
+            && now.rows.len() > before.rows.len() + usize::from(!is_counted_alike)
     }
 
     /// What an old answer covered counts only as far as the new one covers it.
@@ -180,11 +202,11 @@ impl Inquiry<'_> {
         let (old, new) = (self.evidence.page(old), self.evidence.page(new));
         let is_replaced =
             |&id: &usize| self.evidence.listing(id).is_one_page() && old.request == new.request;
-        old.listing.filter(is_replaced).map(Finding::Outdated)
+        old.listing.filter(is_replaced).filter(|_| self.is_surprised()).map(Finding::Outdated)
     }
 
     /// The row of a page that has another's values under an id which is new since that was shown.
-    pub(super) fn twin(self, page: PageId, row: Version) -> Option<Version> {
+    fn twin(self, page: PageId, row: Version) -> Option<Version> {
         let (evidence, last) = (self.evidence, self.witnesses(row).next_back());
         let is_alike =
             |&it: &Version| evidence.record.row(it).levels == evidence.record.row(row).levels;

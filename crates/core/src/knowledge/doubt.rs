@@ -51,7 +51,9 @@ impl Knowledge {
             let can_ask = self.inquiries < FIRST_INQUIRIES + FURTHER_INQUIRIES * others;
             doubt.state = match outcome {
                 Err(request) if can_ask && !self.failed.contains(&request) => Stage::Asks(request),
-                Ok(Outcome::Explained(findings, row)) if is_new(&findings) => {
+                Ok(Outcome::Explained(findings, row))
+                    if is_new(&findings) && !findings.iter().any(|it| self.keeps_changing(it)) =>
+                {
                     findings.iter().for_each(|finding| self.apply(finding, row));
                     Stage::Open(findings)
                 }
@@ -77,6 +79,13 @@ impl Knowledge {
             }
         }
         departure
+    }
+
+    /// Whether a finding would make a request's answer void, though two with rows already are.
+    fn keeps_changing(&self, finding: &Finding) -> bool {
+        let (evidence, &Finding::Void(page)) = (self.evidence(), finding) else { return false };
+        let answers = self.record.answers(&evidence.page(page).request).iter();
+        answers.filter(|&&it| evidence.is_void(it) && !evidence.is_blank(it)).count() >= 2
     }
 
     /// The doubt that still stands, or else one for the next conflict.

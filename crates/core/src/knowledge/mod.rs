@@ -66,13 +66,14 @@ pub(crate) struct Knowledge {
 
 impl Knowledge {
     pub fn new(objective: Objective, space: Space) -> Self {
+        let review = Review::new(space.axes().len());
         Self {
             record: Record::new(&space),
             proof: Proof::new(&space, &objective),
             model: Model::new(space),
             objective,
             stale: Stale::default(),
-            review: Review::default(),
+            review,
             doubt: None,
             inquiries: 0,
             departure: None,
@@ -121,7 +122,7 @@ impl Knowledge {
     /// Plans the predictions with which a proof ends, though this one is not done.
     pub fn plan_last_predictions(&mut self) {
         let evidence = Evidence { record: &self.record, model: &self.model };
-        self.predictions.advance(evidence, true, |_| true);
+        self.predictions.advance(evidence, true, &|_| true);
     }
 
     /// Lets a request whose later pages cannot be reached begin again.
@@ -166,8 +167,8 @@ impl Knowledge {
         if self.doubt.is_none() && !self.relies_on_tests() {
             let (is_closed, evidence) =
                 (self.is_closed(), Evidence { record: &self.record, model: &self.model });
-            self.predictions
-                .advance(evidence, is_closed, |row| !self.proof.is_candidate(evidence, row));
+            let is_beaten = |row| !self.proof.is_candidate(evidence, row);
+            self.predictions.advance(evidence, is_closed, &is_beaten);
         }
         self.contradictions.clone_from(&self.model.notes);
         if let Some(Doubt { state: Stage::Unexplained(text), .. }) = &self.doubt {

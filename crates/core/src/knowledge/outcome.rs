@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Doubt, Knowledge, Stage};
 use crate::proof::Objective;
-use crate::proof::check::{self, Conflict, Verdict};
+use crate::proof::check::{self, Verdict};
 use crate::record::Version;
 use crate::region::{Point, Region};
 use crate::top::KnownRow;
@@ -39,8 +39,6 @@ impl Knowledge {
     pub fn checker_agrees(&self) -> bool {
         let verdict = check::check(self.evidence(), &self.objective);
         match verdict {
-            // Rows that come later can outnumber an old count, which is only looked for at the end.
-            Verdict::Conflict(Conflict::CountTooLow { .. }) => !self.is_closed(),
             Verdict::Conflict(_) => self.doubt.is_some(),
             Verdict::Open(_) => !self.is_closed(),
             Verdict::Complete | Verdict::RowsLeft(_) => {
@@ -214,7 +212,7 @@ impl Knowledge {
         });
         let is_counted_out =
             self.space().needs_values || check::rows_left(self.evidence()) == Some(0);
-        let gaps = self.gaps().into_iter().filter(|_| self.is_closed() && !is_counted_out);
+        let gaps = (self.is_closed() && !is_counted_out).then(|| self.gaps()).into_iter().flatten();
         assumed
             .chain(gaps.map(|axis| Term::new(self.space().attribute(axis), Bounds::default())))
             .collect()

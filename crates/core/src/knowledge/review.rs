@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
+use rustc_hash::FxHashMap;
+
 use crate::model::{Cover, Covers, Evidence, Stale};
 use crate::proof::check::{self, Conflict};
 use crate::record::{ListingId, PageId, Version};
 
-#[derive(Default)]
 pub(super) struct Review {
     /// What is still to be held against the model.
     first: Option<Conflict>,
@@ -15,10 +16,14 @@ pub(super) struct Review {
     listings: BTreeSet<ListingId>,
     /// The rows that have come or gone.
     rows: Vec<Version>,
+    /// The boxes of the listings that have a count.
+    counted: Covers,
     /// The listings that have passed, with the covers that the proof does not have yet.
     passed: Vec<(ListingId, Drawn)>,
     /// For each listing, what the proof has of it.
     drawn: Vec<Drawn>,
+    /// For each listing with a count, how many more rows may turn up in its box.
+    room: FxHashMap<ListingId, u64>,
     /// Whether the proof must let go of all its covers, and whether nothing was added since it did.
     drops_covers: bool,
     is_fresh: bool,
@@ -31,6 +36,22 @@ struct Drawn {
 }
 
 impl Review {
+    pub fn new(axes: usize) -> Self {
+        Self {
+            first: None,
+            suspects: VecDeque::new(),
+            pages: VecDeque::new(),
+            listings: BTreeSet::new(),
+            rows: Vec::new(),
+            counted: Covers::new(axes),
+            passed: Vec::new(),
+            drawn: Vec::new(),
+            room: FxHashMap::default(),
+            drops_covers: false,
+            is_fresh: false,
+        }
+    }
+
     pub fn add_page(&mut self, evidence: Evidence<'_>, page: PageId) {
         self.drawn.resize(evidence.record.listings.len(), Drawn::default());
         self.pages.push_back(page);
@@ -72,6 +93,12 @@ impl Review {
                     self.suspects.push_back(Conflict::Missing { listing: cover.listing, row });
                 }
             }
+            for &Cover { listing, .. } in self.counted.at(evidence.record.point(row)) {
+                match self.room.get_mut(&listing) {
+                    Some(room @ 1..) => *room -= 1,
+                    _ => self.listings.extend([listing]),
+                }
+            }
         }
         self.rows.extend(rows);
     }
@@ -110,9 +137,20 @@ impl Review {
             }
             drop(unchecked);
             self.listings.pop_first();
+            self.watch_count(evidence, id);
             self.passed.push((id, now));
         }
         None
+    }
+
+    /// Has a listing reviewed again once later rows may outnumber its count.
+    fn watch_count(&mut self, evidence: Evidence<'_>, listing: ListingId) {
+        let Some(total) = check::steady_count(evidence, listing) else { return };
+        let region = evidence.space().extent(&evidence.listing(listing).request.query.bounds);
+        let known = evidence.record.points.count(&region.best, &region.worst);
+        if self.room.insert(listing, total.saturating_sub(known as u64)).is_none() {
+            self.counted.push(Cover { region, open_top: false, listing });
+        }
     }
 
     pub fn take_rows(&mut self) -> Vec<Version> {

@@ -9,6 +9,7 @@ mod evidence;
 mod paging;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
@@ -42,8 +43,8 @@ pub(crate) enum Finding {
     Left(Version),
     /// A row was not in stock with these values before a page.
     Arrived(Version, PageId),
-    /// A page differs from earlier ones because rows come, go or change.
-    Moved(PageId),
+    /// Rows have come, gone or changed at some moment between two pages.
+    Moved(Range<PageId>),
     /// Counts or pages have shifted, so rows that were never seen may come and go.
     Shifted,
     /// An earlier run has called the result complete, so its pages stay joined as they were.
@@ -55,6 +56,8 @@ pub(crate) enum Finding {
     Void(PageId),
     /// The site has answered a request in two ways, for no reason in its stock.
     Slip,
+    /// It has given a whole other answer, which is a slip unless the stock turns out to move.
+    Replaced,
     /// It has done so by leaving out the attribute at a position. Earlier such pages are void.
     Omits(usize),
     /// It gives no rows for bounds that lie far outside its values.
@@ -130,6 +133,10 @@ pub(crate) struct Model {
     outdated: FxHashSet<ListingId>,
     /// How often the site has slipped, and the attributes that it has then left out.
     pub slips: usize,
+    /// Those of the slips that a stock which moves would explain.
+    replaced: usize,
+    /// How often a claim or an answer has turned out to be false, or the stock not to stand still.
+    pub revisions: usize,
     pub omits: Vec<usize>,
 
     /// For each version of a row.
@@ -140,16 +147,17 @@ pub(crate) struct Model {
     /// The first page of the latest round of a watch, and the rows that it has found to be gone.
     pub round: Option<(PageId, Vec<Version>)>,
     is_finished: bool,
-    /// The pages that a change of stock explains.
-    pub moved: FxHashSet<PageId>,
+    /// The pages between which the stock last moved, as closely as that is known.
+    last_move: Range<PageId>,
+    /// At how many moments it was seen to, and how many pages there were when it last was.
+    pub moves: usize,
+    pub move_seen_at: PageId,
     /// How many pages there were at each pause, and at the latest long one.
     pauses: Vec<usize>,
     long_pause_at: usize,
 
     /// The false claims that were found, for the user.
     pub notes: Vec<Contradiction>,
-    /// The rows that gave them away, and that a prediction should therefore ask for.
-    pub suspects: Vec<Version>,
 }
 
 impl Model {
@@ -164,17 +172,20 @@ impl Model {
             void: FxHashSet::default(),
             outdated: FxHashSet::default(),
             slips: 0,
+            replaced: 0,
+            revisions: 0,
             omits: Vec::new(),
             presence: Vec::new(),
             changed: BTreeSet::new(),
             motion: Motion::Still,
             round: None,
             is_finished: false,
-            moved: FxHashSet::default(),
+            last_move: 0..0,
+            moves: 0,
+            move_seen_at: 0,
             pauses: Vec::new(),
             long_pause_at: 0,
             notes: Vec::new(),
-            suspects: Vec::new(),
         }
     }
 
@@ -208,15 +219,21 @@ impl Model {
             Finding::Arrived(version, page) => {
                 self.change(version, stale, |presence| presence.from = Some(page));
             }
-            Finding::Moved(page) => {
+            Finding::Moved(ref between) => {
+                self.revisions += usize::from(self.motion != Motion::Moves);
                 self.motion = Motion::Moves;
-                self.moved.insert(page);
+                self.moves += usize::from(self.move_within(between).is_none());
+                self.move_seen_at = record.pages.len();
+                self.last_move = self.move_within(between).unwrap_or(between.clone());
+                self.slips -= std::mem::take(&mut self.replaced);
+                self.notes.retain(|it| it.kind != Kind::Slip || self.slips > 0);
             }
             Finding::Shifted => self.motion = self.motion.max(Motion::Shifts),
             Finding::Finished => self.is_finished = true,
             Finding::Outdated(listing) => stale.covers_less |= self.outdated.insert(listing),
             Finding::Void(page) => self.void_page(record, page, stale),
             Finding::Slip => self.slips += 1,
+            Finding::Replaced => (self.slips, self.replaced) = (self.slips + 1, self.replaced + 1),
             Finding::Omits(at) => {
                 let evidence = Evidence { record, model: self };
                 let lacks = |&page: &PageId| evidence.lacked_by(page).any(|it| it == at);
@@ -299,6 +316,13 @@ impl Model {
                 record.versions[version].shown_by.iter().any(|it| !self.void.contains(it));
             self.change(version, stale, |presence| presence.is_shown = is_shown);
         }
+        // The rows that it lacks were not sold after all, unless another answer says so too.
+        let extent = self.space.extent(&page.request.query.bounds);
+        for version in record.points.within(&extent.best, &extent.worst) {
+            if record.versions_of(&record.row(version).id).count() == 1 {
+                self.change(version, stale, |presence| presence.until = None);
+            }
+        }
     }
 
     fn change(&mut self, version: Version, stale: &mut Stale, change: impl FnOnce(&mut Presence)) {
@@ -314,7 +338,7 @@ impl Model {
         let attributes = self.space.schema.attributes();
         let name = |at: usize| attributes[at].name.clone();
         let kind = match *finding {
-            Finding::Slip => Kind::Slip,
+            Finding::Slip | Finding::Replaced => Kind::Slip,
             Finding::Omits(at) => Kind::Omits(name(at)),
             Finding::Slack(at, _) => {
                 self.notes
@@ -332,13 +356,22 @@ impl Model {
             _ => return,
         };
         // A count or a link that leads past a short page has already made up for it.
-        if self.notes.iter().any(|it| it.kind == kind) || (kind == Kind::DropsRows && row.is_none())
-        {
+        if kind == Kind::DropsRows && row.is_none() {
             return;
         }
-        self.suspects.extend(row);
+        let is_noted = self.notes.iter().any(|it| it.kind == kind);
+        self.revisions += usize::from(!is_noted || row.is_some() || kind == Kind::Slip);
+        if is_noted {
+            return;
+        }
         let query = record.pages.last().map_or(0, |page| page.number);
         self.notes.push(Contradiction { query, id: row.map(|it| record.row(it).id.clone()), kind });
+    }
+
+    /// When the stock last moved, if that can have been between two pages.
+    pub fn move_within(&self, between: &Range<PageId>) -> Option<Range<PageId>> {
+        let moment = self.last_move.start.max(between.start)..self.last_move.end.min(between.end);
+        (!moment.is_empty()).then_some(moment)
     }
 
     /// Whether a row may have slipped between two pages that were joined with no sign of the stock.

@@ -224,7 +224,7 @@ pub(crate) fn in_count(evidence: Evidence<'_>, id: ListingId) -> Option<Conflict
 }
 
 /// A listing's count, if it can be held against other answers.
-fn steady_count(evidence: Evidence<'_>, id: ListingId) -> Option<u64> {
+pub(crate) fn steady_count(evidence: Evidence<'_>, id: ListingId) -> Option<u64> {
     let first = evidence.page(evidence.listing(id).first_page());
     first.shape.total.filter(|_| evidence.model.motion == Motion::Still && evidence.counts(id))
 }

@@ -142,6 +142,11 @@ impl Listing {
         self.last.offset == 0
     }
 
+    /// Whether its pages end where a site may stop paging: at a round number.
+    pub fn may_be_capped(&self) -> bool {
+        !self.is_one_page() && self.last.end().is_multiple_of(5)
+    }
+
     /// Adds the next page, if it fits on.
     ///
     /// Ties may fall differently on each page. Only if no row comes twice was none skipped, apart

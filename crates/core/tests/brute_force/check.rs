@@ -97,7 +97,7 @@ pub fn check(case: &Case, algorithm: Algorithm, in_flight: usize, journal: &mut 
     assert_eq!(written, Vec::from_iter(crawl.confirmed().into_iter().map(settled)), "{context}");
     assert_eq!(crawl.contradictions(), [], "{context}");
     // Only an answer with no usable row is worth a prediction that repeats it, and then the last
-    // request of all, which shows that the site still answers.
+    // request to be sent, which shows that the site still answers.
     let is_blank = |Answer { rows, .. }: &Answer| {
         (0..case.schema.attributes().len()).any(|at| rows.iter().all(|it| it.levels[at].is_none()))
     };
@@ -105,7 +105,7 @@ pub fn check(case: &Case, algorithm: Algorithm, in_flight: usize, journal: &mut 
     let repeats =
         |place: &usize| journal[..stored + place].iter().any(|it| it.0 == fresh[*place].0);
     let repeats = Vec::from_iter((0..fresh.len()).filter(repeats));
-    let is_allowed = |&place: &usize| is_blank(&fresh[place].1) || place + 1 == fresh.len();
+    let is_allowed = |&place: &usize| is_blank(&fresh[place].1) || place + in_flight >= fresh.len();
     let empty = repeats.iter().filter(|&&place| fresh[place].1.rows.is_empty()).count();
     assert!(
         repeats.iter().all(is_allowed) && empty <= 1 + journal.len() / 100,

@@ -85,8 +85,9 @@ fn the_promises_seldom_fail_on_a_shop_that_is_untidy_too() {
             verdicts.into_iter().filter(|(_, holds)| !holds).map(|(seed, _)| (quirk, seed)),
         );
     }
-    // Once the stock moves, values that go missing can pass for a change of it.
-    assert_eq!(broken, [(Quirk::GoesBare, 79)]);
+    // Once the stock moves, a row that a fault hides can pass for a change of it.
+    use Quirk::{DropsRows, GoesBare, Rounds};
+    assert_eq!(broken, [(Rounds, 19), (DropsRows, 51), (DropsRows, 55), (GoesBare, 79)]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Faults made by combining parts, for each goal and each kind of paging.
 
+mod fault;
 mod oracle;
 mod site;
 
@@ -9,8 +10,9 @@ use std::time::Duration;
 use fastrand::Rng;
 use skycrawl_core::*;
 
+use self::fault::{FAULTS, Fault};
 use self::oracle::{GOALS, Log, Wanted, contradiction};
-use self::site::{FAULTS, Fault, Site};
+use self::site::{Site, When};
 use crate::shop::Item;
 
 /// No crawl of these shops may take more, whatever is wrong with them.
@@ -42,7 +44,6 @@ impl Run {
                     run.crawl.pause(Duration::from_secs(1));
                 }
                 Err(departure) => return Self { departure: Some(departure), ..run },
-                Ok(()) if run.log.len() > 60 => {}
                 Ok(()) => assert!(run.crawl.checker_agrees(), "seed {seed}, {:?}", site.faults),
             }
         }
@@ -67,7 +68,9 @@ enum End {
     Stopped,
     /// Complete and wrong, though no two answers contradict each other.
     Traceless,
-    /// Wrong, though some do.
+    /// Wrong, as answers that came and went were those of a stock that moves, and were called that.
+    Moved,
+    /// Wrong, though answers contradict each other.
     Fooled,
 }
 
@@ -81,8 +84,31 @@ fn end(seed: u64, faults: &[Fault]) -> End {
         (true, _) if run.ids() == truth => End::Exact,
         (false, _) if run.ids().is_subset(&truth) => End::Stopped,
         (_, None) => End::Traceless,
+        _ if faults.len() > 1
+            && faults.iter().any(|&it| leaves_no_trace(seed, faults, it, &run.log)) =>
+        {
+            End::Traceless
+        }
+        _ if has_moved => End::Moved,
         (_, Some(_)) => End::Fooled,
     }
+}
+
+/// Whether one of several faults would by itself have made the same queries prove a wrong result,
+/// with no two answers that contradict each other.
+fn leaves_no_trace(seed: u64, faults: &[Fault], alone: Fault, log: &Log) -> bool {
+    let (mut site, wanted) = (Site::new(seed, faults), GOALS[seed as usize % GOALS.len()]);
+    site.faults.retain(|&(it, _)| it == alone);
+    let (schema, mut crawl, mut answers) = (site.schema(), wanted.crawl(site.schema()), Log::new());
+    for (number, (query, _)) in (1..).zip(log) {
+        let (answer, remarks) = site.answer(&schema.search(query));
+        answers.push((query.clone(), answer.clone()));
+        let _ = crawl.learn_with(number, query, answer, remarks);
+    }
+    let ids = BTreeSet::from_iter(crawl.confirmed().into_iter().map(|found| found.row.id));
+    crawl.is_proven()
+        && ids != wanted.ids(&site.visible())
+        && contradiction(&schema, &answers).is_none()
 }
 
 fn seeds(usually: u64) -> std::ops::Range<u64> {
@@ -101,6 +127,8 @@ fn fooled(runs: impl Iterator<Item = (u64, Vec<Fault>)>) -> Vec<(u64, Vec<Fault>
         fooled.extend((end == End::Fooled).then_some((seed, faults)));
     }
     println!("{ends:?}");
+    let wrong = ends.range(End::Traceless..).map(|(_, runs)| runs).sum::<usize>();
+    assert!(100 * wrong <= 3 * ends.values().sum::<usize>(), "{ends:?}");
     fooled
 }
 
@@ -116,11 +144,46 @@ fn two_faults_seldom_do() {
         let mut rng = Rng::with_seed(round);
         (0..10).map(move |_| (rng.u64(..1_000), rng.choose_multiple(FAULTS.iter().copied(), 2)))
     });
-    // In each, what one fault contradicts is explained, and the other leaves no trace of its own.
-    assert_eq!(
-        Vec::from_iter(fooled(runs).iter().map(|(seed, _)| *seed)),
-        [651, 581, 934, 79, 301, 411, 966]
-    );
+    // In this run an answer and its repetition go wrong in the same way, after others were found out.
+    assert_eq!(Vec::from_iter(fooled(runs).iter().map(|(seed, _)| *seed)), [1]);
+}
+
+#[test]
+fn a_first_answer_that_is_blank_by_mistake_is_made_up_for() {
+    for fault in [Fault::AnswersEmpty, Fault::AnswersWithoutArea] {
+        for seed in 0..20 {
+            let (mut site, wanted) = (Site::new(seed, &[]), GOALS[seed as usize % GOALS.len()]);
+            site.shop.items.truncate([7, 100][seed as usize % 2]);
+            site.faults.push((fault, When::Spell { from: 1, answers: 1 }));
+            let run = Run::of(&mut site, wanted, |_| {});
+            let is_exact = run.is_complete() && run.ids() == wanted.ids(&site.visible());
+            assert!(is_exact, "seed {seed}, {fault:?}");
+        }
+    }
+}
+
+#[test]
+fn a_spell_of_empty_answers_after_a_change_of_stock_loses_no_row() {
+    for (seed, from) in (0..30).flat_map(|seed| [6, 9, 12].map(|from| (seed, from))) {
+        let (mut site, wanted) = (Site::new(seed, &[]), GOALS[seed as usize % GOALS.len()]);
+        site.shop.paging = None;
+        site.is_linked = false;
+        site.faults.push((Fault::AnswersEmpty, When::Spell { from, answers: 7 }));
+        let dominated = site.visible().into_iter().filter(|it| !wanted.admits(it, &site.visible()));
+        let sold = BTreeSet::from_iter(dominated.step_by(4).map(|it| it.id));
+        let run = Run::of(&mut site, wanted, |site| {
+            let is_due = site.answers == 1;
+            site.shop.items.retain(|it| !is_due || !sold.contains(&it.id));
+        });
+        let truth = wanted.ids(&site.visible());
+        assert!(!run.is_complete() || run.ids() == truth, "seed {seed}, from {from}");
+    }
+}
+
+#[test]
+fn slack_that_outgrows_the_pages_is_not_walked_cent_by_cent() {
+    let mut site = Site::new(348, &[Fault::FiltersByHundreds, Fault::DropsPastRowThirty]);
+    assert!(Run::of(&mut site, GOALS[0], |_| {}).log.len() < 300);
 }
 
 #[test]
@@ -157,8 +220,8 @@ fn on_a_stock_that_moves_complete_keeps_both_promises() {
         complete += usize::from(run.is_complete());
         broken.extend((run.is_complete() && !keeps).then_some((seed, faults)));
     }
-    // This shop's links only count rows, and a linked page cannot be read again after a sale.
-    assert_eq!(broken, [(166, vec![])]);
+    // Both are sales between two pages: numbered ones with no usable count, and linked ones.
+    assert_eq!(broken, [(64, vec![Fault::CountsInTens]), (166, vec![])]);
     assert!(100 * complete >= 95 * seeds(240).count(), "{complete} complete");
 }
 

@@ -5,87 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 use fastrand::Rng;
 use skycrawl_core::*;
 
+use super::fault::Fault;
 use crate::shop::{Item, Shop};
-
-macro_rules! faults {
-    ($($(#[$doc:meta])* $name:ident,)+) => {
-        #[derive(Clone, Copy, Debug, PartialEq)]
-        pub enum Fault { $($(#[$doc])* $name,)+ }
-        pub const FAULTS: &[Fault] = &[$(Fault::$name),+];
-    };
-}
-
-faults! {
-    // What is filtered on.
-    FiltersBeforeRounding,
-    FiltersOnStalePrice,
-    FiltersBeforeDiscount,
-    FiltersBeforeTax,
-    ExcludesItsBounds,
-    RoundsBoundsToTens,
-    FillsInHighestPrice,
-    FillsInLeastArea,
-    IgnoresHighestPrice,
-    IgnoresAllButOneFilter,
-    JoinsFiltersByOr,
-    // What is sorted by.
-    SortsAsText,
-    SortsOnlyThePage,
-    SortsWithinBrackets,
-    SortsByArea,
-    SortsOnlyUnfiltered,
-    SortsOldRowsLast,
-    ShufflesTies,
-    // What is dropped.
-    DropsAfterCutting,
-    DropsAllButOneOfAGroup,
-    DropsPastRowThirty,
-    DropsTheFirstPage,
-    DropsTheFirstRow,
-    SearchesASample,
-    HalvesItsPages,
-    // What is added.
-    PromotesARow,
-    FillsShortPages,
-    RepeatsTheLastPage,
-    ShowsAnotherVariant,
-    // What is counted.
-    CountsTheTable,
-    CountsThePage,
-    CountsUpToTwenty,
-    CountsInTens,
-    CountsSoldRowsToo,
-    CountsRoughly,
-    // What is remembered.
-    RemembersBounds,
-    RepeatsTheLastAnswer,
-    // What goes wrong with a whole answer.
-    AnswersEmpty,
-    AnswersInPart,
-    AnswersInTotals,
-    AnswersWithoutArea,
-}
-
-impl Fault {
-    /// Whether a crawl is promised to make up for it, and not just to notice it.
-    pub fn is_made_up_for(self) -> bool {
-        let name = format!("{self:?}");
-        name.starts_with("Sorts") || name.starts_with("Counts") || self == Self::ShufflesTies
-    }
-
-    /// Whether it is a mishap of some answers, and not how the site works.
-    fn passes(self) -> bool {
-        use Fault::*;
-        matches!(
-            self,
-            RepeatsTheLastAnswer
-                | AnswersEmpty
-                | AnswersInPart
-                | AnswersInTotals
-                | AnswersWithoutArea
-        )
-    }
-}
 
 /// The answers that a fault strikes, by their number.
 #[derive(Clone, Copy, Debug)]
@@ -101,6 +22,8 @@ pub struct Site {
     pub is_linked: bool,
     pub answers: u64,
     remembered: BTreeMap<String, Term>,
+    shown: HashSet<String>,
+    cache: BTreeMap<String, Vec<Item>>,
     last: Option<Answer>,
     rng: Rng,
 }
@@ -137,6 +60,8 @@ impl Site {
             is_linked: paging == 3,
             answers: 0,
             remembered: BTreeMap::new(),
+            shown: HashSet::new(),
+            cache: BTreeMap::new(),
             last: None,
             rng,
         }
@@ -148,9 +73,7 @@ impl Site {
 
     /// Whether the same query always gets the same answer.
     pub fn repeats_itself(&self) -> bool {
-        self.faults.iter().all(|(it, _)| {
-            !it.passes() && !matches!(it, Fault::RemembersBounds | Fault::ShufflesTies)
-        })
+        self.faults.iter().all(|(it, _)| it.repeats_itself())
     }
 
     fn has(&self, fault: Fault) -> bool {
@@ -168,8 +91,11 @@ impl Site {
 
     /// The listings that the shop would ever show.
     pub fn visible(&self) -> Vec<Item> {
-        let is_dropped = |it: &Item| self.has(Fault::DropsAfterCutting) && lot(it, 12) == 0;
-        self.shop.items.iter().filter(|it| !is_dropped(it)).cloned().collect()
+        self.shop.items.iter().filter(|it| self.is_visible(it)).cloned().collect()
+    }
+
+    fn is_visible(&self, item: &Item) -> bool {
+        !self.has(Fault::DropsAfterCutting) || lot(item, 12) != 0
     }
 
     fn filtered_value(&self, item: &Item, at: usize) -> f64 {
@@ -178,6 +104,8 @@ impl Site {
             0 if self.has(Fault::FiltersOnStalePrice) && lot(item, 5) == 0 => value * 1.015,
             0 if self.has(Fault::FiltersBeforeDiscount) && lot(item, 15) == 0 => value / 0.7,
             0 if self.has(Fault::FiltersBeforeTax) => value / 1.08,
+            0 if self.has(Fault::FiltersInAnotherCurrency) => value * 1.17,
+            0 if self.has(Fault::FiltersByHundreds) => (value / 100.0).round() * 100.0,
             1 if self.has(Fault::FiltersBeforeRounding) => {
                 value + 0.2 * (lot(item, 5) as f64 - 2.0)
             }
@@ -197,15 +125,23 @@ impl Site {
                 })
             };
             let value = self.filtered_value(item, at);
+            let low =
+                bound(&term.at_least).filter(|_| at != 1 || !self.has(Fault::IgnoresLeastArea));
             let high =
                 bound(&term.at_most).filter(|_| at > 0 || !self.has(Fault::IgnoresHighestPrice));
+            let is_clipped = at == 0 && self.has(Fault::ClipsWidePriceRanges);
+            if low.is_some_and(|low| is_clipped && value > low + 600.0) {
+                return false;
+            }
             let is_within = |low: f64, high: f64| {
                 low < high || (low == high && !self.has(Fault::ExcludesItsBounds))
             };
-            bound(&term.at_least).is_none_or(|low| is_within(low, value))
-                && high.is_none_or(|high| is_within(value, high))
+            (low == high && self.has(Fault::IgnoresEqualBounds))
+                || (low.is_none_or(|low| is_within(low, value))
+                    && high.is_none_or(|high| is_within(value, high)))
         };
         match terms {
+            _ if self.has(Fault::AnswersUnfiltered) => true,
             [first, ..] if self.has(Fault::IgnoresAllButOneFilter) => meets(first),
             [_, ..] if self.has(Fault::JoinsFiltersByOr) => terms.iter().any(meets),
             _ => terms.iter().all(meets),
@@ -225,6 +161,9 @@ impl Site {
         );
         defaults
             .extend(self.has(Fault::FillsInLeastArea).then(|| term("area", Some(35.into()), None)));
+        defaults.extend(
+            self.has(Fault::FillsInHighestArea).then(|| term("area", None, Some(100.into()))),
+        );
         for new in defaults.iter().chain(&search.terms) {
             let old = self.remembered.entry(new.attribute.clone()).or_insert(new.clone());
             old.at_least = new.at_least.clone().or(old.at_least.take());
@@ -249,6 +188,11 @@ impl Site {
             () if self.has(Fault::SortsWithinBrackets) => (price(item) / 100.0).floor(),
             () if self.has(Fault::SortsByArea) => item.shown[1].unwrap(),
             () if self.has(Fault::SortsOldRowsLast) && lot(item, 6) == 0 => price(item) + 1e6,
+            () if self.has(Fault::SortsDearestFirst) => -price(item),
+            () if self.has(Fault::SortsEachShard) => price(item) + 1e6 * lot(item, 3) as f64,
+            () if self.has(Fault::SortsFeaturedRowsFirst) && lot(item, 25) == 0 => {
+                price(item) - 1e6
+            }
             () if self.shop.is_sorted => self.filtered_value(item, 0),
             () => 0.0,
         };
@@ -258,19 +202,28 @@ impl Site {
     fn matches(&mut self, search: &Search) -> Vec<Item> {
         let terms = self.terms(search);
         let variant = |item: &Item| {
-            let dearer =
-                [Some(price(item) + 150.0)].into_iter().chain(item.shown[1..].iter().copied());
-            let shown = Vec::from_iter(dearer.map(|it| it.map(|it| (it * 100.0).round() / 100.0)));
-            (self.has(Fault::ShowsAnotherVariant) && lot(item, 2) == 0)
-                .then(|| Item { shown, ..item.clone() })
+            let mut item = item.clone();
+            item.shown[0] = Some((price(&item) * 100.0 + 15_000.0).round() / 100.0);
+            Some(item).filter(|it| self.meets(it, &terms))
         };
-        let fitting = |item: &Item| {
-            [Some(item.clone()), variant(item)]
-                .into_iter()
-                .flatten()
-                .find(|it| self.meets(it, &terms))
+        let fitting = |item: &Item| match self.meets(item, &terms) {
+            true => Some(item.clone()),
+            false if self.has(Fault::ShowsAnotherVariant) && lot(item, 2) == 0 => variant(item),
+            false => None,
         };
         let mut items = Vec::from_iter(self.shop.items.iter().filter_map(fitting));
+        if self.has(Fault::WidensWhenFewMatch) && items.len() < 3 {
+            let others = Vec::from_iter(terms.iter().filter(|it| it.attribute != "area").cloned());
+            items = self.shop.items.iter().filter(|it| self.meets(it, &others)).cloned().collect();
+        }
+        let mean = items.iter().map(price).sum::<f64>() / items.len() as f64;
+        let is_dropped = |it: &Item| {
+            (self.has(Fault::DropsBargains) && price(it) < 0.6 * mean)
+                || (self.has(Fault::RemembersRowsShown) && self.shown.contains(&it.id))
+                || (self.has(Fault::AnswersFromOneShard) && lot(it, 2) == 0)
+                || (self.has(Fault::AnswersFromAnOldCopy) && lot(it, 10) == 0)
+        };
+        items.retain(|it| !is_dropped(it));
         if self.has(Fault::SearchesASample) {
             items.truncate(40);
         }
@@ -278,10 +231,18 @@ impl Site {
         let mut groups = HashSet::new();
         let group = |item: &Item| (item.shown[1].unwrap() as u64 / 10, lot(item, 12));
         items.retain(|it| !self.has(Fault::DropsAllButOneOfAGroup) || groups.insert(group(it)));
+        items.truncate(items.len().saturating_sub(self.has(Fault::DropsTheLastMatch).into()));
+        if self.has(Fault::CachesByPriceAlone) {
+            return self
+                .cache
+                .entry(format!("{:?}", search.term("price")))
+                .or_insert(items)
+                .clone();
+        }
         items
     }
 
-    fn count(&mut self, matches: usize, shown: usize) -> usize {
+    fn count(&mut self, search: &Search, matches: usize, shown: usize) -> usize {
         match () {
             () if self.has(Fault::CountsTheTable) => self.shop.items.len(),
             () if self.has(Fault::CountsThePage) => shown,
@@ -289,6 +250,11 @@ impl Site {
             () if self.has(Fault::CountsInTens) => (matches + 5) / 10 * 10,
             () if self.has(Fault::CountsSoldRowsToo) => matches * 5 / 4,
             () if self.has(Fault::CountsRoughly) => (matches * self.rng.usize(80..=120) + 50) / 100,
+            () if self.has(Fault::CountsOneShard) => matches.div_ceil(3),
+            () if self.has(Fault::CountsByPriceAlone) => {
+                let terms = Vec::from_iter(search.term("price").cloned());
+                self.shop.items.iter().filter(|it| self.meets(it, &terms)).count()
+            }
             () => matches,
         }
     }
@@ -302,7 +268,8 @@ impl Site {
         } else {
             usize::MAX
         })];
-        let mut offset = search.offset + usize::from(self.has(Fault::DropsTheFirstRow));
+        let mut offset = if self.has(Fault::IgnoresTheOffset) { 0 } else { search.offset };
+        offset += usize::from(self.has(Fault::DropsTheFirstRow));
         offset += if self.has(Fault::DropsTheFirstPage) { limit } else { 0 };
         if self.has(Fault::RepeatsTheLastPage) && offset >= reached.len() {
             offset = reached.len().saturating_sub(1) / limit * limit;
@@ -324,10 +291,10 @@ impl Site {
                 away.filter(|it| self.meets(it, &terms)).take(limit.saturating_sub(page.len())),
             );
         }
-        let visible = HashSet::<_>::from_iter(self.visible().into_iter().map(|it| it.id));
-        page.retain(|it| visible.contains(&it.id) || it.id.starts_with("away"));
+        page.retain(|it| self.is_visible(it) || it.id.starts_with("away"));
 
-        let total = Some(self.count(matches.len(), page.len()) as u64).filter(|_| self.shop.counts);
+        let total =
+            Some(self.count(search, matches.len(), page.len()) as u64).filter(|_| self.shop.counts);
         let mut answer = Answer {
             rows: page.iter().map(|it| self.shop.row(it)).collect(),
             total,
@@ -336,6 +303,7 @@ impl Site {
         let mut remarks = Remarks::default();
         remarks.has_next = self.is_linked.then_some(offset + limit < reached.len());
         self.spoil(&mut answer, &mut remarks);
+        self.shown.extend(page.into_iter().map(|it| it.id));
         self.last = Some(answer.clone());
         (answer, remarks)
     }
