@@ -1,15 +1,13 @@
 //! A crawl as a state machine: it offers queries, takes answers, and says what is proven.
 
-use std::collections::VecDeque;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use crate::knowledge::{Knowledge, Shown};
+use crate::knowledge::Knowledge;
 use crate::plan::auto::{self, Auto};
-use crate::plan::paper::{self, Planner};
+use crate::plan::paper::{self, Guide};
 use crate::proof::Objective;
-use crate::region::Region;
 use crate::space::Space;
 use crate::{
     Algorithm, Answer, Changes, Contradiction, Departure, Field, Fields, Found, Goal, GoalError,
@@ -25,8 +23,8 @@ const TRIES: usize = 5;
 /// goal and the algorithm may differ from those that the answers were fetched for.
 pub struct Crawl {
     knowledge: Knowledge,
-    /// One of the paper's planners, until it has nothing more to ask.
-    guide: Option<Guide>,
+    /// One of the paper's planners, if one was chosen.
+    guide: Guide,
     /// Goes on where the guide ends, with what the paper leaves aside: ties, paging, failures.
     auto: Auto,
     /// The paper's algorithms make none, so that they cost what the paper says.
@@ -34,13 +32,6 @@ pub struct Crawl {
     in_flight: Vec<Request>,
     /// How often each request was sent since it last had a usable answer.
     tries: FxHashMap<Request, usize>,
-}
-
-struct Guide {
-    planner: Box<dyn Planner>,
-    /// Regions that the planner has offered and has had no answer for.
-    awaited: VecDeque<Region>,
-    started: bool,
 }
 
 impl Crawl {
@@ -66,11 +57,9 @@ impl Crawl {
         algorithm: Algorithm,
     ) -> Result<Self, GoalError> {
         let planner = paper::planner(algorithm, &space, objective.size())?;
-        let guide =
-            planner.map(|planner| Guide { planner, awaited: VecDeque::new(), started: false });
         Ok(Self {
-            makes_predictions: guide.is_none(),
-            guide,
+            makes_predictions: planner.is_none(),
+            guide: Guide::new(planner),
             auto: Auto::new(&space.whole),
             knowledge: Knowledge::new(objective, space),
             in_flight: Vec::new(),
@@ -133,15 +122,9 @@ impl Crawl {
             let request = match self.knowledge.inquiry() {
                 Some(request) => Some(request.clone()).filter(|it| !self.in_flight.contains(it)),
                 None if self.knowledge.is_in_doubt() => None,
-                None => self
-                    .next_test()
-                    .or_else(|| self.next_recheck())
-                    .or_else(|| self.next_guided())
-                    .or_else(|| {
-                        self.guide
-                            .is_none()
-                            .then(|| self.auto.next(&self.knowledge, &self.in_flight))?
-                    }),
+                None => {
+                    self.next_test().or_else(|| self.next_recheck()).or_else(|| self.next_planned())
+                }
             }?;
             let tries = self.tries.entry(request.clone()).or_default();
             *tries += 1;
@@ -176,34 +159,10 @@ impl Crawl {
         self.knowledge.predictions().next().filter(|_| self.makes_predictions)
     }
 
-    /// Runs the guide on the answers that are known, up to a query that must be sent.
-    fn next_guided(&mut self) -> Option<Request> {
-        let knowledge = &self.knowledge;
-        // Once started, a guide runs to its own end, so that its cost is the paper's.
-        self.guide.take_if(|guide| !guide.started && knowledge.is_closed());
-        // It splits the space exactly, which it cannot do with a filter that is not exact.
-        self.guide.take_if(|_| knowledge.space().has_slack());
-        let guide = self.guide.as_mut()?;
-        guide.started = true;
-
-        let mut unchecked = std::mem::take(&mut guide.awaited);
-        while let Some(region) = unchecked.pop_front().or_else(|| guide.planner.poll(knowledge)) {
-            let request = knowledge.request(&region);
-            let failure = || knowledge.failed.contains(&request).then(Shown::default);
-            if let Some(shown) = knowledge.shown(&region).or_else(failure) {
-                guide.planner.handle(&region, &shown, knowledge);
-                continue;
-            }
-            // The bounds that keep out missing values may have changed since it was sent.
-            let reach = |it: &Request| knowledge.space().reach(&it.query.bounds);
-            guide.awaited.push_back(region);
-            if !self.in_flight.iter().any(|sent| reach(sent) == reach(&request)) {
-                guide.awaited.append(&mut unchecked);
-                return Some(request);
-            }
-        }
-        self.guide.take_if(|guide| guide.awaited.is_empty());
-        None
+    fn next_planned(&mut self) -> Option<Request> {
+        let (known, in_flight) = (&self.knowledge, &self.in_flight);
+        let guided = self.guide.next(known, in_flight);
+        guided.or_else(|| self.guide.is_done().then(|| self.auto.next(known, in_flight))?)
     }
 
     /// Takes the answer to a query. `number` names it in results, and grows from call to call.

@@ -4,7 +4,7 @@ use super::inquiry::{Asking, Inquiry, Outcome};
 use crate::inexact::Side;
 use crate::model::{Ends, Finding};
 use crate::proof::check::{self, Conflict};
-use crate::record::{ListingId, PageId};
+use crate::record::{ListingId, PageId, Version};
 
 impl Inquiry<'_> {
     pub(super) fn count_too_low(
@@ -16,30 +16,32 @@ impl Inquiry<'_> {
         let shown = &evidence.page(page).rows;
         let total = evidence.page(page).shape.total.and_then(|it| usize::try_from(it).ok());
         if let Some(&row) = total.and_then(|total| shown.get(total)) {
-            // A row that the site shows and never counts is there to fill the page, and no match.
-            if evidence.model.ends.has_tested_counts() && !self.is_finished() {
-                let count =
-                    |row| self.ask(&evidence.exactly(row)).map(|it| evidence.page(it).shape.total);
-                let mut counted = evidence
-                    .record
-                    .pages
-                    .iter()
-                    .filter(|it| it.shape.total > Some(it.rows.len() as u64));
-                let control =
-                    counted.find_map(|it| it.rows.first().copied()).filter(|&it| it != row);
-                // An inexact filter would spoil both counts, so that is looked into first.
-                let exact = control.map(|it| self.ask(&evidence.exactly(it))).transpose()?;
-                if let Some(conflict) = exact.and_then(|it| self.lacked_by(it)) {
-                    return Ok(Outcome::Instead(conflict));
-                }
-                if count(row)? == Some(0) && control.map(count).transpose()?.flatten() > Some(0) {
-                    return Ok(self.unexplained_filler(page, row));
-                }
+            if let Some(outcome) = self.filler(page, row)? {
+                return Ok(outcome);
             }
         } else if let Some(outcome) = self.counts_again(id, narrower)? {
             return Ok(outcome);
         }
         Ok(Outcome::Explained(vec![Finding::Undercounts], None))
+    }
+
+    /// A row that the site shows and never counts is there to fill the page, and is no match.
+    fn filler(self, page: PageId, row: Version) -> Asking<Option<Outcome>> {
+        let evidence = self.evidence;
+        let mut counted =
+            evidence.record.pages.iter().filter(|it| it.shape.total > Some(it.rows.len() as u64));
+        let can_tell = evidence.model.ends.has_tested_counts() && !self.is_finished();
+        let control = counted.find_map(|it| it.rows.first().copied());
+        let Some(control) = control.filter(|&it| it != row && can_tell) else { return Ok(None) };
+        let control = self.ask(&evidence.exactly(control))?;
+        // An inexact filter would spoil both counts, so that is looked into first.
+        if let Some(conflict) = self.lacked_by(control) {
+            return Ok(Some(Outcome::Instead(conflict)));
+        }
+        let count = |page| evidence.page(page).shape.total;
+        let is_filler =
+            count(control) > Some(0) && count(self.ask(&evidence.exactly(row))?) == Some(0);
+        Ok(is_filler.then(|| self.unexplained_filler(page, row)))
     }
 
     /// A count is withdrawn only once the part that it disputes was searched in another form.

@@ -130,14 +130,11 @@ impl Inquiry<'_> {
         let has_grown = evidence.page(new).rows.len() >= MANY + evidence.page(old).rows.len();
         let may_have_shifted =
             !listing.is_one_page() && evidence.model.motion > Motion::Still && !has_grown;
-        let slip = match () {
-            () if may_have_shifted => None,
-            () if was_known || was_blank => Some(Finding::Slip),
-            () if self.was_cut_off(old, new) => Some(Finding::Slip),
-            () => (evidence.model.motion != Motion::Moves && self.is_another_answer(old, new))
-                .then_some(Finding::Replaced),
-        };
-        if let Some(slip) = slip {
+        let has_slipped = was_known || was_blank || self.was_cut_off(old, new);
+        let is_replaced =
+            evidence.model.motion != Motion::Moves && self.is_another_answer(old, new);
+        if !may_have_shifted && (has_slipped || is_replaced) {
+            let slip = if has_slipped { Finding::Slip } else { Finding::Replaced };
             return Ok(Break(Outcome::Explained(vec![Finding::Void(old), slip], Some(row))));
         }
         let shown = evidence.shown_by(row).find(|&page| page > old).unwrap_or(new);

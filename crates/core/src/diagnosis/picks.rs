@@ -46,7 +46,7 @@ impl Picks<'_> {
     }
 
     /// The positions of the attributes whose filters are taken to be exact, and may not be.
-    pub fn untested_filters(self) -> Vec<usize> {
+    pub fn doubtful_filters(self) -> Vec<usize> {
         let space = self.evidence.space();
         let can_be_inexact = |&at: &usize| {
             let it = &space.schema.attributes()[at];
@@ -60,7 +60,7 @@ impl Picks<'_> {
     /// The rows whose exact values an inexact filter would hide most surely.
     pub fn exact_rows(self) -> Vec<Version> {
         let (evidence, space, tested) =
-            (self.evidence, self.evidence.space(), self.untested_filters());
+            (self.evidence, self.evidence.space(), self.doubtful_filters());
         let inexact = space.relevant().find(|&at| !space.bounding[at].learnt.is_none());
         let mut rows = Vec::from_iter(evidence.taking_part().filter(|_| !tested.is_empty()));
         rows.sort_by_cached_key(|&row| {

@@ -118,7 +118,7 @@ impl Predictions {
         // Slack that is learnt late reopens the edges of every cover, so this test comes early.
         if !self.has_tested_filters && !is_proven {
             self.has_tested_filters =
-                picks.untested_filters().is_empty() || plan.rows(picks.exact_rows(), 1);
+                picks.doubtful_filters().is_empty() || plan.rows(picks.exact_rows(), 1);
         }
         if model.notes.len() > replace(&mut self.notes_read, model.notes.len()) {
             plan.halves(AFTER_A_CHANGE);

@@ -70,9 +70,8 @@ impl Inquiry<'_> {
         let change =
             vec![Finding::Left(old), Finding::Arrived(new, from), Finding::Moved(earlier..from)];
         let comes_back = self.witnesses(new).any(|page| page < earlier);
-        if self
-            .may_presume(&(earlier..from), if comes_back { Looks::LikeASlip } else { Looks::Usual })
-        {
+        let looks = if comes_back { Looks::LikeASlip } else { Looks::Usual };
+        if self.may_presume(&(earlier..from), looks) {
             return Ok(Outcome::Explained(change, None));
         }
         let first = match self.witness_again(earlier, old)? {
@@ -197,7 +196,8 @@ impl Inquiry<'_> {
             && now.rows.len() > before.rows.len() + usize::from(!is_counted_alike)
     }
 
-    /// What an old answer covered counts only as far as the new one covers it.
+    /// While a change may be a slip, what an old answer covered counts only as far as the new one
+    /// covers it.
     pub(super) fn replaced(self, old: PageId, new: PageId) -> Option<Finding> {
         let (old, new) = (self.evidence.page(old), self.evidence.page(new));
         let is_replaced =

@@ -7,6 +7,7 @@
 mod baseline;
 mod flight;
 mod geometry;
+mod guide;
 mod mq;
 mod plane;
 mod planner;
@@ -18,8 +19,9 @@ mod sq;
 mod tests;
 
 use self::baseline::Baseline;
+pub(crate) use self::guide::Guide;
 use self::mq::Mq;
-pub(crate) use self::planner::Planner;
+use self::planner::Planner;
 use self::pq::Pq;
 use self::rq::Rq;
 use self::rq_band::RqBand;
