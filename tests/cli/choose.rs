@@ -80,6 +80,20 @@ fn a_pause_loses_no_choice_and_undo_takes_one_back() {
 }
 
 #[test]
+fn with_resume_the_same_command_goes_on() {
+    let user = User::new();
+    let server = serve(&user, table());
+    let line = "choose site.toml --out out --resume --format jsonl --top 3 --where 'a1<=20'";
+    replying(&user, line, "a\n").exits(75);
+    assert_eq!(lines(&replying(&user, line, "done\n").exits(0))[0]["question"], 2);
+    let sent = server.requests().len();
+    replying(&user, line, "done\n").exits(0);
+    assert_eq!((server.requests().len(), &user.status("out")["top"]), (sent, &3.into()));
+    user.write("other.toml", server.connector("other"));
+    user.run("choose other.toml --out out --resume").exits(2).says("another site");
+}
+
+#[test]
 fn the_survey_and_the_proof_share_one_limit_on_queries() {
     let user = User::new();
     let server = serve(&user, table());

@@ -1,8 +1,10 @@
 //! `--exclude`: a wrong listing is set aside, and what it was hiding is found.
 
+use serde_json::{Value, json};
 use skycrawl_core::{Attribute, Filter, Prefer, Row, Scale};
 use skycrawl_sim::Table;
 
+use crate::choose::replying;
 use crate::sites::{serve, skyline, table};
 use crate::user::User;
 
@@ -51,19 +53,43 @@ fn a_top_moves_up_past_an_excluded_row() {
     assert_eq!(user.ids("out"), user.ids("clean"));
 }
 
-#[test]
-fn a_row_far_outside_all_others_gets_one_warning_whose_command_sets_it_aside() {
+/// Cars that cost more the newer they are, and an `odd one`.
+fn cars_with(price: i64, year: i64) -> Table {
     let attributes = [("price", Prefer::Low), ("year", Prefer::High)].map(|(name, prefer)| {
         Attribute::new(name, Scale::number(1.into(), prefer).unwrap(), Filter::TwoEnded)
     });
     let car =
         |id: &str, price, year: i64| Row { id: id.into(), levels: vec![Some(price), Some(-year)] };
     let usual = (0..200).map(|n| car(&n.to_string(), 900 + 97 * n, 2000 + n / 10));
-    for odd in [car("odd one", 6000, 2060), car("odd one", 1, 2003)] {
+    Table::new(attributes.to_vec(), usual.chain([car("odd one", price, year)]).collect())
+}
+
+#[test]
+fn a_row_far_outside_all_others_is_in_status_and_rank_and_in_no_question() {
+    let user = User::new();
+    let _server = serve(&user, cars_with(6000, 2060));
+    user.run("crawl site.toml --out out").exits(0);
+    let outliers = user.status("out")["outliers"].take();
+    let Value::Number(next) = &outliers[0]["next"] else { panic!("{outliers}") };
+    assert!((2000..2020).contains(&next.as_i64().unwrap()));
+    let odd = json!({ "id": "odd one", "attribute": "year", "value": 2060, "next": next });
+    assert_eq!(outliers, json!([odd]));
+    for line in ["status out", "rank out --worth price=1,year=500"] {
+        let said = user.run(line).exits(0).stdout;
+        assert!(said.contains("has the year 2060, and the next best seen"), "{said}");
+    }
+
+    let asked = replying(&user, "choose out --format jsonl", &"a\nb\n".repeat(6)).exits(0).stdout;
+    assert!(asked.contains("\"question\":3") && !asked.contains("odd one"), "{asked}");
+    assert!(user.ids("out").contains("odd one"), "only the user can set a row aside");
+}
+
+#[test]
+fn a_row_far_outside_all_others_gets_one_warning_whose_command_sets_it_aside() {
+    for (price, year) in [(6000, 2060), (1, 2003)] {
         for goal in ["", "--top 3 --worth price=1,year=1000"] {
             let user = User::new();
-            let rows = usual.clone().chain([odd.clone()]).collect();
-            let _server = serve(&user, Table::new(attributes.to_vec(), rows));
+            let _server = serve(&user, cars_with(price, year));
             let said = user.run(&format!("crawl site.toml --out out {goal}")).exits(0).stderr;
             assert_eq!(said.matches("warning: row odd one has the").count(), 1, "{said}");
             assert!(user.ids("out").contains("odd one"));

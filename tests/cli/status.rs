@@ -74,3 +74,38 @@ fn a_condition_is_shown_with_its_unit_once() {
     let summary = ran.exits(0).stdout;
     assert!(summary.contains("conditions: price<=£1,200, price>=500 GBP\n"), "{summary}");
 }
+
+#[test]
+fn a_pause_before_the_last_checks_says_that_only_those_remain() {
+    const CHECKS: &str = "only a few checks of the site remain";
+    let user = User::new();
+    let _server = serve(&user, gems());
+    let goal = "--top 10 --worth price=1,carat=4000 --concurrency 1";
+    user.run(&format!("crawl site.toml --out whole {goal}")).exits(0);
+    let last = user.status("whole")["queries"].as_u64().unwrap() - 1;
+    for (dir, queries, is_checking) in [("early", 1, false), ("late", last, true)] {
+        let line = format!("crawl site.toml --out {dir} {goal} --max-queries {queries}");
+        let summary = user.run(&line).exits(75).stdout;
+        let [status, rank] = ["status", "rank"].map(|it| user.run(&format!("{it} {dir}")).stdout);
+        for text in [summary, status, rank] {
+            assert_eq!(text.contains(CHECKS), is_checking, "{text}");
+        }
+        assert_eq!(user.status(dir)["only_checks_left"], is_checking);
+    }
+    assert_eq!(user.ids("late"), user.ids("whole"));
+    assert_eq!(user.status("whole")["only_checks_left"], false);
+}
+
+#[test]
+fn a_spent_budget_says_if_others_have_spent_it() {
+    let user = User::new();
+    let _server = serve(&user, gems());
+    for (dir, budget, ending) in [
+        ("first", 2, "spent\n"),
+        ("second", 2, "spent, by other crawls of the site"),
+        ("third", 3, "spent, partly by other crawls of the site"),
+    ] {
+        let line = format!("crawl site.toml --out {dir} --monthly-budget {budget}");
+        user.run(&line).exits(75).says(ending);
+    }
+}

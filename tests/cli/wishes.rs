@@ -175,7 +175,9 @@ fn a_slip_with_a_label_or_a_condition_is_pointed_out() {
     assert!(server.requests().is_empty());
 
     let summary = crawl("a", "--cost price --where 'kind=flat or house'").exits(0).stdout;
-    assert!(summary.contains("Alternatives take |"), "{summary}");
+    assert!(summary.contains("Alternatives take |") && !summary.contains("case"), "{summary}");
+    let advice = user.status("a")["advice"][0].as_str().unwrap().to_owned();
+    assert!(advice.contains("= wants the whole of it and ~ a part") && summary.contains(&advice));
     let ran = crawl("b", "--cost price --where 'kind=flat|hose' --where 'kind=FLAT|house'");
     ran.exits(0).says("`kind=hose`");
     let ran = crawl("c", "--worth area=1 --where 'kind=flat|house' --where 'bedrooms<=4'").exits(0);

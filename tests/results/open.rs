@@ -111,3 +111,34 @@ fn a_browser_goes_from_no_worths_to_a_proven_ten_and_the_folder_keeps_its_marks(
     let mut page = Page::at(&format!("http://{}", running.line_after("http://").unwrap()));
     page.wait_for(&format!("compared.children.length == {kept}"));
 }
+
+#[test]
+#[ignore = "needs chromium"]
+fn the_proof_after_the_questions_keeps_the_pages_filters_and_dismissed_rows() {
+    let user = User::new();
+    let cars = (0..200).map(|n| format!("c{n},{},{}\n", 900 + 97 * n, 2000 + n / 10));
+    user.write("cars.csv", format!("id,price,year\nodd,3000,2060\n{}", String::from_iter(cars)));
+    let mut site = user.start("serve cars.csv -a price:low -a year:high");
+    site.line_after("  skycrawl crawl").unwrap();
+    let goal = "--top 10 --worth price=1,year=500 --where 'price<=15000'";
+    user.run(&format!("crawl cars.toml --out out {goal}")).exits(0);
+    let mut running = user.start("open out");
+    let mut page = Page::at(&format!("http://{}", running.line_after("http://").unwrap()));
+    page.wait_for("activity.textContent == 'The queries have no limit.'");
+    let warning = page.eval("document.querySelector('#table .outlier').textContent");
+    assert!(warning.as_str().unwrap().contains("wrong listing: it has the year 2060"));
+
+    page.click("#choose");
+    page.wait_for("question.textContent.startsWith('Question 1 ') && unapplied.hidden");
+    page.click("#take-a");
+    page.wait_for("!unapplied.hidden");
+    page.type_text("at most:price", "9000");
+    page.click("#table [name=dismiss][value='cars:odd']");
+    page.eval("window.isOld = true");
+    page.click("#finish");
+    page.wait_for("!window.isOld && document.readyState == 'complete'");
+    assert_eq!(page.eval("document.querySelector('#budget input').value"), "9000");
+    let status = user.status("out");
+    assert_eq!((&status["where"], &status["excluded"]), (&json!(["price<=9000"]), &json!(["odd"])));
+    assert_eq!(status["state"], "complete");
+}

@@ -8,7 +8,7 @@ use serde_json::json;
 use skycrawl_engine::{Folder, Gate, Options, Site, Snapshot, State, Status};
 use skycrawl_results::{Choices, Chooser};
 
-use crate::error::{Error, shell_word};
+use crate::error::{Error, TEXT_CONDITIONS, shell_word};
 use crate::host::Host;
 use crate::run::Run;
 use crate::searches::{Content, Searches};
@@ -102,7 +102,7 @@ impl Choosing {
                 return Err(Error::Stored(format!(
                     "no row that was seen meets the conditions, so there is nothing to choose \
                      between: give others with `skycrawl choose {} --where CONDITION`. \
-                     Alternatives take |, as in 'model=Focus|Kuga'",
+                     {TEXT_CONDITIONS}",
                     shell_word(&self.searches.dir)
                 )));
             }
@@ -137,7 +137,8 @@ impl Choosing {
         Ok(run.through(self.gate))
     }
 
-    /// The rows seen that no other beats, whatever the folder's own goal is.
+    /// The rows seen that no other beats, whatever the folder's own goal is. Those that may be
+    /// wrong listings are set aside, as a choice between such a row and a real one tells nothing.
     fn skyline(&self) -> Result<Snapshot, Error> {
         let job = self.spec.job(self.searches.dir.clone())?;
         let (own, mut options) = (job.options(), Options::default());
@@ -148,8 +149,15 @@ impl Choosing {
             let known = choices.attributes().filter(|name| schema.position(name).is_ok());
             options.goal.only = known.map(str::to_owned).collect();
         }
-        let mut crawl =
-            Snapshot::read_with(&job.dir, job.connector.name(), &*job.offline, &options)?;
+        let read = |options: &Options| {
+            Snapshot::read_with(&job.dir, job.connector.name(), &*job.offline, options)
+        };
+        let mut crawl = read(&options)?;
+        let rows = crawl.confirmed.len() + crawl.candidates.len() + crawl.dominated.len();
+        if (1..rows).contains(&crawl.outliers.len()) {
+            options.exclude.extend(crawl.outliers.into_iter().map(|outlier| outlier.id));
+            crawl = read(&options)?;
+        }
         (crawl.label, crawl.params) = (job.label(), job.settings.params());
         Ok(crawl)
     }

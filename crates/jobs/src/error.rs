@@ -44,3 +44,8 @@ pub fn shell_word(path: &Path) -> String {
     let text = format!("{}{}", if is_like_a_flag { "./" } else { "" }, path.display());
     shlex::try_quote(&text).map_or_else(|_| text.clone(), Into::into)
 }
+
+/// How a condition on a text is read, for when no row meets it.
+#[doc(hidden)]
+pub const TEXT_CONDITIONS: &str = "With a text, = wants the whole of it and ~ a part, as in \
+    'model~Foc'. Alternatives take |, as in 'model=Focus|Kuga'";

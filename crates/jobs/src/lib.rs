@@ -39,7 +39,7 @@ mod watch;
 
 pub use built_in::BuiltIn;
 pub use choosing::Choosing;
-pub use error::{Error, shell_word};
+pub use error::{Error, TEXT_CONDITIONS, shell_word};
 pub use host::Host;
 pub use job::Job;
 pub use news::{Message, News, Receiver, WatchStatus};

@@ -35,7 +35,10 @@ export class Acts {
       choose: () => ({ choose: this.#goal().where }),
       same: () => this.#reply("same"),
       undo: () => "undo",
-      finish: () => "finish",
+      finish: () => {
+        const { where, exclude } = this.#goal();
+        return { finish: { where, exclude } };
+      },
       prove: () => ({ prove: this.#goal() }),
       pause: () => "pause",
     };
@@ -101,7 +104,7 @@ export class Acts {
         const body = JSON.stringify(action);
         const response = await (action ? fetch("act", { method: "POST", body }) : fetch("state"));
         if (!response.ok) return fill("problem", await response.text());
-        if (action === "finish" || Object.hasOwn(Object(action), "prove")) this.#isProving = true;
+        if (["finish", "prove"].some((it) => it in Object(action))) this.#isProving = true;
         this.#draw(await response.json());
       } catch {
         fill("problem", "skycrawl does not answer. Run `skycrawl open` again, for a new address.");
@@ -124,7 +127,7 @@ export class Acts {
       return location.reload();
     }
     const left =
-      budget.length > 0 ? `Budget: ${budget.join(", ")}.` : "No budget limits the queries.";
+      budget.length > 0 ? `Query budget: ${budget.join(", ")}.` : "The queries have no limit.";
     fill("activity", progress === null ? left : `Searching: ${progress}`);
     fill("problem", problem ?? "");
     find("pause", HTMLElement).hidden = progress === null;
@@ -143,6 +146,7 @@ export class Acts {
     fill("offers", ...(question ? sides.map((side, at) => this.#offer(question, side, at)) : []));
     if (focused.startsWith("take-")) document.getElementById(focused)?.focus();
     fill("findings", ...(answered > 0 ? findings : []).map((line) => element("li", {}, line)));
+    find("unapplied", HTMLElement).hidden = answered === 0;
     fill("finish", question ? "Enough: prove my best" : "Prove my best");
     find("finish", HTMLElement).classList.toggle("main", !question);
     find("same", HTMLElement).hidden = !question;

@@ -32,7 +32,7 @@ export function buildControls(report) {
     budget.setAttribute("placeholder", "no limit");
     fill(
       "budget",
-      element("span", {}, "Your budget"),
+      element("span", {}, "Your price limit"),
       budget,
       report.attributes[report.budget].unit ?? "",
     );
@@ -69,7 +69,7 @@ export function buildControls(report) {
       const isTyped = address.get(worth.name) !== null || worth === document.activeElement;
       if (!isTyped) worth.value = worth.defaultValue;
     });
-    const guess = `These are a guess${fitted ? " that fits your budget" : ""}: put in your own.`;
+    const guess = `These are a guess${fitted ? " that fits your limit" : ""}: put in your own.`;
     fill("origin", report.top && !report.formula ? "These are the crawl's own." : guess);
     const worths = controls.map(({ worth }) => worth.value);
     const money = report.attributes.find(

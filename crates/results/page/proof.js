@@ -85,6 +85,7 @@ function statements(crawl) {
     stillOpen(crawl),
     covered(crawl),
     budgetLeft(crawl),
+    crawl.outliers.map(({ id, text }) => `Row ${id} may be a wrong listing: it ${text}.`),
   ].filter((parts) => parts.length > 0);
   const regions = crawl.open.map((bounds) => bounds.join(", ") || "all rows");
   return [
@@ -138,10 +139,11 @@ function scope(crawl) {
 }
 
 /** @param {Crawl} crawl */
-function stillOpen({ state, reason, resumeAt, candidateCount, gain }) {
+function stillOpen({ state, reason, resumeAt, candidateCount, gain, onlyChecksLeft }) {
   if (state === "complete") return [];
   const stands = state === "failed" ? "has failed" : `is ${state}`;
   const parts = [`The crawl ${stands}${reason ? ` (${reason})` : ""}, so rows may be missing.`];
+  if (onlyChecksLeft) parts.push("Only a few checks of the site remain.");
   if (candidateCount > 0)
     parts.push(`${counted(candidateCount, "candidate is", "candidates are")} not confirmed.`);
   if (gain) parts.push(gain);
@@ -150,8 +152,8 @@ function stillOpen({ state, reason, resumeAt, candidateCount, gain }) {
 }
 
 /** @param {Crawl} crawl */
-function covered({ state, queries, covered }) {
-  if (queries === 0 || !["paused", "running"].includes(state)) return [];
+function covered({ state, queries, covered, onlyChecksLeft }) {
+  if (queries === 0 || onlyChecksLeft || !["paused", "running"].includes(state)) return [];
   const sentences = covered.map((text) => `${text.charAt(0).toUpperCase()}${text.slice(1)}.`);
   return [
     "It has covered only a part of the stock, so these rows are no fair sample of the result.",
@@ -162,7 +164,7 @@ function covered({ state, queries, covered }) {
 /** @param {Crawl} crawl */
 function budgetLeft({ budget }) {
   return budget.length > 0
-    ? [`The budget, when this page was written: ${NAMES.format(budget)}.`]
+    ? [`The query budget, when this page was written: ${NAMES.format(budget)}.`]
     : [];
 }
 

@@ -75,11 +75,14 @@ export function nameOf({ crawls }, row) {
     ...(crawls.length > 1 ? row.sources.map((source) => crawls[source].label) : []),
     ...(row.confirmed ? [] : ["not confirmed"]),
   ];
+  const outlier = row.sources.flatMap((it) => crawls[it].outliers).find(({ id }) => id === row.id);
+  const warning = outlier ? [`This may be a wrong listing: it ${outlier.text}.`] : [];
   return element(
     "div",
     {},
     element("strong", {}, row.link ? element("a", link, name) : name),
     ...notes.flatMap((note) => [" ", element("small", {}, note)]),
+    ...warning.map((text) => element("p", { className: "outlier" }, text)),
   );
 }
 

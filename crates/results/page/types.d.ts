@@ -124,6 +124,10 @@ interface Crawl {
   conditions: Condition[];
   /** A sentence on what going on with a top could still gain. */
   gain: string | null;
+  /** Whether nothing but the last checks of the site keeps it from being complete. */
+  onlyChecksLeft: boolean;
+  /** The rows that may be wrong listings, each with the reason. */
+  outliers: { id: string; text: string }[];
   tiesOne: boolean;
   tiesCutShort: number;
   /** Sentences on which part of the stock an unfinished crawl has covered. */
@@ -236,9 +240,9 @@ type Goal = Partial<Record<"top" | "band" | "worth" | "cost", string>> &
 
 type Action =
   | "undo"
-  | "finish"
   | "pause"
   | { choose: string[] }
   | { reply: [number, Side] }
+  | { finish: Pick<Goal, "where" | "exclude"> }
   | { prove: Goal }
   | { mark: Marks };

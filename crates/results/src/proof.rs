@@ -85,7 +85,10 @@ impl Proof<'_> {
     fn state_limits(&self, source: usize, crawl: &Snapshot, places: &[usize]) -> Vec<Limit> {
         let mut limits = Vec::new();
         if crawl.state != State::Complete {
-            let reason = format!("the crawl is not complete ({})", crawl.state);
+            let mut reason = format!("the crawl is not complete ({})", crawl.state);
+            if crawl.only_checks_left {
+                reason += ", though only a few checks of the site remain";
+            }
             limits.push((self.before_open_regions(source, crawl), reason));
         }
         if crawl.ties_cut_short > 0 && crawl.goal.ties == Ties::All {

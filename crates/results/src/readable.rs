@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use skycrawl_core::{Attribute, Level, Notation, Scale, Schema};
-use skycrawl_engine::Versions;
+use skycrawl_engine::{Outlier, Versions};
 
 /// A number is rounded to this many digits, though never within its whole part or its cents.
 const DIGITS: i32 = 6;
@@ -80,6 +80,15 @@ impl Readable {
             Some((end, _)) => format!("{}…", title[..end].trim_end()),
             None => title.to_owned(),
         }
+    }
+
+    /// Why a row may be a wrong listing, such as
+    /// `has the year 2060, and the next best seen has 2020`.
+    #[doc(hidden)]
+    pub fn outlier(&self, schema: &Schema, outlier: &Outlier) -> String {
+        let attribute = &schema.attributes()[outlier.position];
+        let [own, next] = [outlier.level, outlier.next].map(|it| self.value(attribute, Some(it)));
+        format!("has the {} {own}, and the next best seen has {next}", attribute.name)
     }
 
     /// A line for each attribute whose value has changed, such as

@@ -180,7 +180,7 @@ fn each_round_says_whether_anyone_was_told() {
     let watch = "watch out --run 'cat > sent'";
     user.run(watch).exits(0).says("Nothing has changed");
     shop.add_bargain("first");
-    user.run("watch out").exits(0).says("Nobody is told");
+    user.run("watch out").exits(0).says("Nobody is told").says("To be told of later ones");
     shop.change(|rows| rows.retain(|row| row.id != "first"));
     user.run(watch).exits(0).says("no message is sent");
 
@@ -189,6 +189,10 @@ fn each_round_says_whether_anyone_was_told() {
     let table = user.run(watch).exits(0).says("A message was sent to the command").stdout;
     assert!(table.contains(" behind ") && !table.contains(" cost "), "{table}");
     assert!(table.contains("pushed out of the top 5") && !table.contains("beaten"), "{table}");
+    assert!(
+        table.lines().filter(|it| it.contains("pushed")).all(|it| it.contains(" old ")),
+        "{table}"
+    );
     let sent = user.read("sent");
     let second = sent.lines().find(|line| line.starts_with("new, at rank 2: second")).unwrap();
     assert!(second.ends_with("kind old, 3 behind the first"), "{sent}");

@@ -1,6 +1,7 @@
 //! What a round does to a folder, and what is said of it.
 
 use std::collections::BTreeSet;
+use std::io::{BufRead, BufReader};
 use std::time::Duration;
 
 use serde_json::json;
@@ -211,6 +212,23 @@ fn a_service_goes_on_after_an_outage_and_a_rest_and_warns_of_its_budget() {
 }
 
 #[test]
+fn the_warning_of_a_budget_goes_by_a_round_that_has_finished() {
+    let user = User::new();
+    let _shop = crawled_top(&user);
+    let whole = user.status("out")["queries"].as_u64().unwrap();
+    user.run(&format!("crawl site.toml --out new {TOP} --max-queries 1")).exits(75);
+    for (dir, rounds) in [("out", whole.to_string()), ("new", "at least 2".to_owned())] {
+        let line = format!("watch {dir} --every 1m --max-queries 1 --daily-budget 100");
+        let mut child = user.command(&line).spawn().unwrap();
+        let log = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+        let log = String::from_iter(log.take_while(|line| !line.contains("going on at")));
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert!(log.contains(&format!("rounds of {rounds} queries")), "{log}");
+    }
+    user.run("SKYCRAWL_EVERY=1h watch out --every off --daily-budget off").exits(0);
+}
+
+#[test]
 fn serve_takes_up_a_change_to_its_file_and_can_filter_by_it() {
     let user = User::new();
     user.write("flats.csv", "id,rent,size\na,500,30\nb,700,50\n");
@@ -255,5 +273,6 @@ fn a_change_of_a_field_alone_is_news() {
     ] {
         let line = ran.stdout.lines().find(|line| line.split_whitespace().nth(1) == Some(id));
         assert!(line.unwrap().ends_with(story), "{}", ran.stdout);
+        assert_eq!(line.unwrap().contains("flat"), id != "c", "the old kind of c would mislead");
     }
 }

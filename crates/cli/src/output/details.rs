@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use skycrawl_core::{Condition, Schema};
 use skycrawl_engine::{Allowance, Outlier, State, Status};
-use skycrawl_jobs::{Search, shell_word};
+use skycrawl_jobs::{Search, TEXT_CONDITIONS, shell_word};
 use skycrawl_results::{Readable, is_currency};
 
 use super::readable;
@@ -52,17 +52,29 @@ pub fn exclusions(Search { options, status, .. }: &Search) -> Option<String> {
 
 /// A warning for each row of the result that may be a wrong listing.
 pub fn outliers(Search { dir, schema, status, .. }: &Search) -> impl Iterator<Item = String> {
-    status.outliers.iter().map(|Outlier { id, position, level, next, .. }| {
-        let attribute = &schema.attributes()[*position];
-        let [own, next] = [level, next].map(|level| readable().value(attribute, Some(*level)));
+    status.outliers.iter().map(|outlier @ Outlier { id, .. }| {
         format!(
-            "warning: row {id} has the {} {own}, and the next best seen has {next}. If it is a \
-             wrong listing, run `skycrawl resume {} --exclude {}`",
-            attribute.name,
+            "warning: row {id} {}. If it is a wrong listing, run `skycrawl resume {} --exclude {}`",
+            readable().outlier(schema, outlier),
             shell_word(dir),
             shell_word(id.as_ref()),
         )
     })
+}
+
+/// What to check, if a crawl is complete and has no row.
+pub fn no_row_advice(Search { status, schema, options, params, .. }: &Search) -> Option<String> {
+    if status.state != State::Complete || status.tally.confirmed > 0 {
+        return None;
+    }
+    let mut advice = "no row matches: check any conditions".to_owned();
+    if !params.is_empty() {
+        advice += ", and the parameters and their case";
+    }
+    if options.goal.conditions.iter().any(|it| schema.position(it.attribute()).is_err()) {
+        advice += &format!(". {TEXT_CONDITIONS}");
+    }
+    Some(advice)
 }
 
 /// When the answers of some searches came, and how long ago that is.

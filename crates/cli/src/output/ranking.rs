@@ -83,6 +83,12 @@ pub fn notes(merged: &Merged, ranking: &Ranking) -> Vec<String> {
             worths.map(|it| format!("In the site's units, the weights come to --worth {it}")),
         );
     }
+    for Ranked { crawl, listing, .. } in &ranking.rows {
+        let outlier = crawl.outliers.iter().find(|outlier| outlier.id == listing.id);
+        let reason = outlier.map(|outlier| readable().outlier(&crawl.schema, outlier));
+        lines
+            .extend(reason.map(|it| format!("Row {} may be a wrong listing: it {it}", listing.id)));
+    }
     lines.push(ranking.guarantee.to_string());
     lines
 }

@@ -1,12 +1,13 @@
 //! Where a folder stands, as JSON for programs.
 
 use serde_json::{Value, json};
-use skycrawl_engine::{Allowance, State};
+use skycrawl_core::Schema;
+use skycrawl_engine::{Allowance, Listing, Outlier, State};
 use skycrawl_jobs::{Search, Standing, WatchStatus};
 
 use super::summary::{self, sum};
 use super::top::TopRows;
-use super::watch;
+use super::{details, watch};
 
 /// The most open regions of a search that are listed.
 const MAX_REGIONS: usize = 100;
@@ -46,6 +47,8 @@ fn of_list(list: &Standing) -> Value {
 fn of_search(search: &Search) -> Value {
     let (status, tally) = (&search.status, &search.status.tally);
     let regions = status.open_regions.iter().take(MAX_REGIONS).map(|terms| summary::region(terms));
+    let advice = details::no_row_advice(search).into_iter().chain(status.advice.iter().cloned());
+    let outliers = status.outliers.iter().map(|outlier| of_outlier(&search.schema, outlier));
     let mut fields = json!({
         "state": status.state,
         "reason": status.reason,
@@ -71,10 +74,22 @@ fn of_search(search: &Search) -> Value {
         "stock": { "gone": tally.stock.gone, "new": tally.stock.new, "changed": tally.stock.changed },
         "excluded": search.options.exclude,
         "assumptions": Vec::from_iter(status.assumptions.iter().map(summary::assumption)),
-        "advice": status.advice,
+        "advice": Vec::from_iter(advice),
+        "outliers": Vec::from_iter(outliers),
+        "only_checks_left": status.only_checks_left,
     });
     for (name, value) in TopRows::of(search).into_iter().flat_map(|best| best.json()) {
         fields[name] = value;
     }
     fields
+}
+
+fn of_outlier(schema: &Schema, Outlier { id, position, level, next, .. }: &Outlier) -> Value {
+    let name = &schema.attributes()[*position].name;
+    let [value, next] = [level, next].map(|level| {
+        let mut levels = vec![None; schema.attributes().len()];
+        levels[*position] = Some(*level);
+        Listing::new(schema, id, levels).values.remove(name)
+    });
+    json!({ "id": id, "attribute": name, "value": value, "next": next })
 }

@@ -166,6 +166,9 @@ fn search_details(search @ Search { dir, connector, status, .. }: &Search) -> Ve
     }
     lines.extend(details::exclusions(search));
     lines.extend(details::coverage(search));
+    if status.only_checks_left {
+        lines.push("covered: all of the stock, and only a few checks of the site remain".into());
+    }
     if tally.missing_values > 0 {
         lines.push(format!("rows left out for a missing value: {}", tally.missing_values));
     }
@@ -176,14 +179,7 @@ fn search_details(search @ Search { dir, connector, status, .. }: &Search) -> Ve
         );
         lines.push("  Rank by more attributes, or add [paging] if the site has more pages.".into());
     }
-    if status.state == State::Complete && tally.confirmed == 0 {
-        lines
-            .push("no row matches: check any conditions, and any parameters and their case".into());
-        let conditions = &search.options.goal.conditions;
-        if conditions.iter().any(|it| search.schema.position(it.attribute()).is_err()) {
-            lines.push("  Alternatives take |, as in --where 'model=Focus|Kuga'.".into());
-        }
-    }
+    lines.extend(details::no_row_advice(search));
     let StockChanges { gone, new, changed, .. } = tally.stock;
     if gone + new + changed > 0 {
         lines.push(format!("the stock moved: {gone} gone, {new} new, {changed} changed"));

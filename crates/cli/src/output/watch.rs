@@ -30,8 +30,9 @@ pub fn silence(news: Option<&News>, has_receivers: bool) -> Option<&'static str>
     match news.map(|news| news.rows.iter().any(|row| row.is_bargain)) {
         None => Some("Nothing has changed."),
         Some(false) => has_receivers.then_some("No deal is better, so no message is sent."),
-        Some(true) => (!has_receivers)
-            .then_some("Nobody is told of the better deals: for that, add --webhook or --run."),
+        Some(true) => (!has_receivers).then_some(
+            "Nobody is told of these deals. To be told of later ones, add --webhook or --run.",
+        ),
     }
 }
 
@@ -39,8 +40,15 @@ pub fn news(news: &News) -> String {
     format!("{}\n\n{}", diff::table(&news.rows, news.is_list), diff::counts(&news.rows))
 }
 
-/// A warning, if rounds that take this many queries cannot all be paid for.
-pub fn shortfall(queries: u64, every: Duration, quotas: &[Quota]) -> Option<String> {
+/// A warning, if rounds that take this many queries cannot all be paid for. An unfinished
+/// round gives only a lower bound.
+pub fn shortfall(
+    queries: u64,
+    is_finished: bool,
+    every: Duration,
+    quotas: &[Quota],
+) -> Option<String> {
+    let (at_least, or_more) = if is_finished { ("", "") } else { ("at least ", " or more") };
     let minutes_to_pay = |quota: &Quota| {
         let minutes: u64 = match quota.per {
             Period::Hour => 60,
@@ -57,8 +65,8 @@ pub fn shortfall(queries: u64, every: Duration, quotas: &[Quota]) -> Option<Stri
     };
     (minutes * 60.0 > every.as_secs_f64()).then(|| {
         format!(
-            "the budget of {quota} cannot pay for that many rounds of {}, so some will come late: \
-             use --every {enough}, or raise the budget",
+            "the budget of {quota} cannot pay for that many rounds of {at_least}{}, so some will \
+             come late: use --every {enough}{or_more}, or raise the budget",
             count(queries, "query", "queries")
         )
     })

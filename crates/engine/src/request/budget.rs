@@ -43,11 +43,16 @@ impl Budget {
         }
     }
 
-    /// Why nothing may be sent, once a quota is spent.
-    pub fn spent(&self, quota: &Quota) -> String {
+    /// Why nothing may be sent, once a quota is spent. This run has sent `requests`.
+    pub fn spent(&self, quota: &Quota, requests: u64) -> String {
         let unknown = self.ledger.billing_day().is_unknown_for(quota);
         let span =
             if unknown { ", counted over 31 days while its billing day is unknown," } else { "" };
-        format!("the budget of {quota}{span} is spent")
+        let by = match requests {
+            _ if requests >= quota.count => "",
+            0 => ", by other crawls of the site or earlier runs",
+            _ => ", partly by other crawls of the site or earlier runs",
+        };
+        format!("the budget of {quota}{span} is spent{by}")
     }
 }

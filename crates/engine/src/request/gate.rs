@@ -221,7 +221,8 @@ impl Gate {
             }
             Verdict::Spent { quota, until } => {
                 self.note_left(Some(0));
-                let reason = self.budget.as_ref().map(|budget| budget.spent(&quota));
+                let reason =
+                    self.budget.as_ref().map(|budget| budget.spent(&quota, self.requests()));
                 (reason.unwrap_or_default(), until, false)
             }
             Verdict::Held { until } => {

@@ -9,7 +9,7 @@ use skycrawl_core::{Field, Goal, Level, Row, Schema, Selection, Term, Top, Unsee
 use super::status;
 use crate::fields::AbsentFields;
 use crate::store::RecordFile;
-use crate::{Allowance, Coverage, Error, Listing, Options, Site, State};
+use crate::{Allowance, Coverage, Error, Listing, Options, Outlier, Site, State};
 
 /// What one crawl folder holds at one moment. Taking it needs no secret and no network.
 #[derive(Clone, Debug)]
@@ -78,6 +78,10 @@ pub struct Snapshot {
     pub left_out: Vec<Row>,
     /// What is not proven, in the site's units.
     pub open_regions: Vec<Vec<Term>>,
+    /// Whether it has paused with its rows proven, before the last checks of the site.
+    pub only_checks_left: bool,
+    /// The rows of the result that may be wrong listings.
+    pub outliers: Vec<Outlier>,
     /// Which part of the stock it has covered, unless it is complete.
     pub coverage: Coverage,
     /// What is left of each quota. A folder does not know that, so reading one leaves it empty.
@@ -131,6 +135,8 @@ impl Snapshot {
             dominated_ids: Vec::new(),
             left_out: Vec::new(),
             open_regions: Vec::new(),
+            only_checks_left: false,
+            outliers: Vec::new(),
             coverage: Coverage::default(),
             budget: Vec::new(),
             contradictions: Vec::new(),
@@ -195,6 +201,8 @@ impl Snapshot {
             dominated_ids,
             left_out: state.crawl.left_out(),
             open_regions: status.open_regions,
+            only_checks_left: status.only_checks_left,
+            outliers: status.outliers,
             coverage: status.coverage,
             contradictions: status.contradictions,
             ..Self::new(name, site.schema().clone())

@@ -43,6 +43,8 @@ pub struct Status {
     pub last_answer_at: Option<Timestamp>,
     /// What is not proven, in the site's units.
     pub open_regions: Vec<Vec<Term>>,
+    /// Whether it has paused with its rows proven, before the last checks of the site.
+    pub only_checks_left: bool,
     /// Which part of the stock it has covered, unless it is complete.
     pub coverage: Coverage,
     /// Where the site's answers disagreed with each other or with its description.
@@ -99,6 +101,9 @@ impl Status {
             unseen: state.crawl.unseen(),
             first_answer_at: state.first_answer_at,
             last_answer_at: state.last_answer_at,
+            only_checks_left: ending.state == State::Paused
+                && open_regions.is_empty()
+                && !state.crawl.is_complete(),
             coverage: Coverage::of(&state.crawl, &open_regions),
             open_regions,
             outliers: state.extremes.outliers(&state.crawl),

@@ -7,7 +7,9 @@ use skycrawl_core::{Algorithm, Formula, Goal, Ties, Top};
 use skycrawl_engine::{BillingDay, Limits, Options, Period, PostgresAddress, Quota, Rate};
 use skycrawl_http::Connector;
 
-use super::values::{Conditions, Count, Parsed, RequestLimit, Shard, TimeSpan, TopSize, Worth};
+use super::values::{
+    Conditions, Count, Interval, Parsed, RequestLimit, Shard, TimeSpan, TopSize, Worth,
+};
 use crate::error::Error;
 
 /// The values of a connector's parameters, by name.
@@ -55,7 +57,7 @@ pub struct Settings {
     pub backoff: Option<Parsed<TimeSpan>>,
     pub longest_wait: Option<Parsed<TimeSpan>>,
     pub contact: Option<String>,
-    pub every: Option<Parsed<TimeSpan>>,
+    pub every: Option<Parsed<Interval>>,
     /// This and `run` may hold secrets, and are never kept.
     pub webhook: Option<String>,
     pub run: Option<String>,

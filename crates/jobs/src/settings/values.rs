@@ -121,6 +121,28 @@ impl Display for TimeSpan {
     }
 }
 
+/// The time between two rounds of a watch, or `off` for a single round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Interval(pub Option<TimeSpan>);
+
+impl FromStr for Interval {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let span = (text.trim() != OFF).then(|| text.parse()).transpose();
+        span.map(Self).map_err(|why| format!("{why}, or {OFF} for one round"))
+    }
+}
+
+impl Display for Interval {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(span) => span.fmt(f),
+            None => f.pad(OFF),
+        }
+    }
+}
+
 /// One of several parts of a list of searches, written `2/5` for the second of five.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shard {

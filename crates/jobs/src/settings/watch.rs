@@ -22,7 +22,7 @@ impl Layers {
     /// choose the command.
     pub fn watch(&self) -> Result<WatchSettings, Error> {
         let settings = self.merged()?;
-        let every = settings.every.map(|span| span.0.0);
+        let every = settings.every.and_then(|every| every.0.0).map(|span| span.0);
         if every.is_some_and(|every| every.is_zero()) {
             return Err(self.blame("every", "rounds need time between them: write it as in 6h"));
         }

@@ -78,10 +78,10 @@ impl Difference<'_> {
     fn texts(&self) -> Vec<(String, String)> {
         let labels = self.crawl.schema.labels().iter().take(MAX_LABELS).cloned().map(Field::Label);
         let mut fields = self.fields.clone();
-        // Of a dropped row that was seen again, only the old fields are known.
-        let is_current = self.change != Change::Dropped || !self.seen_again;
-        fields.retain(|field| is_current && !matches!(field, Field::Id | Field::Title));
-        fields.extend(labels.filter(|_| is_current));
+        fields.extend(labels);
+        fields.retain(|it| {
+            !self.stale_fields.contains(it) && !matches!(it, Field::Id | Field::Title)
+        });
         fields.iter().map(|field| (field.to_string(), text(&self.listing.get(field)))).collect()
     }
 

@@ -54,6 +54,8 @@ pub struct Difference<'a> {
     best_cost: Option<Cost>,
     /// The fields that the goal reads.
     fields: BTreeSet<Field>,
+    /// Those of them whose change may be why it was dropped. Only their old values are known.
+    stale_fields: BTreeSet<Field>,
 }
 
 /// One field of a row, before and after.
@@ -230,6 +232,9 @@ impl<'a> Pair<'a> {
         };
         // A newcomer says more about what happened than a row that was there all along.
         beaten_by.sort_by_key(|row| self.old.listing(&row.id).is_some());
+        let failed = self.new.condition_fields().filter(|_| !takes_part);
+        let stale_fields = failed.chain(self.new.cost_fields());
+        let stale_fields = stale_fields.filter(|_| change == Change::Dropped && seen_again);
         Difference {
             change,
             listing,
@@ -246,6 +251,7 @@ impl<'a> Pair<'a> {
             field_moves,
             best_cost: self.new.best_cost().cloned(),
             fields: self.new.condition_fields().chain(self.new.cost_fields()).cloned().collect(),
+            stale_fields: stale_fields.cloned().collect(),
         }
     }
 }

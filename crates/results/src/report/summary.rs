@@ -30,6 +30,9 @@ impl View<'_> {
         });
         let readable = Readable::new(TimeZone::UTC);
         let covered = crawl.coverage.describe(&crawl.schema, |it, at| readable.value(it, Some(at)));
+        let outliers = crawl.outliers.iter().map(
+            |outlier| json!({ "id": outlier.id, "text": readable.outlier(&crawl.schema, outlier) }),
+        );
         json!({
             "label": crawl.label,
             "site": crawl.site,
@@ -50,6 +53,8 @@ impl View<'_> {
             "rankedNames": ranked.collect::<Value>(),
             "conditions": conditions.collect::<Value>(),
             "gain": gain(crawl),
+            "onlyChecksLeft": crawl.only_checks_left,
+            "outliers": outliers.collect::<Value>(),
             "tiesOne": crawl.goal.ties == Ties::One,
             "tiesCutShort": crawl.ties_cut_short,
             "news": crawl.news,

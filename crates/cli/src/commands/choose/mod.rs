@@ -27,6 +27,9 @@ pub struct Args {
     /// The folder for a new crawl
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Go on if --out already holds this search, with the conditions given now
+    #[arg(long, requires = "out")]
+    resume: bool,
     /// With jsonl, each question is a line of JSON, and each reply a line: a, b, same, undo or done
     #[arg(long, default_value = "text")]
     format: Format,
@@ -40,7 +43,8 @@ enum Format {
     Jsonl,
 }
 
-pub fn run(Args { name, out, format, flags }: Args, assets: &Assets) -> anyhow::Result<Exit> {
+pub fn run(args: Args, assets: &Assets) -> anyhow::Result<Exit> {
+    let Args { name, out, resume, format, flags } = args;
     let goal = &flags.goal;
     if goal.worth.is_some() || goal.cost.is_some() || goal.band.is_some() || flags.all == Some(true)
     {
@@ -53,12 +57,12 @@ pub fn run(Args { name, out, format, flags }: Args, assets: &Assets) -> anyhow::
     let overrides = environment::overrides(flags.site.config.as_deref(), &flags)?;
     let (dir, searches, _demo_site) = match out {
         Some(dir) => {
-            let layers = base.then(&overrides);
+            let layers = base.clone().then(&overrides);
             let missing =
                 || exit::usage(anyhow!("name the SITE: a connector file or a built-in one"));
             let connector =
                 built_in.load(name.as_deref().or(layers.site()).ok_or_else(missing)?)?;
-            if Searches::open(&dir, &built_in).is_ok() {
+            if !resume && Searches::open(&dir, &built_in).is_ok() {
                 return Err(exit::usage(anyhow!(
                     "{} already holds a search: go on with `skycrawl choose {}`, and give it any \
                      flags that have changed, or take another --out",
@@ -66,7 +70,8 @@ pub fn run(Args { name, out, format, flags }: Args, assets: &Assets) -> anyhow::
                     shell_word(&dir)
                 )));
             }
-            (dir.clone(), Searches::new(dir, connector, layers)?, None)
+            let layers = (&base, &overrides);
+            (dir.clone(), Searches::open_or_new(dir, connector, layers, None, &built_in)?, None)
         }
         None => {
             let dir = PathBuf::from(name.unwrap_or_default());

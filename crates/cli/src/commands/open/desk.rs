@@ -23,8 +23,12 @@ pub enum Action {
     Choose(Vec<String>),
     Reply(usize, Reply),
     Undo,
-    /// Prove the best rows for the worths that the replies show.
-    Finish,
+    /// Prove the best rows for the worths that the replies show, with the page's filters.
+    Finish {
+        #[serde(rename = "where")]
+        conditions: Vec<String>,
+        exclude: Vec<String>,
+    },
     Prove(Goal),
     Mark(Marks),
     Pause,
@@ -109,9 +113,12 @@ impl Desk {
                 }
             })?,
             Action::Undo => work.change_choices(Chooser::undo)?,
-            Action::Finish => {
-                let (choosing, chooser) = work.questions.take().context(NO_QUESTIONS)?;
-                self.start(work, choosing.prove(&chooser, &self.host)?, |_, _| Ok(false));
+            Action::Finish { conditions, exclude } => {
+                let (_, chooser) = work.questions.as_ref().context(NO_QUESTIONS)?;
+                let (conditions, exclude) = (Some(conditions), Some(exclude));
+                let searches = self.searches(&Goal { conditions, exclude, ..Goal::default() })?;
+                let run = Choosing::new(searches)?.prove(chooser, &self.host)?;
+                self.start(work, run, |_, _| Ok(false));
             }
             Action::Prove(goal) => {
                 let run = self.searches(&goal)?.abridged().start(&self.host)?;

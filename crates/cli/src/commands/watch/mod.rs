@@ -38,7 +38,7 @@ pub struct Args {
 
 #[derive(clap::Args, Serialize)]
 struct Flags {
-    /// Keep going, and begin a round this often, such as 6h [default: one round]
+    /// Keep going, and begin a round this often, such as 6h [default: off, for one round]
     #[arg(long, value_name = "TIME")]
     every: Option<Setting>,
     /// Post better deals to this address, as JSON that Slack and Discord read
@@ -189,8 +189,14 @@ impl Watcher<'_> {
     fn warn_of_shortfall(&self, standing: &Standing, every: Duration) -> bool {
         let allowances = self.folder.searches().map(|it| it.allowances(&self.host));
         let quotas = Vec::from_iter(allowances.into_iter().flatten().map(|it| it.quota));
-        let queries = summary::sum(standing, |status| status.queries - status.carried);
-        let warning = output::watch::shortfall(queries, every, &quotas);
+        let cost = |round: &Standing| {
+            let queries = summary::sum(round, |status| status.queries - status.carried);
+            (queries, matches!(round.state, State::Complete | State::Unproven))
+        };
+        // The folder holds the latest round that has finished, if any has.
+        let latest = self.folder.searches().and_then(|it| it.standing());
+        let (queries, is_finished) = latest.iter().map(cost).fold(cost(standing), Ord::max);
+        let warning = output::watch::shortfall(queries, is_finished, every, &quotas);
         warning.inspect(|warning| tracing::warn!("{warning}")).is_some()
     }
 
