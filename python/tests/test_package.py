@@ -41,6 +41,34 @@ def test_a_pause_is_a_state_and_the_same_call_goes_on(shop: Shop) -> None:
     assert list(ranked.to_pandas()["id"]) == shop.best(1, lambda _, mileage: mileage)
 
 
+def test_a_paused_top_has_its_best_rows_so_far(shop: Shop) -> None:
+    result = skycrawl.crawl("cars.toml", "out", top=3, cost="price + 2*mileage", max_queries=2)
+    frame = result.best.to_pandas(details=True)
+    assert list(frame["id"]) == [row["id"] for row in result.status["best"]]
+    assert (result.rows, list(frame["confirmed"])) == ([], [False] * 3)
+    result = skycrawl.crawl("cars.toml", "out", top=3, cost="price + 2*mileage")
+    assert result.best == result.rows != []
+
+
+def test_warnings_need_no_progress(shop: Shop) -> None:
+    shop.cars["typo"] = (1, 30000)
+    shop.save()
+    status = skycrawl.crawl("cars.toml", "out", progress=None).status
+    assert [(it["id"], it["value"]) for it in status["outliers"]] == [("typo", 1)]
+    status = skycrawl.crawl("cars.toml", "none", where="price<=0", progress=None).status
+    assert status["advice"][0].startswith("no row matches")
+
+
+def test_a_watch_is_one_round_whatever_the_settings_say(shop: Shop) -> None:
+    skycrawl.crawl("cars.toml", "out", top=3, cost="price + mileage")
+    Path("job.toml").write_text('every = "6h"')
+
+    def refuse_to_sleep(line: str) -> None:
+        assert "going on at" not in line
+
+    assert skycrawl.watch("out", config="job.toml", progress=refuse_to_sleep).state == "complete"
+
+
 def test_a_watch_tells_of_a_bargain_once(shop: Shop) -> None:
     skycrawl.crawl("cars.toml", "out", top=3, cost="price + mileage")
     shop.cars["bargain"] = (900, 900)
@@ -72,7 +100,8 @@ def test_choosing_finds_the_best_row_and_survives_an_error(shop: Shop) -> None:
 
     with pytest.raises(ValueError, match="is no reply"):
         skycrawl.choose("cars.toml", "out", ask=lambda a, _: a["id"], top=5)
-    result = skycrawl.choose("out", ask=ask)
+    result = skycrawl.choose("cars.toml", "out", ask=ask, top=5)
+    assert skycrawl.choose("out", ask=ask).rows == result.rows
     worth = result.status["worth"]["mileage"]
     assert ids(result.rows) == shop.best(5, lambda price, mileage: price + worth * mileage)
     assert result.state == "complete" and shop.best(1, cost)[0] in ids(result.rows)

@@ -59,10 +59,11 @@ def choose(
     """Finds your worths from choices between rows, and proves the best rows for them.
 
     `ask(a, b)` gets two rows, and returns "a", "b", "same", "undo" or "done". The worths are then
-    in `status["worth"]`. Without `out`, `site` is a crawl's folder, whose choices go on.
+    in `status["worth"]`. The same call again goes on. Without `out`, `site` is a crawl's folder.
     """
     check_keywords(settings, Settings.__annotations__)
-    ran = run(["choose", "--format=jsonl"], [site], {**settings, "out": out}, progress, ask)
+    command = ["choose", "--format=jsonl", *([] if out is None else ["--resume"])]
+    ran = run(command, [site], {**settings, "out": out}, progress, ask)
     return replace(read(site if out is None else out), state=STATES[ran.exit_code])
 
 
@@ -92,7 +93,7 @@ def watch(
     """Brings a folder up to today's stock, in one round. The result has the round's `news`."""
     check_keywords(settings, WatchSettings.__annotations__)
     try:
-        ran = run(["watch", "--format=jsonl"], [folder], settings, progress)
+        ran = run(["watch", "--format=jsonl", "--every=off"], [folder], settings, progress)
     except Error as error:
         if error.output:
             error.result = replace(read(folder), news=parse_lines(error.output))
@@ -101,7 +102,8 @@ def watch(
 
 
 def _result(folder: FilePath, status: Row) -> Result:
-    rows = parse_lines(run(["export", "--format=jsonl"], [folder]).output)
-    rows.sort(key=lambda row: row.get("cost", 0))
+    best = Rows(parse_lines(run(["export", "--format=jsonl", "--candidates"], [folder]).output))
+    best.sort(key=lambda row: row.get("cost", 0))
+    rows = Rows(row for row in best if row["confirmed"])
     latest = (status.get("watch") or {}).get("news") or {}
-    return Result(status["state"], Rows(rows), status, latest.get("changes", []))
+    return Result(status["state"], rows, status, latest.get("changes", []), best)

@@ -58,8 +58,6 @@ def run(
     """With `ask`, the command's output is read as it comes, and its questions are answered."""
     arguments: list[FilePath] = [_binary(), *command, *flags(options or {}), "--", *paths]
     log: list[str] = []
-    # With SKYCRAWL_EVERY, a watch would never return.
-    inherited = {name: value for name, value in os.environ.items() if name != "SKYCRAWL_EVERY"}
     # With a file for the output, or with both streams as one, only one pipe needs reading.
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         with subprocess.Popen(
@@ -67,7 +65,7 @@ def run(
             stdin=subprocess.PIPE if ask else subprocess.DEVNULL,
             stdout=subprocess.PIPE if ask else output,
             stderr=subprocess.STDOUT if ask else subprocess.PIPE,
-            env={**inherited, **variables(options or {})},
+            env={**os.environ, **variables(options or {})},
             encoding="utf-8",
             errors="replace",
         ) as child:

@@ -17,7 +17,7 @@ class Rows(list[Row]):
     def to_pandas(self, details: bool = False) -> "pandas.DataFrame":
         """A column for `id` and for each attribute, and those of a ranking. It needs pandas.
 
-        With `details`, also the cost, the title, the link, and `row.NAME` for the site's fields.
+        With `details`, also `cost`, `confirmed`, `title`, `link`, and the site's `row.NAME`.
         """
         return _frame(self, [], details)
 
@@ -33,9 +33,14 @@ class Result:
     """The object of `skycrawl status --json`."""
     news: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """What the round of `watch` has changed, or else the latest news, as `diff` writes it."""
+    best: Rows = field(default_factory=Rows, repr=False)
+    """The best rows so far: `rows`, and those that are not `confirmed` yet."""
 
     def to_pandas(self, details: bool = False) -> "pandas.DataFrame":
-        """As `Rows.to_pandas`, and with a column for each attribute even if there is no row."""
+        """The confirmed `rows`, with a column for each attribute even if there is no row.
+
+        A paused crawl may have none yet: `best.to_pandas()` has its best rows so far.
+        """
         searches = self.status.get("searches", [self.status])
         attributes = [name for search in searches for name in search["attributes"]]
         return _frame(self.rows, attributes, details)
@@ -52,7 +57,7 @@ def _frame(rows: Rows, attributes: list[str], details: bool) -> "pandas.DataFram
 def _line(row: Row, details: bool) -> Row:
     line = {**row["values"], "id": row["id"]}
     keys = ["rank", "cost", "score", "guaranteed"] if "rank" in row or details else []
-    keys += ["title", "link"] if details else []
+    keys += ["confirmed", "title", "link"] if details else []
     # An attribute keeps its name, even if that is `cost`.
     line |= {key: row[key] for key in keys if key in row and key not in line}
     if details and isinstance(row["row"], dict):
