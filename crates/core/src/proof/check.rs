@@ -281,6 +281,10 @@ fn first_open(
 ) -> Option<Point> {
     let mut untried = Staircase::new(region);
     untried.remove(&beaten);
+    // In the order in which they came, most covers serve once. In any other they serve many times.
+    for cover in covers.all().iter().filter(|cover| !cover.open_top) {
+        untried.lift(&cover.region, &beaten);
+    }
     while let Some(point) = untried.steps().first() {
         // Of a listing's covers, the last reaches furthest.
         let rank = |cover: &&Cover| (cover.open_top, cover.listing, -cover.region.size());
