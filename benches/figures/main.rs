@@ -53,6 +53,7 @@ fn main() -> Result<()> {
     };
     count("workloads/benchmarks.toml", flags)?;
     count("workloads/top.toml --beside-band --out bench-results/top", &[])?;
+    count("workloads/cost.toml --out bench-results/cost", &[])?;
     count("workloads/downloads.toml --out bench-results/downloads", &[])?;
     count("workloads/sorting.toml --out bench-results/sorting", &[])?;
     choosing::print(Path::new(data))?;

@@ -142,7 +142,7 @@ fn the_best_ten_diamonds_cost_no_more_queries_than_they_did() {
     let file = include_str!("../../workloads/top.toml");
     let run = bench(&[("top.toml", file)], "top.toml --workload diamonds");
     let mean: f64 = run.column("top N").last().unwrap().parse().unwrap();
-    assert!(mean <= 31.3, "{}", run.ran.stdout);
+    assert!(mean <= 30.9, "{}", run.ran.stdout);
 }
 
 /// When a change lowers these counts, lower them here and in docs/benchmarks.md.
