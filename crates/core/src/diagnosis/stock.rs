@@ -160,9 +160,7 @@ impl Inquiry<'_> {
     /// It gives the page that has rows, or the empty one if no other request could tell.
     fn any_rows(self, witness: PageId) -> Repeated {
         let (evidence, empty) = (self.evidence, self.since - 1);
-        let mut pages =
-            evidence.record.pages.iter().filter(|it| it.shape.offset == 0 && !it.is_partial);
-        let control = pages.find(|it| !it.rows.is_empty()).unwrap_or(evidence.page(witness));
+        let control = evidence.record.control().unwrap_or(evidence.page(witness));
         if control.rows.len() < MANY && control.request == evidence.page(empty).request {
             return Ok(Continue(empty));
         }

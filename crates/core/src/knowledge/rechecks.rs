@@ -74,9 +74,7 @@ impl Knowledge {
     fn control(&self) -> Option<Request> {
         let pages = &self.record.pages;
         let last = pages.last().filter(|_| self.relies_on_tests() && self.empty_in_a_row() > 0)?;
-        let first = pages
-            .iter()
-            .find(|it| it.shape.offset == 0 && !it.rows.is_empty() && !it.is_partial)?;
+        let first = self.record.control()?;
         Some(first.request.clone()).filter(|it| *it != last.request && !self.failed.contains(it))
     }
 

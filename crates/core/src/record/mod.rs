@@ -117,6 +117,11 @@ impl Record {
         self.answers.get(request).map_or(&[], |pages| pages)
     }
 
+    /// The earliest first page with rows. Asked again, it shows whether the site still answers.
+    pub fn control(&self) -> Option<&Page> {
+        self.pages.iter().find(|it| it.shape.offset == 0 && !it.is_partial && !it.rows.is_empty())
+    }
+
     /// The listing that a request's later pages go to.
     pub fn current(&self, request: &Request) -> Option<ListingId> {
         self.current.get(request).copied()

@@ -121,6 +121,12 @@ impl Display for TimeSpan {
     }
 }
 
+/// Reads a value, or `off`. An error also says what `off` would give.
+fn unless_off<T: FromStr<Err: Display>>(text: &str, off: &str) -> Result<Option<T>, String> {
+    let value = (text.trim() != OFF).then(|| text.parse()).transpose();
+    value.map_err(|why| format!("{why}, or {OFF} for {off}"))
+}
+
 /// The time between two rounds of a watch, or `off` for a single round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval(pub Option<TimeSpan>);
@@ -129,8 +135,7 @@ impl FromStr for Interval {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let span = (text.trim() != OFF).then(|| text.parse()).transpose();
-        span.map(Self).map_err(|why| format!("{why}, or {OFF} for one round"))
+        unless_off(text, "one round").map(Self)
     }
 }
 
@@ -190,8 +195,7 @@ impl FromStr for TopSize {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let count = (text.trim() != OFF).then(|| text.parse()).transpose();
-        count.map(Self).map_err(|why| format!("{why}, or {OFF} for the whole skyline"))
+        unless_off(text, "the whole skyline").map(Self)
     }
 }
 

@@ -54,7 +54,6 @@ impl Merged<'_> {
 
     /// The same page with the buttons that only the server of `skycrawl open` can answer.
     #[doc(hidden)]
-    #[doc(hidden)]
     pub fn served_report(&self) -> String {
         self.page(true)
     }

@@ -123,14 +123,14 @@ impl Auto {
             return None;
         }
         // The widest query gives the count that the guard goes by, and shows what a page holds.
-        let widest = known.first_request(&known.space().whole);
         let needs_count = known.answers() == 0 && known.sort_axis() != known.usual_sort_axis();
-        let needs_page = known.evidence().never_fills() && !known.failed.contains(&widest);
-        if (needs_count || needs_page)
-            && !known.is_answered(&widest)
-            && self.guard.may_send(known, &widest)
-        {
-            return is_idle.then_some(widest);
+        if needs_count || known.evidence().never_fills() {
+            let widest = known.first_request(&known.space().whole);
+            let is_due =
+                (needs_count || !known.failed.contains(&widest)) && !known.is_answered(&widest);
+            if is_due && self.guard.may_send(known, &widest) {
+                return is_idle.then_some(widest);
+            }
         }
         self.corners.refresh(known);
         loop {
